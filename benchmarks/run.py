@@ -1,0 +1,48 @@
+"""Run the benchmarks, each in a process of its own, and print one Markdown table.
+
+    python benchmarks/run.py [NAME ...]
+
+Every benchmark asserts that the answers it timed are right. Peak memory includes the rival's.
+"""
+
+import json
+import resource
+import subprocess
+import sys
+import warnings
+
+import certified  # noqa: F401 (each registers its benchmarks)
+import fast  # noqa: F401
+import scale  # noqa: F401
+import skill  # noqa: F401
+from harness import BENCHMARKS, NoDataError, Row
+
+import exactkde as ek
+
+
+def run_here(name):
+    warnings.simplefilter("ignore", ek.ExactKDEWarning)
+    try:
+        rows = list(BENCHMARKS[name]())
+    except NoDataError as error:
+        rows = [Row(name, "", "", f"skipped: {error}", "", None)]
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    print(json.dumps({"rows": [(*row[:-1], None if row.met is None else bool(row.met)) for row in rows], "peak": peak}))
+
+
+def main(names):
+    if unknown := set(names) - set(BENCHMARKS):
+        sys.exit(f"unknown: {', '.join(unknown)}. Choose from {', '.join(BENCHMARKS)}")
+    print("| Job | exactkde | Beside | Result | Target | Met | Peak memory |\n" + "| --- " * 7 + "|")
+    for name in names or BENCHMARKS:
+        report = json.loads(subprocess.check_output([sys.executable, __file__, "--here", name]))
+        for *cells, met in report["rows"]:
+            verdict = {True: "yes", False: "**no**", None: ""}[met]
+            print(f"| {' | '.join(cells)} | {verdict} | {report['peak'] / 1e9:.2f} GB |", flush=True)
+
+
+if __name__ == "__main__":
+    if sys.argv[1:2] == ["--here"]:
+        run_here(sys.argv[2])
+    else:
+        main(sys.argv[1:])

@@ -1,0 +1,148 @@
+"""Exact numbers into balls, and balls into `Certified`."""
+
+from __future__ import annotations
+
+import math
+import os
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from flint import acb, arb, ctx, fmpq
+
+from ..core.enclosure import Certified
+from ..core.errors import PrecisionError
+from ..core.exact import Exact
+from ..core.limits import MAX_RESULT_EXPONENT, check_limit
+from ..core.plan import digit_bits
+from ..core.types import Ball, Rational
+from ..geometry.points import Polar, Vector
+
+_lock = threading.RLock()
+_MAX_BITS = 4_000_000
+# A radius below 2**-8 of the last digit, plus rounding's half, is less than one unit in the last digit.
+_SPARE_BITS = 8
+
+
+def _reset_lock() -> None:
+    global _lock
+    _lock = threading.RLock()
+
+
+if hasattr(os, "register_at_fork"):  # a child must not inherit a lock that another thread holds
+    os.register_at_fork(after_in_child=_reset_lock)
+
+
+@contextmanager
+def working_precision(bits: int) -> Iterator[None]:
+    """Set FLINT's precision for a block. It is one value for the process, so threads take turns."""
+    check_limit("the working precision in bits", bits, _MAX_BITS, "ask for fewer digits, or less extreme input")
+    with _lock:
+        found, ctx.prec = ctx.prec, bits
+        try:
+            yield
+        finally:
+            ctx.prec = found
+
+
+def to_fmpq(value: Rational) -> Any:
+    """The same rational, in FLINT."""
+    return fmpq(int(value.numerator), int(value.denominator))
+
+
+def to_ball(number: Exact | Rational) -> Ball:
+    """A ball round an exact number, with full relative precision."""
+    if not isinstance(number, Exact):
+        return arb(to_fmpq(number))
+    if not number.pi:
+        return to_ball(number.rational)
+    if not number.rational:
+        return arb.pi() * to_ball(number.pi)
+    bits = ctx.prec
+    return to_ball(number.approximation(bits)) * arb(1, (1, -bits))  # its relative error is below 2**-bits
+
+
+def phase(angle: Exact) -> Any:
+    """exp(i angle). Multiples of pi are reduced exactly, so the zeros of sine and cosine are exact."""
+    sin, cos = arb.sin_cos_pi_fmpq(to_fmpq(angle.pi))
+    if not angle.rational:
+        return acb(cos, sin)
+    with working_precision(ctx.prec + max(Exact(angle.rational).log2(), 0)):
+        more_sin, more_cos = to_ball(angle.rational).sin_cos()
+    return acb(cos, sin) * acb(more_cos, more_sin)
+
+
+def phases(angle: Exact, count: int) -> list[Any]:
+    """exp(i k angle) for k below `count`. Each is one product, as repeated products widen a complex ball."""
+    block = math.isqrt(count) + 1
+    small = [phase(angle * k) for k in range(block)]
+    return [big * other for k in range(0, count, block) for big in [phase(angle * k)] for other in small][:count]
+
+
+def direction(point: Polar | Vector) -> tuple[Any, Any]:
+    """exp(i theta) and exp(i phi) of a point on the sphere."""
+    if isinstance(point, Polar):
+        return phase(point.theta), phase(point.phi)
+    x, y, z = map(to_ball, point)
+    across = (x * x + y * y).sqrt()
+    return acb(z, across) / (across * across + z * z).sqrt(), acb(x, y) / across if point.x or point.y else acb(1)
+
+
+def bits_below_one(number: Exact) -> int:
+    """About how many binary places a non-zero number starts after the point."""
+    return max(-number.log2(), 0)
+
+
+def enclosure(ball: Ball, digits: int, bits: int) -> Certified:
+    """The ball in integers, widened by at most a unit far below its precision."""
+    (mid, mid_exponent), (rad, rad_exponent) = (map(int, part.man_exp()) for part in (ball.mid(), ball.rad()))
+    top = max((v.bit_length() + e for v, e in ((mid, mid_exponent), (rad, rad_exponent)) if v), default=0)
+    check_limit("the result's binary exponent", abs(top), MAX_RESULT_EXPONENT, "use less extreme arguments")
+    if not rad:
+        return Certified(mid, 0, mid_exponent, digits, bits)
+    exponent = top - max(bits, mid.bit_length()) - 32
+
+    def floor(value: int, power: int) -> int:
+        return value << (power - exponent) if power >= exponent else value >> (exponent - power)
+
+    # Each floor loses less than one unit.
+    return Certified(floor(mid, mid_exponent), floor(rad, rad_exponent) + 2, exponent, digits, bits)
+
+
+def _proved_bits(value: Certified) -> int:
+    """A k with radius < |midpoint| * 2**-k."""
+    return value._mid.bit_length() - 1 - value._rad.bit_length()
+
+
+def refine(
+    compute: Callable[[int], Ball], digits: int, bits: int, is_zero: Callable[[], bool] | None = None, cap: int = 0
+) -> Certified:
+    """Call `compute` with more and more bits until its ball proves `digits` digits.
+
+    No ball proves a digit of zero, so `is_zero` is asked, once, to decide that case exactly.
+    """
+    cap, needed, best = min(max(cap, 4 * bits + 2048), _MAX_BITS), digit_bits(digits) + _SPARE_BITS, None
+    while True:
+        ball, more = compute(bits), bits
+        if ball.is_finite():
+            best = enclosure(ball, digits, bits)
+            if not best._rad or _proved_bits(best) >= needed:
+                return best
+            if _proved_bits(best) > 0:
+                more = needed - _proved_bits(best) + 32
+        if is_zero is not None and ball.contains(0):
+            if is_zero():
+                return Certified(0, 0, 0, digits, bits)
+            is_zero = None
+        if bits >= cap:
+            break
+        bits = min(bits + more, cap)
+    if best is not None:
+        best = replace(best, digits=max(int((_proved_bits(best) - _SPARE_BITS) * math.log10(2)), 0))
+    raise PrecisionError(
+        f"{digits} digits were not proved at the cap of {bits:,} bits, and the value may be exactly zero: "
+        f"use the best enclosure, {best}, which is this error's .best",
+        best,
+    )

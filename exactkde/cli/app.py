@@ -1,0 +1,72 @@
+"""The group of commands, and how it ends: results on stdout, all else on stderr, and no traceback."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+import click
+
+from ..core.errors import ExactKDEWarning, InputError, MissingExtraError, PrecisionError
+from ..core.version import __version__
+from ..io.output import printable
+from . import audit, demo, fit, maps, prob, reproduce, values, verify
+
+_BAD_INPUT, _NO_PRECISION, _INTERRUPTED = 2, 3, 130
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, prog_name="exactkde")
+def commands() -> None:
+    """Kernel density estimates and region probabilities on the circle and the sphere.
+
+    Start with "exactkde demo". Every command has its own --help, with examples.
+    """
+
+
+for _command in (
+    demo.demo,
+    prob.prob,
+    maps.map_,
+    fit.fit,
+    verify.verify,
+    values.value,
+    values.table,
+    audit.audit,
+    reproduce.reproduce,
+):
+    commands.add_command(_command)
+
+
+def _fail(message: object, status: int) -> NoReturn:
+    click.echo(f"error: {printable(str(message))}", err=True)
+    sys.exit(status)
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"warning: {printable(str(message))}", file=sys.stderr)  # a progress bar redirects sys.stderr
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run one command and exit."""
+    if hasattr(sys.stdout, "reconfigure"):  # a name that the terminal cannot encode must not lose the result
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings(action="default", category=ExactKDEWarning):
+            warnings.showwarning = _show_warning
+            sys.exit(commands.main(arguments, prog_name="exactkde", standalone_mode=False) or 0)
+    except click.ClickException as error:
+        error.show()
+        sys.exit(_BAD_INPUT)
+    except (InputError, MissingExtraError) as error:
+        _fail(error, _BAD_INPUT)
+    except MemoryError:
+        _fail("the job ran out of memory: use a lower degree, fewer digits or a coarser grid", _BAD_INPUT)
+    except PrecisionError as error:
+        _fail(error, _NO_PRECISION)
+    except (click.Abort, KeyboardInterrupt):
+        click.echo("Interrupted.", err=True)
+        os._exit(_INTERRUPTED)  # a transform may still be running on its thread, and cannot be stopped

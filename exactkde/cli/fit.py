@@ -1,0 +1,66 @@
+"""exactkde fit."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import click
+
+from ..core.errors import InputError
+from ..estimator.spaces import CircleKDE, SphereKDE
+from ..geometry.arc import Arc
+from ..geometry.dates import day_at
+from ..io.archive import save
+from . import options as shared
+from .inputs import fit_from
+from .results import describe
+
+_MOST_LISTED = 5
+
+
+def _listed(texts: list[str]) -> str:
+    return "; ".join(texts[:_MOST_LISTED]) + (
+        f"; and {len(texts) - _MOST_LISTED} more" if len(texts) > _MOST_LISTED else ""
+    )
+
+
+def _modes(kde: SphereKDE | CircleKDE) -> list[str]:
+    try:
+        modes = kde.modes()
+    except InputError as error:  # a uniform density, or one too fine to survey
+        return [f"none ({error})"]
+    if isinstance(kde, SphereKDE):
+        return [f"lat {lat:.2f} lon {lon:.2f}" for lat, lon in zip(modes.lat, modes.lon, strict=True)]
+    return [_angle(kde, degrees) for degrees in modes.degrees]
+
+
+def _angle(kde: CircleKDE, degrees: float) -> str:
+    return day_at(math.radians(degrees)) if kde._is_of_dates else f"{degrees % 360:.1f} degrees"
+
+
+def _arc(kde: CircleKDE, arc: Arc) -> str:
+    start, end = arc.degrees
+    return f"{_angle(kde, start + 1e-6)} to {_angle(kde, end - 1e-6)}"
+
+
+@click.command(short_help="Fit once, summarise the density, and save it.")
+@click.argument("file")
+@click.option("-o", "--output", metavar="FILE", help="Save the fit, for the other commands to take as their FILE.")
+@shared.fitting
+@shared.reading
+def fit(file: str, **options: Any) -> None:
+    """Fit a density to FILE, and print its peaks and where its densest half lies.
+
+    \b
+    exactkde fit quakes.csv --kernel vmf --bandwidth blocked --background 0.01 -o quakes.ekde
+    exactkde fit rain.csv --where "precipitation>0"
+    """
+    kde = fit_from(file, options)
+    if options["output"] is not None:
+        save(kde, options["output"])
+    click.echo(describe(kde))
+    click.echo(f"modes, highest first: {_listed(_modes(kde))}")
+    half = kde.hdr(0.5)
+    where = _listed([_arc(kde, arc) for arc in half.arcs]) if isinstance(kde, CircleKDE) else f"{half.area:.4g} sr"
+    click.echo(f"densest 50% of the mass: {where}\nnegative mass: {round(kde.negative_mass, 4) + 0.0:g}")

@@ -1,0 +1,142 @@
+"""From a command's options to a fit, to regions and to an executor."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ..core import arguments
+from ..core.errors import InputError, import_extra, shown
+from ..core.limits import check_limit
+from ..core.threads import set_threads
+from ..estimator.fit import fit, read_options
+from ..estimator.spaces import CircleKDE, SphereKDE
+from ..geometry.arc import Arc
+from ..geometry.region import Region
+from ..geometry.shapes import Box, Cap
+from ..io.archive import is_archive, load
+from ..io.source import Source
+
+Options = dict[str, Any]
+_FITTING = ("s", "bandwidth", "bandwidth_km", "kernel", "background", "r", "degree")
+_READING = ("period", "where", "table", "dayfirst", "delimiter", "decimal")
+_COLUMNS = ("lat", "lon", "degrees", "radians", "dates", "values", "weights")
+
+
+def keep_input(file: str, output: str | None) -> None:
+    """Refuse to write a result over the data that it came from."""
+    if output is not None and Path(output).is_file() and Path(file).is_file() and Path(output).samefile(file):
+        raise InputError(f"{shown(output)} is the input file, which would be lost: choose another output")
+
+
+def fit_from(file: str, options: Options) -> SphereKDE | CircleKDE:
+    """Fit the points in a file, or load the fit that it holds."""
+    from ..io.points import read_points
+
+    keep_input(file, options.get("output"))
+    set_threads(options["threads"])
+    fitting = {name: options[name] for name in _FITTING if options[name] is not None}
+    read_options(**fitting)  # a mistake should not wait for a long read
+    reading = {name: options[name] for name in _READING} | {role: options[f"{role}_column"] for role in _COLUMNS}
+    source = Source(file, options["encoding"])
+    if is_archive(source):
+        if fitting or any(value not in (None, ()) for name, value in reading.items() if name != "period"):
+            raise InputError(
+                f"{source.name} is a saved fit: drop the options for reading and fitting, or give the data"
+            )
+        return load(source)
+    expect = (
+        "dates"
+        if options.get("dates")
+        else "angle"
+        if options.get("arc") or options.get("labels") == "compass"
+        else None
+    )
+    return fit(read_points(source, expect, **reading), **fitting)
+
+
+def box_from(options: Options) -> Box | None:
+    """The box of --lat and --lon. One that is left out spans the globe."""
+    if options["lat"] is None and options["lon"] is None:
+        return None
+    return Box(lat=options["lat"] or (-90, 90), lon=options["lon"] or (-180, 180))
+
+
+def regions_from(options: Options, with_box: bool = True) -> dict[str, Region]:
+    """Every region that the options give, by name."""
+    from ..io.regions import read_regions, uniquely_named
+
+    named: list[tuple[str, Region]] = []
+    if with_box and (box := box_from(options)) is not None:
+        named.append(("box", box))
+    for lat, lon, size in options["cap"]:
+        radius = {"km": size[:-2]} if size.lower().endswith("km") else {"radius": size}
+        named.append(("cap", Cap(lat=lat, lon=lon, **radius)))
+    for ends in options["arc"]:
+        unit = "radians" if options["radians"] else "degrees"
+        periodic = options["period"] is not None and not options["radians"]
+        named.append(
+            (
+                f"arc {ends[0]} to {ends[1]}",
+                Arc.from_period(ends, period=options["period"]) if periodic else Arc(**{unit: ends}),
+            )
+        )
+    named += [(f"{first} to {last}", Arc.from_dates(first, last)) for first, last in options["dates"]]
+    if options["regions"] is not None:
+        keep_input(options["regions"], options.get("output"))
+        named += read_regions(
+            options["regions"],
+            name=options["name"],
+            edges=options["edges"],
+            wrap=options["wrap"],
+            encoding=options["encoding"],
+        ).items()
+    return uniquely_named(named)
+
+
+def required_regions(options: Options) -> dict[str, Region]:
+    """`regions_from`, for a command that needs at least one."""
+    if not (regions := regions_from(options)):
+        raise InputError("no region was given: use --lat and --lon, --cap, --regions, --arc or --dates")
+    return regions
+
+
+def _ignore_interrupts() -> None:
+    import signal
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+@contextmanager
+def executor_from(workers: str | None, scheduler: str | None) -> Iterator[Any]:
+    """A pool of processes, a Dask client, or None."""
+    if workers is not None and scheduler is not None:
+        raise InputError("--workers starts local processes and --scheduler uses a cluster: give only one")
+    if scheduler is not None:
+        try:
+            client = import_extra("distributed", "dask").Client(scheduler, timeout=10, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"no Dask scheduler answers at {shown(scheduler)}: check the address") from error
+        with client:
+            yield client
+    elif workers is not None:
+        import multiprocessing
+        from concurrent.futures import ProcessPoolExecutor
+
+        count = arguments.integer(workers, "--workers", 1)
+        check_limit("--workers", count, 8 * (os.cpu_count() or 1), "use about one for each core")
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for the workers, which share the cores
+        pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _ignore_interrupts)
+        try:
+            yield pool
+        except KeyboardInterrupt:
+            for child in multiprocessing.active_children():
+                child.terminate()
+            raise
+        finally:
+            pool.shutdown(cancel_futures=True)
+    else:
+        yield None

@@ -1,0 +1,89 @@
+"""exactkde map."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..core import arguments
+from ..core.errors import InputError
+from ..estimator.spaces import SphereKDE
+from ..io.export import SUFFIXES, export
+from ..io.output import atomic
+from . import options as shared
+from .inputs import box_from, fit_from, regions_from
+from .results import describe
+
+PICTURES = (".png", ".svg", ".pdf")
+
+
+def save_figure(draw: Any, path: str) -> None:
+    """Write the figure of the axes that `draw` returns, with no window."""
+    import matplotlib
+
+    arguments.choice(Path(path).suffix.lower(), "the figure's ending", PICTURES)
+    matplotlib.use("agg")
+    figure = draw().figure
+    with atomic(path) as draft:
+        figure.savefig(draft, dpi=200, bbox_inches="tight")
+
+
+@click.command("map", short_help="Draw the density, or export it as NetCDF, CSV or a CSEP forecast.")
+@click.argument("file")
+@click.option("-o", "--output", required=True, metavar="FILE", help=".png, .svg or .pdf; .nc or .csv; .dat for CSEP.")
+@click.option(
+    "--projection",
+    type=click.Choice(["equal-area", "globe", "polar", "unrolled"]),
+    help="The last two are for the circle.",
+)
+@click.option("--center", nargs=2, metavar="LAT LON", help="The middle of the map.")
+@click.option("--log/--linear", default=None, help="The scale (default: logarithmic for a sharply peaked map).")
+@click.option(
+    "--hdr", multiple=True, metavar="LEVEL", help="Highest-density regions to mark (default 0.5 and 0.9), or none."
+)
+@click.option("--points/--no-points", default=True, help="Draw the data.")
+@click.option("--sky", is_flag=True, help="Reverse longitude, and leave out the coastlines.")
+@click.option("--labels", type=click.Choice(["degrees", "compass", "months"]), help="Labels round the circle.")
+@click.option("--title", metavar="TEXT")
+@click.option("--step", default="1", metavar="DEGREES", help="The spacing of an exported grid (default 1).")
+@click.option(
+    "--cells", is_flag=True, help="Export probabilities of cells, not densities at nodes. A forecast always does."
+)
+@click.option(
+    "--rate", metavar="EVENTS", help="CSEP: events expected worldwide in the period, from the first magnitude up."
+)
+@click.option("--b-value", metavar="B", help="CSEP: the Gutenberg-Richter slope.")
+@click.option("--magnitudes", metavar="M,M,...", help="CSEP: lower bin edges (default 5.95 to 8.95 by 0.1).")
+@shared.regions
+@shared.fitting
+@shared.reading
+def map_(file: str, **options: Any) -> None:
+    """Draw or export a density fitted to FILE.
+
+    --lat and --lon limit it to a box. Other regions are outlined on a figure.
+
+    \b
+    exactkde map quakes.csv --s 0.05 -o map.png
+    exactkde map rain.csv --where "precipitation>0" -o seasons.pdf
+    exactkde map quakes.csv --kernel vmf --bandwidth-km 100 --background 0.01 --rate 150 --b-value 1 -o forecast.dat
+    """
+    path = options["output"]
+    suffix = arguments.choice(Path(path).suffix.lower(), "the output's ending", PICTURES + SUFFIXES)
+    regions, box = regions_from(options, with_box=False), box_from(options)
+    kde = fit_from(file, options)
+    if suffix in PICTURES:
+        from ..plotting.plot import plot
+
+        looks = {name: options[name] for name in ("projection", "center", "log", "points", "sky", "labels", "title")}
+        levels: Any = None if options["hdr"] == ("none",) else options["hdr"] or (0.5, 0.9)
+        save_figure(lambda: plot(kde, regions=regions, box=box, hdr=levels, **looks), path)
+    else:
+        if regions or (box is not None and not isinstance(kde, SphereKDE)):
+            raise InputError("an export covers the whole space, or a box on the sphere: drop the other regions")
+        make: Any = kde.cells if options["cells"] or suffix == ".dat" else kde.grid
+        grid = make(options["step"]) if box is None else make(options["step"], box=box)
+        magnitudes = options["magnitudes"] and options["magnitudes"].split(",")
+        export(grid, path, rate=options["rate"], b_value=options["b_value"], magnitudes=magnitudes)
+    click.echo(describe(kde), err=True)

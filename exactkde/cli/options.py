@@ -1,0 +1,107 @@
+"""Options that several commands share. Numbers stay text, so that they mean the decimal as written."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+from click import option
+
+from ..io.output import atomic
+
+Decorator = Callable[[Any], Any]
+NEGATIVE_ARGUMENTS = {"ignore_unknown_options": True}  # so that -0.5 is an argument
+
+
+def together(*decorators: Decorator) -> Decorator:
+    """Several options as one decorator, in the order of --help."""
+
+    def decorate(command: Any) -> Any:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+fitting = together(
+    option("--s", metavar="S", help="The paper's smoothness, which sets h, r and the degree (0.05 for earthquakes)."),
+    option(
+        "--bandwidth", metavar="H", help="h in radians, or auto (the default without --s), lscv, likelihood or blocked."
+    ),
+    option("--bandwidth-km", metavar="KM", help="h in kilometres."),
+    option(
+        "--kernel",
+        type=click.Choice(["butterworth", "vmf"]),
+        help="The paper's (default), or vmf, which is never negative.",
+    ),
+    option("--background", metavar="SHARE", help="Spread this share of the mass uniformly."),
+    option("--r", metavar="R", help="Override the order of the paper's kernel."),
+    option("--degree", metavar="N", help="Override the last degree of the series."),
+    option("--threads", metavar="N", help="Threads for the transforms (default: the CPU allowance)."),
+)
+
+reading = together(
+    option("--where", multiple=True, metavar="FILTER", help='Keep rows that pass, such as "mag>=6.5 and depth<70".'),
+    option(
+        "--lat-column", metavar="COLUMN", help="Columns are found by name. Choose one by name, or by position from 1."
+    ),
+    option("--lon-column", metavar="COLUMN"),
+    option("--degrees-column", metavar="COLUMN", help="Angles in degrees, or compass points."),
+    option("--radians-column", metavar="COLUMN", help="Angles in radians."),
+    option("--dates-column", metavar="COLUMN", help="Dates, placed in their year."),
+    option("--values-column", metavar="COLUMN", help="Periodic values; needs --period."),
+    option("--period", metavar="P", help="The period of --values-column, and of --arc."),
+    option("--weights-column", metavar="COLUMN", help="Weights of the points."),
+    option("--table", metavar="N|NAME", help="Which table or sheet, if FILE has several."),
+    option("--day-first/--month-first", "dayfirst", default=None, help="How to read 01/02/2024."),
+    option("--delimiter", metavar="CHAR", help="The field separator, or tab or space."),
+    option("--decimal", metavar="MARK", help="The decimal mark, . or ,"),
+    option("--encoding", metavar="NAME", help="The text encoding."),
+)
+
+regions = together(
+    option("--lat", nargs=2, metavar="SOUTH NORTH", help="A box's latitudes, in degrees."),
+    option("--lon", nargs=2, metavar="WEST EAST", help="A box's longitudes; 175 -172 crosses the date line."),
+    option(
+        "--cap",
+        nargs=3,
+        multiple=True,
+        metavar="LAT LON RADIUS",
+        help="A cap. The radius is in degrees, or like 500km.",
+    ),
+    option("--arc", nargs=2, multiple=True, metavar="START END", help="An arc in degrees, by increasing angle."),
+    option("--radians", is_flag=True, help="--arc is in radians."),
+    option("--dates", nargs=2, multiple=True, metavar="MM-DD MM-DD", help="A part of the year, both days included."),
+    option("--regions", metavar="FILE", help="GeoJSON polygons, or a table of boxes, caps or arcs."),
+    option("--name", metavar="KEY", help="The property or column that names the regions."),
+    option("--edges", type=click.Choice(["straight", "great-circle"]), default="straight", help="A polygon's edges."),
+    option("--wrap", is_flag=True, help="Polygon edges of over 180 degrees go the short way."),
+)
+
+function_forms = together(
+    option("--normalized", is_flag=True, help="Multiply an associated Legendre function by N_lm."),
+    option("--regularized", is_flag=True, help="Divide the incomplete Beta function by B(a, b)."),
+)
+
+working_digits = option(
+    "--working-digits", metavar="D|float64", help="Run the expansion at a fixed precision, unchecked, to see it fail."
+)
+output = option("-o", "--output", metavar="FILE", help="Write here, not to standard output.")
+
+
+def output_format(*formats: str) -> Decorator:
+    """--format, which defaults to the ending of --output, and then to the first of `formats`."""
+    return option("--format", "form", type=click.Choice(formats), help=f"Default: {formats[0]}, or as --output ends.")
+
+
+def emit(renderers: dict[str, Callable[[], str]], form: str | None, path: str | None) -> None:
+    """Print the result in the chosen format, or write it whole to `path`."""
+    ending = (path or "").rpartition(".")[2].lower()
+    text = renderers[form or (ending if ending in renderers else next(iter(renderers)))]()
+    if path is None:
+        click.echo(text, nl=False)
+        return
+    with atomic(path) as draft:
+        draft.write_text(text, encoding="utf-8")

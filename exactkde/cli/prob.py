@@ -1,0 +1,120 @@
+"""exactkde prob."""
+
+from __future__ import annotations
+
+import json
+import math
+from typing import Any
+
+import click
+import numpy as np
+
+from ..core import arguments
+from ..core.errors import InputError
+from ..core.plan import ARITHMETICS, float_error, plan, tolerance
+from ..estimator.kde import KDE
+from ..geometry.points import SPACES
+from ..geometry.polygon import Polygon
+from ..geometry.region import Region, check_region
+from ..io.output import aligned, csv_text, spreadsheet_text
+from . import options as shared
+from .inputs import Options, executor_from, fit_from, required_regions
+from .results import choose_arithmetic, describe, number_text, working_bits
+
+
+def _by_expansion(kde: KDE, regions: list[Region], digits: int, fixed: str | None) -> tuple[list[Any], int, str]:
+    from .. import expansion
+
+    values = expansion.probability(kde, regions, digits=digits, working_digits=fixed)
+    kde._router.warn_if_negative(np.array(values, dtype=np.float64))
+    texts = [number_text(value, digits) for value in values]
+    if fixed is not None:
+        return texts, working_bits(fixed), "fixed and unchecked"
+    bits = plan(kde.degree, digits, arithmetic="expansion", space=SPACES[kde._smoothing.dimension]).bits
+    return texts, bits, f"{digits} digits, checked but not proved"
+
+
+def _compute(
+    kde: KDE, regions: list[Region], arithmetic: str, digits: int, options: Options
+) -> tuple[list[Any], str, int, str]:
+    """The probabilities, the arithmetic used, its bits, and what that promises."""
+    if arithmetic == "expansion":
+        texts, bits, promise = _by_expansion(kde, regions, digits, options["working_digits"])
+        return texts, arithmetic, bits, promise
+    proved = arithmetic == "certified"
+    with executor_from(options["workers"], options["scheduler"]) as executor:
+        values, used = kde._router.probabilities(regions, options["rtol"], digits if proved else None, executor)
+    if proved:
+        return list(map(str, values)), arithmetic, max(used), f"{digits} digits proved"
+    if options["rtol"] is not None:
+        raised = sum(bits > 53 for bits in used)
+        promise = f"relative error within {options['rtol']}; {raised} of {len(used)} needed more than float64"
+        return values.tolist(), "certified" if raised else "fast", max(used), promise
+    error = max(float_error(kde.degree), 1e-11 * any(isinstance(region, Polygon) for region in regions))
+    return values.tolist(), arithmetic, 53, f"float64, absolute error below {error:.2g} as measured"
+
+
+@click.command(short_help="Probabilities of regions, in float64 or to proved digits.")
+@click.argument("file")
+@shared.regions
+@click.option("--digits", metavar="D", help="Prove this many significant digits.")
+@click.option(
+    "--rtol", metavar="TOL", help="A float with this relative error, by the cheapest arithmetic that holds it."
+)
+@click.option("--arithmetic", type=click.Choice(ARITHMETICS), help="expansion is the paper's printed sums in mpmath.")
+@shared.working_digits
+@click.option(
+    "--interval", metavar="LEVEL", help="Add a confidence interval, such as 0.95, that ignores smoothing bias."
+)
+@click.option("--sort", is_flag=True, help="The most probable region first.")
+@shared.output_format("table", "csv", "json")
+@shared.output
+@shared.fitting
+@shared.reading
+@click.option("--workers", metavar="N", help="Share certified work between N local processes.")
+@click.option("--scheduler", metavar="ADDRESS", help="Share certified work on a Dask cluster.")
+def prob(file: str, **options: Any) -> None:
+    """Probabilities of regions under a density fitted to FILE.
+
+    FILE is a table of points, GeoJSON, QuakeML, Parquet, Excel, a saved fit, or - for standard input.
+
+    \b
+    exactkde prob quakes.csv --s 0.05 --lat 31 45.5 --lon 129.4 145.5 --digits 50
+    exactkde prob quakes.csv --kernel vmf --bandwidth-km 100 --regions countries.geojson --sort
+    exactkde prob rain.csv --where "precipitation>0" --dates 02-01 03-31
+    """
+    arithmetic = choose_arithmetic(options["arithmetic"], options["digits"], options["working_digits"])
+    digits = 50 if options["digits"] is None else arguments.digit_count(options["digits"])
+    if options["rtol"] is not None and tolerance(options["rtol"]) and arithmetic != "fast":
+        raise InputError("--rtol chooses the arithmetic by itself: drop --digits and --arithmetic")
+    regions = required_regions(options)
+    kde = fit_from(file, options)
+    shapes = [check_region(region, kde._smoothing.dimension) for region in regions.values()]
+    values, arithmetic, bits, promise = _compute(kde, shapes, arithmetic, digits, options)
+    rows: list[dict[str, Any]] = []
+    for name, region, value in zip(regions, shapes, values, strict=True):
+        count, frequency = (None, None) if kde._points is None else kde._points._tally(region._contains(kde._points))
+        rows.append({"name": name, "count": count, "frequency": frequency, "probability": value})
+        if options["interval"] is not None:
+            rows[-1] |= kde.interval(region, options["interval"])._asdict()
+    if options["sort"]:
+        rows.sort(key=lambda row: -math.inf if row["probability"] == "nan" else float(row["probability"]), reverse=True)
+    heading = f"{describe(kde)}\narithmetic {arithmetic}, {bits} bits: {promise}\n"
+
+    def as_table() -> str:
+        def cell(column: str, value: Any) -> object:
+            if not isinstance(value, float):
+                return "-" if value is None else value
+            return f"{value:.6g}" if column != "probability" else repr(value) if options["rtol"] else f"{value:.12g}"
+
+        return f"{heading}\n" + aligned([list(rows[0]), *([cell(*item) for item in row.items()] for row in rows)])
+
+    def as_csv() -> str:
+        click.echo(heading, err=True, nl=False)
+        return csv_text(list(rows[0]), ((row | {"name": spreadsheet_text(row["name"])}).values() for row in rows))
+
+    def as_json() -> str:
+        fit = {"n": kde.n, "kernel": kde.kernel, "r": kde.r, "bandwidth": kde.bandwidth, "degree": kde.degree}
+        return json.dumps({**fit, "arithmetic": arithmetic, "bits": bits, "regions": rows}, indent=1) + "\n"
+
+    shared.emit({"table": as_table, "csv": as_csv, "json": as_json}, options["form"], options["output"])

@@ -1,0 +1,59 @@
+"""exactkde reproduce."""
+
+from __future__ import annotations
+
+import json
+from itertools import groupby
+from typing import Any
+
+import click
+
+from ..io.output import aligned, csv_text
+from . import options as shared
+
+_VERDICTS = {True: "agrees", False: "DIFFERS", None: "not run"}
+
+
+def _as_table(rows: list[Any]) -> str:
+    def ours(row: Any) -> str:
+        return (
+            ""
+            if row.ours is None
+            else f"{row.ours:.6g}" + ("" if row.standard_error is None else f" +- {row.standard_error:.2g}")
+        )
+
+    blocks = [
+        aligned(
+            [(name, "paper", "ours", "", ""), *((r.row, r.paper, ours(r), _VERDICTS[r.agrees], r.note) for r in group)]
+        )
+        for name, group in groupby(rows, lambda row: row.table)
+    ]
+    counts = [sum(row.agrees is verdict for row in rows) for verdict in _VERDICTS]
+    return "\n".join([*blocks, "{} rows agree, {} differ, {} not run. +- is a standard error.\n".format(*counts)])
+
+
+@click.command(short_help="The paper's tables beside ours.")
+@click.argument("tables", nargs=-1)
+@click.option(
+    "--samples", default="30", metavar="N", help="Samples for each simulated figure (default 30, as in the paper)."
+)
+@click.option("--seed", default="0", metavar="N")
+@shared.output_format("table", "csv", "json")
+@shared.output
+def reproduce(tables: tuple[str, ...], samples: Any, seed: Any, form: str | None, output: str | None) -> None:
+    """Print the paper's TABLES (default: all) beside ours, and mark each row as agreeing or not.
+
+    The tables are scenario1 to scenario6, vmf, needlets, rate, truncation, bees, rain, earthquakes and
+    stars. The last four read the folder named by EXACTKDE_DATA, or download what they can.
+
+    A simulated row agrees within three standard errors of the difference; any other must round to the print.
+    """
+    from .. import studies
+
+    rows = studies.reproduce(tables, samples=samples, seed=seed)
+    renderers = {
+        "table": lambda: _as_table(rows),
+        "csv": lambda: csv_text(studies.Comparison._fields, rows),
+        "json": lambda: json.dumps([row._asdict() for row in rows], indent=1) + "\n",
+    }
+    shared.emit(renderers, form, output)

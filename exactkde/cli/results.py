@@ -1,0 +1,59 @@
+"""Numbers and fits as the commands print them."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from gmpy2 import mpq
+
+from ..core.enclosure import decimal_text
+from ..core.errors import InputError
+from ..core.exact import to_exact
+from ..core.plan import digit_bits
+from ..core.types import Rational
+from ..estimator.kde import KDE
+
+
+def choose_arithmetic(arithmetic: str | None, digits: str | None, working_digits: str | None) -> str:
+    """The arithmetic that the options ask for."""
+    if working_digits is not None and arithmetic not in (None, "expansion"):
+        raise InputError("--working-digits belongs to the expansion: use --arithmetic expansion")
+    if arithmetic == "fast" and digits is not None:
+        raise InputError("the fast arithmetic proves no digits: drop --digits, or drop --arithmetic")
+    return arithmetic or ("expansion" if working_digits else "certified" if digits is not None else "fast")
+
+
+def working_bits(working_digits: str) -> int:
+    """The bits that --working-digits stands for."""
+    return 53 if working_digits == "float64" else digit_bits(int(float(to_exact(working_digits))) + 1)
+
+
+def number_text(value: Any, digits: int) -> str:
+    """A float in full, or an mpmath number to `digits` digits."""
+    if isinstance(value, float | complex):
+        return repr(value).strip("()")
+    if hasattr(value, "_mpc_"):
+        imag = number_text(value.imag, digits)
+        return f"{number_text(value.real, digits)}{'' if imag.startswith('-') else '+'}{imag}j"
+    return decimal_text(to_exact(value).rational, digits)
+
+
+def agreeing_digits(value: Any, reference: Rational, most: int) -> int:
+    """How many significant digits `value` shares with `reference`, up to `most`."""
+    if isinstance(value, float) and not math.isfinite(value):
+        return 0
+    error = abs(to_exact(value).rational - reference)
+    return next((digits for digits in range(most) if error * mpq(10) ** (digits + 1) > abs(reference)), most)
+
+
+def describe(kde: KDE) -> str:
+    """One line on a fit."""
+    chosen = f", chosen by {kde.selection.criterion}" if kde.selection else ""
+    km = f" ({kde.bandwidth_km:.4g} km{chosen})" if kde._smoothing.dimension == 2 else f" ({chosen[2:]})" * bool(chosen)
+    kernel = (
+        f"{kde.kernel}"
+        + (f" with r {kde.r}" if kde.r else "")
+        + (f", background {kde.background:g}" if kde.background else "")
+    )
+    return f"n {kde.n}, kernel {kernel}, bandwidth {kde.bandwidth:.6g} rad{km}, degree {kde.degree}"

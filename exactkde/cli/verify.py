@@ -1,0 +1,69 @@
+"""exactkde verify."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeVar
+
+import click
+
+from ..core import arguments
+from ..core.exact import to_exact
+from ..io.output import aligned, printable
+from . import options as shared
+from .inputs import fit_from, required_regions
+from .results import agreeing_digits, describe, number_text
+
+T = TypeVar("T")
+
+
+def timed(work: Callable[[], T]) -> tuple[T, str]:
+    """A result, and how long it took."""
+    start = time.perf_counter()
+    result = work()
+    seconds = time.perf_counter() - start
+    return result, f"{seconds:.2f} s" if seconds >= 0.1 else f"{1000 * seconds:.1f} ms"
+
+
+@click.command(short_help="One probability by three independent arithmetics.")
+@click.argument("file")
+@shared.regions
+@click.option(
+    "--digits", default="50", metavar="D", help="Digits of the certified and the expansion's value (default 50)."
+)
+@shared.fitting
+@shared.reading
+def verify(file: str, **options: Any) -> int:
+    """Compute probabilities by the fast, certified and expansion routes, and show how far they agree.
+
+    The exit status is 1 if a route is further from the certified value than it claims.
+
+    \b
+    exactkde verify quakes.csv --s 0.05 --lat 31 45.5 --lon 129.4 145.5
+    """
+    from .. import expansion
+
+    digits, regions = arguments.digit_count(options["digits"]), required_regions(options)
+    kde, agreed = fit_from(file, options), True
+    click.echo(describe(kde))
+    for name, region in regions.items():
+        printed, printed_time = timed(partial(expansion.probability, kde, region, digits=digits))
+        fast, fast_time = timed(partial(kde.probability, region))
+        proved, proved_time = timed(partial(kde.probability, region, digits=max(digits + 3, 20)))
+        truth = proved._rational()
+        fast_error, shared_digits = (
+            float(abs(to_exact(fast).rational - truth)),
+            agreeing_digits(printed, truth, digits),
+        )
+        agreed &= fast_error <= kde._router.probability_error(region) and shared_digits == digits
+        rows = [
+            ("arithmetic", "probability", "time", "digits shared with certified"),
+            ("fast", repr(fast), fast_time, f"{agreeing_digits(fast, truth, 17)} (off by {fast_error:.1e})"),
+            ("certified", number_text(proved.mid, digits), proved_time, ""),
+            ("expansion", number_text(printed, digits), printed_time, shared_digits),
+        ]
+        click.echo(f"\n{printable(name)}\n{aligned(rows)}", nl=False)
+    click.echo("\nAll three agree within their stated errors." if agreed else "\nThey DISAGREE: please report this.")
+    return 0 if agreed else 1

@@ -1,0 +1,1 @@
+"""Errors, exact numbers, enclosures, the precision plan and limits."""

@@ -1,0 +1,137 @@
+"""Certified: a proved enclosure of a number, kept as exact integers."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from gmpy2 import mpq, mpz
+
+from .exact import Exact, to_exact
+from .types import Number, Rational
+
+
+def decimal_text(value: Rational, digits: int, rounding: str = "nearest") -> str:
+    """`value` to `digits` significant digits, rounded to "nearest", "down" or "up" in exact arithmetic."""
+    if not value:
+        return "0"
+    size = abs(value)
+    exponent = int((size.numerator.bit_length() - size.denominator.bit_length()) * math.log10(2)) - digits
+    scaled, ceiling = size / mpq(10) ** exponent, mpz(10) ** digits
+    while scaled >= ceiling:
+        scaled, exponent = scaled / 10, exponent + 1
+    while scaled * 10 < ceiling:
+        scaled, exponent = scaled * 10, exponent - 1
+    if rounding == "nearest":
+        mantissa = round(scaled)  # ties to even
+    elif (rounding == "up") == (value > 0):
+        mantissa = -(-scaled.numerator // scaled.denominator)
+    else:
+        mantissa = scaled.numerator // scaled.denominator
+    if mantissa == ceiling:
+        mantissa, exponent = mantissa // 10, exponent + 1
+    number = Decimal(f"{'-' if value < 0 else ''}{mantissa}e{exponent}")
+    return format(number, "f" if exponent <= 0 and number.adjusted() >= -5 else "e")
+
+
+def _mpf(mantissa: int, exponent: int) -> Any:
+    """An mpmath number that is not rounded to mpmath's working precision."""
+    import mpmath
+
+    return mpmath.mp.make_mpf(mpmath.libmp.from_man_exp(mantissa, exponent))
+
+
+@dataclass(frozen=True, repr=False)
+class Certified:
+    """A real number proved to lie between `lower` and `upper`.
+
+    ``str()`` gives `digits` significant digits, off by less than one unit in the last. `mid`, `rad`,
+    `lower` and `upper` are exact mpmath numbers; arithmetic on them rounds to mpmath's own precision.
+    `bits` is the working precision that was used.
+
+    >>> import exactkde as ek
+    >>> value = ek.special.legendre(2, "1/3", digits=20)
+    >>> print(value)
+    -0.33333333333333333333
+    >>> "-1/3" in value, float(value)
+    (True, -0.3333333333333333)
+    """
+
+    # The enclosure is (_mid +- _rad) * 2**_exponent.
+    _mid: int
+    _rad: int
+    _exponent: int
+    digits: int
+    bits: int
+
+    @property
+    def mid(self) -> Any:
+        """The midpoint."""
+        return _mpf(self._mid, self._exponent)
+
+    @property
+    def rad(self) -> Any:
+        """The radius; zero for an exact value."""
+        return _mpf(self._rad, self._exponent)
+
+    @property
+    def lower(self) -> Any:
+        """A proved lower bound."""
+        return _mpf(self._mid - self._rad, self._exponent)
+
+    @property
+    def upper(self) -> Any:
+        """A proved upper bound."""
+        return _mpf(self._mid + self._rad, self._exponent)
+
+    def _rational(self, side: int = 0) -> Rational:
+        """The lower end (-1), the midpoint (0) or the upper end (1)."""
+        return (self._mid + side * self._rad) * mpq(2) ** self._exponent
+
+    def __float__(self) -> float:
+        return float(Exact(self._rational()))
+
+    def __contains__(self, number: Number) -> bool:
+        if isinstance(number, Certified):
+            return number._rational(-1) in self and number._rational(1) in self
+        return Exact(self._rational(-1)) <= to_exact(number) <= Exact(self._rational(1))
+
+    def __str__(self) -> str:
+        if not self.digits:  # the best enclosure of a PrecisionError may prove no digit at all
+            low, high = decimal_text(self._rational(-1), 3, "down"), decimal_text(self._rational(1), 3, "up")
+            return f"[{low}, {high}]"
+        return decimal_text(self._rational(), self.digits)
+
+    def __format__(self, spec: str) -> str:
+        return format(Decimal(str(self)), spec) if spec and self.digits else str(self)
+
+    def __repr__(self) -> str:
+        return f"Certified({self}, digits={self.digits})"
+
+    def _repr_html_(self) -> str:
+        return f"<code>{self}</code> <small>({self.digits} proved digits)</small>"
+
+
+@dataclass(frozen=True)
+class CertifiedComplex:
+    """A complex number whose `real` and `imag` parts are each a `Certified`.
+
+    >>> import exactkde as ek
+    >>> print(ek.special.sph_harm(1, 1, theta="pi/2", phi="pi/2", digits=6))
+    0-0.345494j
+    """
+
+    real: Certified
+    imag: Certified
+
+    def __complex__(self) -> complex:
+        return complex(float(self.real), float(self.imag))
+
+    def __contains__(self, number: Any) -> bool:
+        return getattr(number, "real", number) in self.real and getattr(number, "imag", 0) in self.imag
+
+    def __str__(self) -> str:
+        imag = str(self.imag)
+        return f"{self.real}{'' if imag.startswith('-') else '+'}{imag}j"

@@ -1,0 +1,63 @@
+"""Everything that exactkde raises or warns."""
+
+from __future__ import annotations
+
+import importlib
+import sys
+import warnings
+from typing import Any
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the cause and the remedy."""
+
+
+class LimitError(InputError):
+    """A job past a stated limit, or past this machine's memory."""
+
+
+class PrecisionError(ArithmeticError):
+    """The digits asked for were not reached at the precision cap.
+
+    ``best`` is the tightest enclosure found, or None from a route that proves nothing.
+    """
+
+    def __init__(self, message: str, best: Any = None) -> None:
+        super().__init__(message)
+        self.best = best
+
+
+class ExactKDEWarning(UserWarning):
+    """A result was returned, and there is something to know about it."""
+
+
+class MissingExtraError(ImportError):
+    """An optional dependency is not installed."""
+
+
+def warn(message: str) -> None:
+    """Issue an ExactKDEWarning that points at the first caller outside the package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back is not None and frame.f_globals.get("__name__", "").split(".")[0] == "exactkde":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, ExactKDEWarning, stacklevel=level)
+
+
+def shown(value: object, width: int = 60) -> str:
+    """Quote a user's value for a message: one line, no control characters, cut to `width`."""
+    try:
+        text = repr(str(value)) if isinstance(value, str) else " ".join(str(value).split())
+    except ValueError:  # str() refuses very long integers
+        text = "a very long integer"
+    return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def import_extra(module: str, extra: str) -> Any:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise MissingExtraError(
+            f"this needs {module.split('.')[0]}, which is not installed: "
+            f'run pip install ".[{extra}]" in the exactkde folder, to add the extra exactkde[{extra}]'
+        ) from error

@@ -1,0 +1,101 @@
+"""The precision plan: which arithmetic to use, and how many bits to try first.
+
+The plan only chooses. A poor choice costs a retry, never a wrong digit.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from . import arguments
+from .errors import InputError, shown
+from .limits import MAX_DEGREE, check_limit
+from .types import Number
+
+ARITHMETICS = ("fast", "certified", "expansion")
+DIMENSIONS = {"circle": 1, "sphere": 2}
+EPSILON = 2.0**-52
+FLOAT_DIGITS = 18  # enough proved digits to give a float to within its own rounding
+
+# A three-term Legendre recurrence widens a ball by at most 1 + sqrt 2 a step: 1.272 bits.
+_BALL_BITS_PER_DEGREE = 1.3
+# The terms of the printed sum add up in size to at most P_l(3) < (3 + 2 sqrt 2)**l: 2.543 bits a degree.
+_PRINTED_BITS_PER_DEGREE = 2.6
+
+
+@dataclass(frozen=True)
+class Plan:
+    """An `arithmetic` ("fast", "certified" or "expansion"), its first working precision in `bits`, and `why`."""
+
+    arithmetic: str
+    bits: int
+    why: str
+
+    def __str__(self) -> str:
+        return f"{self.arithmetic}, {self.bits} bits: {self.why}"
+
+
+def digit_bits(digits: int) -> int:
+    """Bits that hold `digits` decimal digits."""
+    return math.ceil(digits * math.log2(10))
+
+
+def recurrence_bits(degree: int) -> int:
+    """Bits that a Legendre recurrence loses in ball arithmetic."""
+    return math.ceil(_BALL_BITS_PER_DEGREE * degree)
+
+
+def guard_bits(degree: int) -> int:
+    """Bits for error bounds that grow like a power of the degree, and for results well below 1."""
+    return 32 + 4 * (degree + 1).bit_length()
+
+
+def float_error(degree: int) -> float:
+    """The stated (measured, not proved) absolute error of a float64 probability."""
+    return 1e-15 * max(degree, 100)
+
+
+def tolerance(rtol: Number) -> float:
+    """A relative tolerance that a float can meet."""
+    value = float(arguments.positive(rtol, "rtol"))
+    if not EPSILON / 2 <= value < 1:
+        raise InputError(f"rtol is {shown(rtol)}, but a float holds only 1.2e-16 <= rtol < 1: use digits= for more")
+    return value
+
+
+def plan(
+    degree: int, digits: int | None = None, *, rtol: Number = None, arithmetic: str | None = None, space: str = "sphere"
+) -> Plan:
+    """Say which arithmetic a job at this degree starts in, with how many bits, and why.
+
+    With `rtol`, the plan is for a result of order 1; `probability` and `pdf` check each actual result
+    against its own error estimate.
+
+    >>> print(plan(degree=92))
+    fast, 53 bits: stable recurrences keep the error near 1e-13 at degree 92
+    >>> plan(degree=92, digits=50).bits, plan(degree=92, digits=50, arithmetic="expansion").bits
+    (347, 467)
+    """
+    degree = arguments.integer(degree, "degree", 0)
+    check_limit("degree", degree, MAX_DEGREE[1], "choose a lower degree")
+    sphere = arguments.choice(space, "space", DIMENSIONS) == "sphere"
+    if digits is not None and rtol is not None:
+        raise InputError("rtol asks for a float and digits for an enclosure: give only one of them")
+    floats_hold = rtol is None or tolerance(rtol) >= float_error(degree)
+    if arithmetic is None:
+        arithmetic = "fast" if digits is None and floats_hold else "certified"
+    if arguments.choice(arithmetic, "arithmetic", ARITHMETICS) == "fast":
+        if digits is not None:
+            raise InputError("the fast arithmetic proves no digits: drop digits, or choose certified")
+        why = f"stable recurrences keep the error near {float_error(degree):.2g} at degree {degree}"
+        return Plan("fast", 53, why)
+    digits = FLOAT_DIGITS if digits is None else arguments.digit_count(digits)
+    if arithmetic == "certified":
+        lost, cause = recurrence_bits(degree), "the widening of balls in recurrences"
+    else:
+        lost, cause = math.ceil(_PRINTED_BITS_PER_DEGREE * degree), "cancellation in the printed sums"
+    why = f"{digit_bits(digits)} for {digits} digits, {guard_bits(degree)} to spare"
+    if sphere:
+        why += f", {lost} for {cause} at degree {degree}"
+    return Plan(arithmetic, digit_bits(digits) + guard_bits(degree) + sphere * lost, why)

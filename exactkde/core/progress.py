@@ -1,0 +1,66 @@
+"""Progress bars on a terminal, for work that turns out to take more than a second."""
+
+from __future__ import annotations
+
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sized
+from concurrent.futures import Future
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+_DELAY = 1.0
+_display: Any = None
+
+
+@contextmanager
+def stage(label: str, total: int | None = None) -> Iterator[Callable[[], None]]:
+    """Show `label` while the block runs, and yield a function that advances its bar by one."""
+    global _display
+    if threading.current_thread() is not threading.main_thread() or not (sys.stderr and sys.stderr.isatty()):
+        yield lambda: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress, TimeElapsedColumn
+
+    outermost = _display is None
+    if outermost:
+        columns = (*Progress.get_default_columns()[:-1], TimeElapsedColumn())
+        _display = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)
+        timer = threading.Timer(_DELAY, _display.start)
+        timer.start()
+    display = _display
+    task = display.add_task(label, total=total)
+    try:
+        yield lambda: display.advance(task)
+    finally:
+        display.remove_task(task)
+        if outermost:
+            _display = None
+            timer.cancel()
+            timer.join()
+            display.stop()
+
+
+def track(items: Iterable[T], label: str, total: int | None = None) -> Iterator[T]:
+    """Iterate under a progress bar."""
+    with stage(label, len(items) if isinstance(items, Sized) else total) as advance:
+        for item in items:
+            yield item
+            advance()
+
+
+def interruptible(label: str, work: Callable[[], T]) -> T:
+    """Run one long compiled call on a helper thread, so that Ctrl-C need not wait for it."""
+    outcome: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    with stage(label):
+        threading.Thread(target=run, daemon=True).start()
+        return outcome.result()

@@ -1,0 +1,92 @@
+"""Where data files are looked for, and how they are downloaded."""
+
+from __future__ import annotations
+
+import http.client
+import os
+import time
+import urllib.error
+import urllib.request
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+import platformdirs
+
+from ..core.errors import InputError, shown
+from ..core.progress import stage
+from ..core.version import __version__
+from ..io.output import atomic
+
+T = TypeVar("T")
+_ATTEMPTS = 3
+_FIRST_PAUSE = 0.5  # seconds; it doubles
+_WORTH_RETRYING = (408, 429, 500, 502, 503, 504)
+
+
+class DownloadError(OSError):
+    """A data set is not on this machine and could not be downloaded. The message says what to put where."""
+
+
+def _cache() -> Path:
+    return Path(os.environ.get("EXACTKDE_CACHE") or platformdirs.user_cache_dir("exactkde")).expanduser()
+
+
+def find(name: str) -> Path | None:
+    """The file of this name in the folder named by EXACTKDE_DATA or in the cache, if it is there.
+
+    >>> find("no such file.csv") is None
+    True
+    """
+    folders = [Path(folder).expanduser() for folder in [os.environ.get("EXACTKDE_DATA")] if folder]
+    return next((folder / name for folder in [*folders, _cache()] if (folder / name).is_file()), None)
+
+
+def download(url: str, timeout: float) -> bytes:
+    """One reply. Time-outs, cut replies and busy servers are retried; an unreachable host is not."""
+    if not url.startswith(("https://", "http://")):
+        raise InputError(f"url is {shown(url)}: give an http or https address")
+    request = urllib.request.Request(url, headers={"User-Agent": f"exactkde/{__version__}"})
+    for attempt in range(_ATTEMPTS):
+        time.sleep(_FIRST_PAUSE * (2**attempt - 1))
+        try:
+            with urllib.request.urlopen(request, timeout=timeout) as reply:
+                return bytes(reply.read())
+        except urllib.error.HTTPError as error:
+            with error:
+                cause = f"HTTP {error.code}, {shown(error.read(2000).decode(errors='replace'), 200)}"
+            if error.code not in _WORTH_RETRYING:
+                break
+        except urllib.error.URLError as error:
+            cause = f"no connection, {error.reason}"
+            break
+        except (OSError, http.client.HTTPException) as error:
+            cause = f"the reply timed out or was cut short, {type(error).__name__}"
+    raise DownloadError(cause)
+
+
+def cached(name: str, url: str, fetch: Callable[[], bytes], load: Callable[[Path], T]) -> T:
+    """Load the file `name`, fetching it first if need be. Only a download that loads enters the cache."""
+    if (path := find(name)) is not None:
+        return load(path)
+    try:
+        if os.environ.get("EXACTKDE_OFFLINE"):
+            raise DownloadError("EXACTKDE_OFFLINE is set")
+        with stage(f"Downloading {name}"):
+            data = fetch()
+    except DownloadError as error:
+        raise _unavailable(name, url, error) from None
+    _cache().mkdir(parents=True, exist_ok=True)
+    try:
+        with atomic(_cache() / name) as draft:
+            draft.write_bytes(data)
+            return load(draft)
+    except InputError as error:
+        raise _unavailable(name, url, error) from None
+
+
+def _unavailable(name: str, url: str, cause: Exception) -> DownloadError:
+    return DownloadError(
+        f"{name} is not on this machine and could not be downloaded ({cause}): download {url} and save it "
+        f"as {name} in the folder named by EXACTKDE_DATA, or in {_cache()}"
+    )

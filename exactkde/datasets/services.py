@@ -1,0 +1,143 @@
+"""Loaders for the services behind the paper's case studies."""
+
+from __future__ import annotations
+
+import csv
+import datetime as dt
+import io
+from pathlib import Path
+from typing import Any, cast
+from urllib.parse import urlencode
+
+from ..core.errors import InputError, shown
+from ..core.exact import to_exact
+from ..core.types import Number
+from ..geometry.dates import to_dates
+from ..geometry.points import CirclePoints, SpherePoints
+from ..io.output import csv_text
+from ..io.points import read
+from ..io.source import Source
+from .cache import DownloadError, cached, download
+
+_MOST_EVENTS = 20_000  # beyond it the service answers HTTP 400
+_STAR_RECORDS = 9110
+
+
+def _days(start: Any, end: Any) -> tuple[dt.date, dt.date]:
+    first, last = to_dates([start, end], where=("start", "end").__getitem__).days.tolist()
+    if last < first:
+        raise InputError(f"end, {last}, is before start, {first}: swap them")
+    return first, last
+
+
+def _decimal(value: Number, name: str) -> str:
+    return str(float(to_exact(value, name)))
+
+
+def _events(url: str, query: dict[str, str], start: dt.datetime, end: dt.datetime, timeout: float) -> list[list[str]]:
+    """CSV rows with their headers. A window of too many events is halved: offsets have no stable order."""
+    window = urlencode({**query, "starttime": start.isoformat(), "endtime": end.isoformat()})
+    reply = download(f"{url}/count?{window}", timeout).strip() or b"0"
+    if not reply.isdigit():
+        raise DownloadError(f"the count came back as {shown(reply.decode(errors='replace'))}")
+    if int(reply) > _MOST_EVENTS:
+        if not (half := int((end - start).total_seconds()) // 2):
+            raise DownloadError("more events than the service returns fall in one second")
+        middle = start + dt.timedelta(seconds=half)
+        return _events(url, query, start, middle, timeout) + _events(url, query, middle, end, timeout)
+    if not int(reply):
+        return []
+    text = download(f"{url}/query?{window}&format=csv&orderby=time-asc", timeout).decode(errors="replace")
+    rows = [row for row in csv.reader(io.StringIO(text)) if row]
+    if len(rows) <= int(reply) or not {"time", "id"} <= set(rows[0]) or len(set(map(len, rows))) > 1:
+        raise DownloadError(f"the reply does not hold the {int(reply)} events that were counted")
+    return rows
+
+
+def usgs_earthquakes(
+    start: Any = "1990-01-01",
+    end: Any = "2024-12-31",
+    min_magnitude: Number = "6.5",
+    *,
+    url: str = "https://earthquake.usgs.gov/fdsnws/event/1",
+    timeout: float = 30,
+) -> SpherePoints:
+    """Epicentres from USGS ComCat in time order, both days included (UTC). The defaults are the paper's.
+
+    As in the paper, events of every type are kept, a few explosions among them. `timeout` is in seconds.
+
+    >>> len(usgs_earthquakes())  # doctest: +SKIP
+    1630
+    """
+    first, last = _days(start, end)
+    query = {"minmagnitude": _decimal(min_magnitude, "min_magnitude")}
+    whole_years = (first.month, first.day, last.month, last.day) == (1, 1, 12, 31)
+    period = f"{first.year}_{last.year}" if whole_years else f"{first}_{last}"
+    magnitude = query["minmagnitude"]
+    name = f"quakes_m{magnitude.replace('.', '') if len(magnitude) == 3 else magnitude}_{period}.csv"
+    # A bare end date would mean that day's 00:00. Both limits are inclusive, so the next midnight is dropped below.
+    begin, stop = (dt.datetime.combine(first, dt.time()), dt.datetime.combine(last + dt.timedelta(1), dt.time()))
+
+    def fetch() -> bytes:
+        header, *rows = _events(url.rstrip("/"), query, begin, stop, timeout) or [["time", "id"]]
+        time, identity = header.index("time"), header.index("id")
+        events = {row[identity]: row for row in rows if row != header and row[time] < stop.isoformat()}
+        if not events:
+            raise InputError(
+                f"ComCat has no events of magnitude {magnitude} or more from {first} to {last}: widen the search"
+            )
+        return csv_text(header, sorted(events.values(), key=lambda row: row[time])).encode()
+
+    by_hand = urlencode({**query, "format": "csv", "orderby": "time-asc", "starttime": first, "endtime": stop.date()})
+    return cast(SpherePoints, cached(name, f"{url}/query?{by_hand}", fetch, read))
+
+
+def open_meteo_rain(
+    *,
+    lat: Number = "34.05",
+    lon: Number = "-118.24",
+    start: Any = "2000-01-01",
+    end: Any = "2025-01-01",
+    url: str = "https://archive-api.open-meteo.com/v1/archive",
+    timeout: float = 30,
+) -> CirclePoints:
+    """The local days with precipitation at a place, from Open-Meteo's ERA5 archive. The default is Los Angeles.
+
+    Weather data by Open-Meteo.com, CC BY 4.0. Its free service is for non-commercial use only.
+
+    >>> open_meteo_rain(lat=47.6, lon=-122.3, start="2020-01-01", end="2020-12-31")  # doctest: +SKIP
+    """
+    first, last = _days(start, end)
+    SpherePoints(lat=lat, lon=lon)  # checks them
+    place = {"latitude": _decimal(lat, "lat"), "longitude": _decimal(lon, "lon")}
+    # The default model changes in 2017, so it is pinned.
+    fixed = {"daily": "precipitation_sum", "timezone": "auto", "models": "era5", "format": "csv"}
+    address = f"{url}?{urlencode({**place, 'start_date': first, 'end_date': last, **fixed})}"
+
+    def fetch() -> bytes:
+        data = download(address, timeout)
+        if f"\n{last},".encode() not in data:
+            raise DownloadError(f"the reply does not reach {last}")
+        return data
+
+    name = f"open_meteo_rain_{'_'.join(place.values())}_{first}_{last}.csv"
+    return cast(
+        CirclePoints, cached(name, address, fetch, lambda path: read(path, dates="time", where="precipitation_sum>0"))
+    )
+
+
+def bright_stars(
+    *, url: str = "https://cdsarc.cds.unistra.fr/ftp/V/50/catalog.gz", timeout: float = 30
+) -> SpherePoints:
+    """The 9,096 stars of the Bright Star Catalogue (Hoffleit and Warren, 1991), in galactic coordinates.
+
+    >>> len(bright_stars())  # doctest: +SKIP
+    9096
+    """
+
+    def load(path: Path) -> SpherePoints:
+        if (count := len(Source(path).text().splitlines())) < _STAR_RECORDS:
+            raise InputError(f"the catalogue has {count} of its {_STAR_RECORDS} records: download it again")
+        return cast(SpherePoints, read(path, where="glon>=0"))  # 14 withdrawn objects have no position
+
+    return cached("bsc5.dat", url, lambda: download(url, timeout), load)

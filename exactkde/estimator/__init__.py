@@ -1,0 +1,1 @@
+"""Fitting, the two KDE classes, and what is computed from a fit."""

@@ -1,0 +1,163 @@
+"""The two KDE classes: what differs between the circle and the sphere."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..core.column import shaped
+from ..core.types import Complexes, Floats, Number, Numbers
+from ..fast.circle import CircleSeries
+from ..fast.harmonics import degrees_of
+from ..fast.sphere import SphereSeries
+from ..geometry.places import places
+from ..geometry.points import CirclePoints, SpherePoints
+from ..geometry.shapes import Box
+from .grid import Grid, circle_grid, sphere_grid
+from .kde import KDE
+
+
+class SphereKDE(KDE):
+    """A density on the sphere, per steradian. See `fit`."""
+
+    _series: SphereSeries
+
+    def pdf(
+        self,
+        points: SpherePoints | None = None,
+        *,
+        lat: Numbers = None,
+        lon: Numbers = None,
+        rtol: Number = None,
+        digits: int | None = None,
+        executor: Any = None,
+    ) -> Any:
+        """The density per steradian at `points`, or at `lat` and `lon` in degrees, which broadcast.
+
+        The measured absolute error is at most 2e-15 * max(degree, 100) times the kernel's peak. `rtol`,
+        `digits` and `executor` are as for `probability`.
+
+        >>> import exactkde as ek
+        >>> kde = ek.fit(ek.SpherePoints(lat=[90], lon=[0]), kernel="vmf", bandwidth=1)
+        >>> print(kde.pdf(lat=0, lon=0, digits=10))  # 1 / (4 pi sinh 1)
+        0.06771391314
+        """
+        where, shape = places(2, points, {"lat": lat, "lon": lon})
+        return shaped(self._router.densities(where, rtol, digits, executor), shape)
+
+    def logpdf(self, points: SpherePoints | None = None, *, lat: Numbers = None, lon: Numbers = None) -> Any:
+        """The natural logarithm of a vMF fit's density, to about 1e-6, however far from the data.
+
+        >>> import exactkde as ek
+        >>> kde = ek.fit(ek.SpherePoints(lat=[90], lon=[0]), kernel="vmf", bandwidth=0.1)
+        >>> round(kde.logpdf(lat=-90, lon=0), 3)
+        -197.233
+        """
+        where, shape = places(2, points, {"lat": lat, "lon": lon})
+        return shaped(self._log_density(where), shape)
+
+    def grid(self, step: Number = 1, *, box: Box | None = None) -> Grid:
+        """Densities at nodes `step` degrees apart, over the globe or a box, as accurate as `pdf`.
+
+        >>> import exactkde as ek
+        >>> ek.fit(ek.datasets.earthquake_week(), s=1).grid(step=1)
+        Grid(density, 181 lat x 360 lon, step=1)
+        """
+        return sphere_grid(self._series, step, box, cells=False)
+
+    def cells(self, step: Number = 1, *, box: Box | None = None) -> Grid:
+        """The probability of every cell of `step` degrees, over the globe or a box.
+
+        Each is an exact integral, as accurate as `probability`, and may be negative.
+
+        >>> import exactkde as ek
+        >>> round(float(ek.fit(ek.datasets.earthquake_week(), s=1).cells(step=0.5).values.sum()), 12)
+        1.0
+        """
+        return sphere_grid(self._series, step, box, cells=True)
+
+    def to_healpy(self) -> Complexes:
+        """A copy of the coefficients, as `healpy.alm2map` takes them.
+
+        >>> import exactkde as ek
+        >>> ek.fit(ek.datasets.earthquake_week(), s=1).to_healpy().shape
+        (66,)
+        """
+        return self.coefficients.copy()
+
+    def to_pyshtools(self) -> Floats:
+        """The coefficients as `pyshtools.SHCoeffs.from_array` takes them by default.
+
+        That is real, 4 pi normalised, without the Condon-Shortley phase, and shaped (2, N + 1, N + 1).
+
+        >>> import exactkde as ek
+        >>> round(float(ek.fit(ek.datasets.earthquake_week(), s=1).to_pyshtools()[0, 0, 0]), 6)  # 1 / (4 pi)
+        0.079577
+        """
+        size = self.degree + 1
+        l, m = degrees_of(self.degree), np.repeat(np.arange(size), np.arange(size, 0, -1))
+        scaled = self.coefficients * np.where(m == 0, 1, math.sqrt(2) * (-1.0) ** m) / math.sqrt(4 * math.pi)
+        table = np.zeros((2, size, size))
+        table[:, l, m] = scaled.real, -scaled.imag * (m > 0)
+        return table
+
+
+class CircleKDE(KDE):
+    """A density on the circle, per radian. See `fit`."""
+
+    _series: CircleSeries
+
+    def pdf(
+        self,
+        points: CirclePoints | None = None,
+        *,
+        degrees: Numbers = None,
+        radians: Numbers = None,
+        rtol: Number = None,
+        digits: int | None = None,
+        executor: Any = None,
+    ) -> Any:
+        """The density per radian at `points`, or at angles in `degrees` or `radians`.
+
+        Accuracy and options are as for `SphereKDE.pdf`.
+
+        >>> import exactkde as ek
+        >>> kde = ek.fit(ek.CirclePoints(degrees=[0]), kernel="vmf", bandwidth=1)
+        >>> print(kde.pdf(radians="pi/2", digits=10))  # 1 / (2 pi I_0(1))
+        0.1257082636
+        """
+        where, shape = places(1, points, {"degrees": degrees, "radians": radians})
+        return shaped(self._router.densities(where, rtol, digits, executor), shape)
+
+    def logpdf(self, points: CirclePoints | None = None, *, degrees: Numbers = None, radians: Numbers = None) -> Any:
+        """The natural logarithm of a vMF fit's density, to about 1e-6, however far from the data.
+
+        >>> import exactkde as ek
+        >>> round(ek.fit(ek.CirclePoints(degrees=[0]), kernel="vmf", bandwidth=0.1).logpdf(degrees=180), 3)
+        -198.618
+        """
+        where, shape = places(1, points, {"degrees": degrees, "radians": radians})
+        return shaped(self._log_density(where), shape)
+
+    def grid(self, step: Number = 1) -> Grid:
+        """Densities at nodes `step` degrees apart from -180, as accurate as `pdf`.
+
+        >>> import exactkde as ek
+        >>> ek.fit(ek.datasets.seattle_rain(), s=2).grid(step=1)
+        Grid(density, 360 degrees, step=1)
+        """
+        return circle_grid(self._series, step, cells=False)
+
+    def cells(self, step: Number = 1) -> Grid:
+        """The probability of every arc of `step` degrees from -180, as accurate as `probability`.
+
+        >>> import exactkde as ek
+        >>> ek.fit(ek.datasets.seattle_rain(), s=2).cells(step=90).values.round(2)
+        array([0.33, 0.21, 0.1 , 0.35])
+        """
+        return circle_grid(self._series, step, cells=True)
+
+
+KDES: dict[int, type[CircleKDE | SphereKDE]] = {1: CircleKDE, 2: SphereKDE}

@@ -1,0 +1,132 @@
+"""Fits from chunks of points. Moments add, so only one chunk is in memory at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Protocol
+
+from gmpy2 import mpq
+
+from ..core import arguments
+from ..core.errors import InputError, shown
+from ..core.exact import Exact
+from ..core.progress import track
+from ..core.types import Complexes, Rational
+from ..fast.series import SERIES, moments
+from ..geometry.points import Points
+from ..kernels import Recipe
+from .spaces import KDES, CircleKDE, SphereKDE
+
+
+@dataclass(frozen=True)
+class Tally:
+    """What some chunks add up to."""
+
+    dimension: int
+    count: int
+    weight: Rational  # rationals, so that extreme weights neither overflow nor vanish
+    squares: Rational
+    means: Complexes | None  # the moments, if a degree was given
+
+    @classmethod
+    def of(cls, points: Points, degree: int | None = None) -> Tally:
+        """The tally of one chunk."""
+        weights = points.weights
+        weight = (
+            mpq(points._largest_weight()) / mpq(weights.max()) if "weights" in points._columns else mpq(len(points))
+        )
+        means = None if degree is None else moments(points._locations(), weights, degree).coefficients
+        return cls(points._dimension, len(points), weight, weight**2 / mpq(points.effective_size), means)
+
+    def __add__(self, other: Tally) -> Tally:
+        weight, means = self.weight + other.weight, None
+        if self.means is not None and other.means is not None:
+            means = self.means + float(other.weight / weight) * (other.means - self.means)
+        # Rounded to a fixed length, or the denominators would grow with every chunk.
+        return Tally(
+            self.dimension, self.count + other.count, _rounded(weight), _rounded(self.squares + other.squares), means
+        )
+
+
+def _rounded(value: Rational) -> Rational:
+    unit = mpq(2) ** (Exact(value).log2() - 128)
+    return round(value / unit) * unit
+
+
+class Source(Protocol):
+    """Chunks of points, wherever they are."""
+
+    @property
+    def dimension(self) -> int:
+        """1 for the circle, 2 for the sphere."""
+
+    @property
+    def repeatable(self) -> bool:
+        """Whether `total` may be called twice."""
+
+    def total(self, tally: Callable[[Points], Tally]) -> Tally:
+        """The sum of `tally` over the chunks."""
+
+
+class Chunks:
+    """A `Source` for an iterable of points."""
+
+    def __init__(self, chunks: Any) -> None:
+        if not isinstance(chunks, Iterable) or isinstance(chunks, str) or hasattr(chunks, "shape"):
+            hint = "exactkde.fit_dask" if hasattr(chunks, "npartitions") else "SpherePoints, CirclePoints or read"
+            raise InputError(f"a {type(chunks).__name__} is not a set of points: use {hint}")
+        self._chunks, self._started = chunks, iter(chunks)
+        self.repeatable = self._started is not chunks
+        self._first = [next(self._started, None)]
+        if self._first[0] is None:
+            raise InputError("the data are empty: give at least one chunk of points")
+        self.dimension: int = getattr(self._first[0], "_dimension", 0)
+        self._checked(self._first[0])
+
+    def _checked(self, chunk: object) -> Points:
+        if not isinstance(chunk, Points) or chunk._dimension != self.dimension:
+            raise InputError(f"a chunk is {shown(chunk)}: give only SpherePoints, or only CirclePoints")
+        return chunk
+
+    def _pass(self) -> Iterator[Any]:
+        if self._first:
+            yield self._first.pop()
+            yield from self._started
+        else:
+            yield from self._chunks
+
+    def total(self, tally: Callable[[Points], Tally]) -> Tally:
+        """The sum of `tally` over the chunks."""
+        tallies = map(tally, map(self._checked, track(self._pass(), "Chunks")))
+        if (first := next(tallies, None)) is None:
+            raise InputError("the chunks could not be read a second time: give n or a bandwidth")
+        return sum(tallies, first)
+
+
+def fit_chunks(
+    source: Source, recipe: Recipe, h: Exact | None, criterion: str | None, n: int | None
+) -> SphereKDE | CircleKDE:
+    """Fit in one pass, after a pass to count if the rule needs the size and `n` does not give it."""
+    if criterion is not None:
+        raise InputError(
+            "choosing a bandwidth needs all the points at once, and chunks are not kept: give s or a "
+            "bandwidth, perhaps one chosen on a sample"
+        )
+    count = None if n is None else arguments.integer(n, "n", 1)
+    size = mpq(count or 1)
+    if h is None and count is None:
+        if not source.repeatable:
+            raise InputError("these chunks can be read only once, and h depends on their count: give n or a bandwidth")
+        counted = source.total(Tally.of)
+        count, size = counted.count, counted.weight**2 / counted.squares
+    smoothing = recipe.settle(source.dimension, h, float(size), lambda: size)
+    total = source.total(partial(Tally.of, degree=smoothing.degree))
+    if count is not None and total.count != count:
+        raise InputError(f"the chunks held {total.count:,} points, not the {count:,} expected: correct n")
+    if h is None and abs(total.weight**2 / total.squares / size - 1) > 1e-12:
+        raise InputError("with weights, h depends on the effective size and not on n: give a bandwidth")
+    assert total.means is not None
+    series = SERIES[source.dimension](total.means, smoothing.degree).filtered(smoothing.multipliers)
+    return KDES[source.dimension](series, smoothing, total.count, None, None)

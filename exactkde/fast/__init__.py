@@ -1,0 +1,1 @@
+"""The float64 arithmetic: stable recurrences in NumPy, and ducc0 transforms."""

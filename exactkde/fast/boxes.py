@@ -1,0 +1,84 @@
+"""Integrals over boxes, from the density's Fourier series in colatitude.
+
+Each f_m(theta) is a cosine polynomial for even m and a sine polynomial for odd m, so a box needs only
+elementary integrals, and many boxes are one matrix product.
+"""
+
+from __future__ import annotations
+
+import math
+
+import ducc0
+import numpy as np
+
+from ..core.threads import thread_count
+from ..core.types import Complexes, Floats
+from . import harmonics
+from .waves import arc_integrals, blocks, half_integrals, waves
+
+_CACHED_VALUES = 2**14  # tables this small stay in the processor's cache
+
+
+def _band_integrals(centres: Floats, half_widths: Floats, sines: Floats, count: int) -> tuple[Floats, Floats]:
+    """The integrals of cos(k theta) sin(theta) and of sin(k theta) sin(theta) over each band.
+
+    With theta = c + t, both are made of A_k and B_k, the integrals over |t| < w of cos(k t) cos(t) and of
+    sin(k t) sin(t). With u_k = sin(k w) / k, these are u_{k-1} + u_{k+1} and u_{k-1} - u_{k+1}.
+    """
+    u = half_integrals(half_widths, count + 1)
+    u = np.concatenate([u[1:2], u])
+    a, b = u[:-2] + u[2:], u[:-2] - u[2:]
+    if (narrow := half_widths * count < 0.01).any():
+        # B_k cancels, which would show beside a pole. Use u_k - w, whose series is below rounding by (k w)**8.
+        w = half_widths[narrow]
+        z = np.multiply.outer(np.arange(-1, count + 1), w) ** 2
+        rest = w * z * (-1 / 6 + z * (1 / 120 - z / 5040))
+        b[:, narrow] = rest[:-2] - rest[2:]
+    a *= sines
+    b *= np.cos(centres)
+    turned = waves(centres, count)
+    return turned.real * a - turned.imag * b, turned.imag * a + turned.real * b
+
+
+class ColatitudeSeries:
+    """The coefficients of cos(k theta) in each even f_m, and of sin(k theta) in each odd one."""
+
+    def __init__(self, alm: Complexes, degree: int) -> None:
+        self._count = degree + 1
+        nodes = ducc0.fft.good_size(degree + 2, True)
+        rings = harmonics.to_rings(alm, degree, (np.arange(nodes) + 0.5) * math.pi / nodes)
+        even, odd = (np.ascontiguousarray(rings[:, parity::2]).view(np.float64) for parity in (0, 1))
+        for transform, table in ((ducc0.fft.dct, even), (ducc0.fft.dst, odd)):
+            if table.size:
+                transform(table, type=2, axes=(0,), out=table, nthreads=thread_count())
+                table /= nodes
+        even[0] /= 2
+        self._even, self._odd = even[: degree + 1], odd[:degree]  # the sines start at k = 1
+
+    def bands(self, centres: Floats, half_widths: Floats, sines: Floats) -> Complexes:
+        """For each band of colatitude, a row of the integrals of f_m(theta) sin(theta)."""
+        of_cosines, of_sines = _band_integrals(centres, half_widths, sines, self._count)
+        rings = np.empty((len(centres), self._count), dtype=np.complex128)
+        rings[:, 0::2] = (of_cosines.T @ self._even).view(np.complex128)
+        rings[:, 1::2] = (of_sines[1:].T @ self._odd).view(np.complex128)
+        return rings
+
+    def boxes(self, rows: Floats) -> Floats:
+        """The integral over each box, given as a row of `Box._floats`."""
+        results = np.empty(len(rows))
+        for block in blocks(len(rows), max(_CACHED_VALUES // self._count, 64)):
+            centres, half_heights, sines, middles, half_widths = np.ascontiguousarray(rows[block].T)
+            across = arc_integrals(middles, half_widths, self._count)
+            across[0] /= 2
+            results[block] = 2 * np.einsum("bm,mb->b", self.bands(centres, half_heights, sines), across).real
+        return results
+
+
+def box_indicator(row: tuple[float, ...], degree: int) -> Complexes:
+    """The coefficients of the function that is 1 on a box, by a Gauss rule that is exact to rounding."""
+    centre, half_height, _, middle, half_width = row
+    count = math.ceil(0.7 * (degree + 1) * half_height) + 20
+    theta = centre + half_height * np.cos(ducc0.misc.GL_thetas(count))
+    weights = ducc0.misc.GL_weights(count, 1) / math.tau * half_height * np.sin(theta)
+    across = arc_integrals(np.array([-middle]), np.array([half_width]), degree + 1)
+    return harmonics.from_rings(np.outer(weights, across), degree, theta)

@@ -1,0 +1,95 @@
+"""Legendre sums beside the poles, where ducc0's recurrence loses about degree**2 * epsilon / 10.
+
+That shows only if much of the mass lies there. Then these slower sums, in Reinsch's form, take over for
+the locations in the two polar caps. Conventions are those of `harmonics`.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..core.types import Complexes, Floats, Integers, Mask
+from .legendre import Arguments, table_rows
+from .waves import blocks, waves
+
+
+def cap_radius(degree: int) -> float:
+    """Beyond this distance from a pole, ducc0's error is well within the stated one."""
+    return max(0.05, 10 / max(degree, 50))
+
+
+def in_caps(theta: Floats, degree: int) -> Mask:
+    """Which colatitudes lie in the caps."""
+    return (theta < cap_radius(degree)) | (theta > math.pi - cap_radius(degree))
+
+
+def matters(share: float, degree: int) -> bool:
+    """Whether this share of the mass in the caps could use up a tenth of the stated error."""
+    return degree >= 40 and 2e-17 * degree**2 * share > 1e-16 * max(degree, 100)
+
+
+def _orders(degree: int) -> int:
+    """How many orders are above rounding in the caps: they die out like J_m(degree * radius)."""
+    turning = degree * cap_radius(degree)
+    return min(math.ceil(turning + 12 * turning ** (1 / 3)) + 5, degree + 1)
+
+
+def _functions(degree: int, theta: Floats) -> Iterator[tuple[Integers, Floats]]:
+    """For each l, the indices of its coefficients, and its functions with a row per colatitude."""
+    cosine, m = np.cos(theta), np.arange(_orders(degree))
+    x = Arguments(np.sign(cosine), np.abs(cosine), np.sin(theta) ** 2 / (1 + np.abs(cosine)))
+    starts = m * (2 * degree + 1 - m) // 2
+    for l, _, scaled in table_rows(degree, x, len(m)):
+        yield starts[: l + 1] + l, np.ldexp(*scaled)
+
+
+def to_rings(alm: Complexes, degree: int, theta: Floats) -> Complexes:
+    """A row of f_m for each colatitude."""
+    rings = np.zeros((len(theta), degree + 1), dtype=np.complex128)
+    for indices, functions in _functions(degree, theta):
+        rings[:, : len(indices)] += functions * alm[indices]
+    return rings
+
+
+def _nodes(locations: Floats, degree: int) -> tuple[Floats, Iterator[tuple[slice, Floats, Complexes]]]:
+    """Colatitudes that stand in for the locations', and by blocks: the weights on them, and exp(i m phi).
+
+    Few locations stand for themselves. Many are interpolated from Chebyshev nodes in each cap.
+    """
+    radius, theta = cap_radius(degree), locations[:, 0]
+    count = math.ceil(0.7 * degree * radius) + 20
+    angles = (np.arange(count) + 0.5) * math.pi / count
+    north = radius * np.sin(angles / 2) ** 2
+    nodes = theta if len(theta) <= 2 * count else np.concatenate([north, math.pi - north])
+
+    def weights(rows: slice) -> Floats:
+        if nodes is theta:
+            return np.eye(len(theta))[rows]
+        gaps = theta[rows, None] - nodes
+        terms = np.tile((-1) ** np.arange(count) * np.sin(angles), 2) / np.where(gaps == 0, 1e-300, gaps)
+        terms[np.abs(gaps) > 1] = 0  # the other cap
+        return np.asarray(terms / terms.sum(axis=1, keepdims=True))
+
+    parts = ((rows, weights(rows), waves(locations[rows, 1], _orders(degree)).T) for rows in blocks(len(theta), 4096))
+    return nodes, parts
+
+
+def moments(locations: Floats, weights: Floats, degree: int) -> Complexes:
+    """The weighted sums of conj(Y_lm) over the locations."""
+    nodes, parts = _nodes(locations, degree)
+    rings = np.asarray(sum((shares.T * weights[rows]) @ turns.conj() for rows, shares, turns in parts))
+    alm = np.zeros((degree + 1) * (degree + 2) // 2, dtype=np.complex128)
+    for indices, functions in _functions(degree, nodes):
+        alm[indices] = np.sum(functions * rings[:, : len(indices)], axis=0)
+    return alm
+
+
+def values(alm: Complexes, degree: int, locations: Floats) -> Floats:
+    """The function at the locations."""
+    nodes, parts = _nodes(locations, degree)
+    rings = to_rings(alm, degree, nodes)[:, : _orders(degree)]
+    rings[:, 1:] *= 2
+    return np.concatenate([np.sum((shares @ rings) * turns, axis=1).real for _, shares, turns in parts])

@@ -1,0 +1,102 @@
+"""A density on the sphere as harmonic coefficients, in the convention of `harmonics`."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from ..core.progress import track
+from ..core.types import Complexes, Floats
+from ..geometry.polygon import Polygon
+from ..geometry.shapes import Box, Cap
+from . import harmonics
+from .boxes import ColatitudeSeries, box_indicator
+from .polygons import polygon_indicator, polygon_integrals
+
+
+class SphereSeries:
+    """A real function on the sphere with no harmonics above `degree`."""
+
+    def __init__(self, coefficients: Complexes, degree: int) -> None:
+        self.coefficients, self.degree = coefficients, degree
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return SphereSeries, (self.coefficients, self.degree)  # without the cached table
+
+    @classmethod
+    def of_masses(cls, locations: Floats, weights: Floats, degree: int) -> SphereSeries:
+        """The series of point masses: the data's moments."""
+        return cls(harmonics.moments(locations, weights, degree), degree)
+
+    def filtered(self, multipliers: Floats) -> SphereSeries:
+        """The series times one multiplier per degree, cut where they end."""
+        degree = len(multipliers) - 1
+        starts = harmonics.starts(self.degree)[: degree + 1].tolist()
+        kept = self.coefficients
+        if degree < self.degree:
+            kept = np.concatenate([kept[start + m : start + degree + 1] for m, start in enumerate(starts)])
+        return SphereSeries(kept * np.concatenate([multipliers[m:] for m in range(degree + 1)]), degree)
+
+    def power(self) -> Floats:
+        """Each degree's share of the integral of f squared."""
+        squares = self.coefficients.real**2 + self.coefficients.imag**2
+        return np.asarray(2 * np.bincount(harmonics.degrees_of(self.degree), squares) - squares[: self.degree + 1])
+
+    def at(self, locations: Floats) -> Floats:
+        """Values at rows of colatitude and longitude."""
+        return harmonics.values(self.coefficients, self.degree, locations)
+
+    def on_grid(self, theta: Floats, first: float, step: float, count: int) -> Floats:
+        """Values with a row for each colatitude, at `count` longitudes `step` apart."""
+        return harmonics.around_rings(harmonics.to_rings(self.coefficients, self.degree, theta), first, step, count)
+
+    def in_cells(self, theta: Floats, first: float, step: float, count: int) -> Floats:
+        """Integrals over the cells of side `step` centred on the nodes of `on_grid`."""
+        rings = self._by_colatitude.bands(theta, np.full(len(theta), step / 2), np.sin(theta))
+        rings *= step * np.sinc(np.arange(self.degree + 1) * step / (2 * np.pi))
+        return harmonics.around_rings(rings, first, step, count)
+
+    @cached_property
+    def _by_colatitude(self) -> ColatitudeSeries:
+        return ColatitudeSeries(self.coefficients, self.degree)
+
+    def integrals(self, shapes: Sequence[Any]) -> Floats:
+        """The integral over each box, cap or polygon. Shapes of one kind are done together."""
+        rows_by_kind = defaultdict(list)
+        for row, shape in enumerate(shapes):
+            rows_by_kind[type(shape)].append(row)
+        results = np.empty(len(shapes))
+        for kind, rows in rows_by_kind.items():
+            group = [shapes[row] for row in rows]
+            if issubclass(kind, Box):
+                table = np.fromiter(chain.from_iterable(box._floats for box in group), np.float64)
+                results[rows] = self._by_colatitude.boxes(table.reshape(len(group), -1))
+            elif issubclass(kind, Cap):
+                results[rows] = self._cap_integrals(group)
+            else:
+                results[rows] = polygon_integrals(self.coefficients, self.degree, group)
+        return results
+
+    def _cap_integrals(self, caps: Sequence[Cap]) -> Floats:
+        radii = np.array([float(cap._radius) for cap in caps])
+        centres = np.array([cap._location() for cap in caps])
+        results = np.empty(len(caps))
+        for radius in track(np.unique(radii), "Caps"):
+            rows = radii == radius
+            results[rows] = self.filtered(harmonics.cap_multipliers(radius, self.degree)).at(centres[rows])
+        return results
+
+    @classmethod
+    def of_indicator(cls, shape: Box | Cap | Polygon, degree: int) -> SphereSeries:
+        """The series of the function that is 1 on a shape."""
+        if isinstance(shape, Cap):
+            centre = cls.of_masses(shape._location()[None], np.ones(1), degree)
+            return centre.filtered(harmonics.cap_multipliers(float(shape._radius), degree))
+        if isinstance(shape, Box):
+            return cls(box_indicator(shape._floats, degree), degree)
+        return cls(polygon_indicator(shape, degree), degree)

@@ -1,0 +1,197 @@
+"""A polygon's boundary as directed edges with the inside on the left, for both kinds of edge."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import InputError, warn
+from ..core.types import Floats, Mask
+from .angles import EDGE
+from .points import SpherePoints, locations_of, unit_vectors
+
+Parts = Sequence[Sequence[Floats]]
+
+
+def _edges(rings: Sequence[Floats], columns: int) -> tuple[Floats, Floats]:
+    none = np.empty((0, columns))
+    return np.concatenate([none, *(r[:-1] for r in rings)]), np.concatenate([none, *(r[1:] for r in rings)])
+
+
+def _flat_area(starts: Floats, ends: Floats) -> float:
+    """Minus the integral of sin(lat) d(lon) along straight edges."""
+    steps, middles = np.radians(ends - starts), np.radians(starts + ends)[:, 1] / 2
+    return -math.fsum(steps[:, 0] * np.sin(middles) * np.sinc(steps[:, 1] / math.tau))
+
+
+def _unwrapped(ring: Floats, wrap: bool) -> Floats:
+    steps, lat = np.diff(ring[:, 0]), ring[:, 1]
+    long = (np.abs(steps) > 180) & (np.abs(np.abs(steps) - 360) > 1e-9)
+    if not wrap:
+        if (long & (np.abs(lat[1:] + lat[:-1]) < 180)).any():  # an edge along a pole has no length
+            warn(
+                "a polygon has an edge of more than 180 degrees of longitude, which is taken literally, the "
+                "long way round: pass wrap=True (--wrap) if it crosses the date line"
+            )
+        return ring
+    turns = np.concatenate([[0], np.cumsum(np.where(long, -np.round(steps / 360), 0))])
+    ring = np.stack([ring[:, 0] + 360 * turns, lat], axis=1)
+    if not turns[-1]:
+        return ring
+    # It circles a pole. Close it from the corner nearest that pole, so that the seam crosses no edge.
+    pole = 90 if -_flat_area(ring[:-1], ring[1:]) * turns[-1] >= 0 else -90
+    nearest = int(np.argmax(lat * pole))
+    ring = np.vstack([ring[nearest:], ring[1 : nearest + 1] + np.array([360 * turns[-1], 0])])
+    return np.vstack([ring, [[ring[-1, 0], pole], [ring[0, 0], pole]], ring[:1]])
+
+
+def _filled(ring: Floats) -> Any:
+    """What a flat ring encloses, cut at the date line into longitudes -180 to 180."""
+    import shapely
+
+    shape = shapely.Polygon(ring)
+    if not shape.is_valid:
+        as_given, shape = shape.area, shapely.make_valid(shape, method="structure", keep_collapsed=False)
+        if abs(shape.area - as_given) > 1e-4 * shape.area:
+            warn("a ring of a polygon crosses itself, and all that it encloses is counted once: check its corners")
+    west, east = ring[:, 0].min(), ring[:, 0].max()
+    if west >= -180 and east <= 180:
+        return shape
+    pieces = [
+        shapely.transform(shape, lambda xy, turn=turn: xy - [360 * turn, 0]) & shapely.box(-180, -90, 180, 90)
+        for turn in range(math.floor((west + 180) / 360), math.ceil((east + 180) / 360))
+    ]
+    return shapely.union_all([part for part in shapely.get_parts(pieces) if part.area])
+
+
+class FlatOutline:
+    """Edges that are straight in longitude and latitude, as rows of (lon, lat)."""
+
+    def __init__(self, parts: Parts, wrap: bool) -> None:
+        import shapely
+
+        shapes = []
+        for part in parts:
+            shell, *holes = (_filled(_unwrapped(ring, wrap)) for ring in part)
+            shapes.append(shell - shapely.union_all(holes) if holes else shell)
+        self._shape = shapely.orient_polygons(shapely.union_all(shapes))
+        rings = shapely.get_rings(shapely.get_parts(self._shape))
+        self.edges = _edges([shapely.get_coordinates(ring) for ring in rings], 2)
+        self.area = _flat_area(*self.edges)
+
+    def contains(self, points: SpherePoints) -> Mask:
+        """Which points lie inside or on an edge."""
+        import shapely
+
+        west, south, east, north = self._shape.bounds
+        lat, lon = points.lat, points.lon
+        in_band = (lat >= south - EDGE) & (lat <= north + EDGE)
+        inside: Mask = in_band & (np.abs(lat) >= 90 - EDGE)  # a pole has every longitude
+        rows = np.flatnonzero(in_band)
+        lat, lon = lat[rows], lon[rows] - 360 * np.round(lon[rows] / 360)
+        shapely.prepare(self._shape)
+        for x in (lon, lon - 360 * np.sign(lon)):  # the date line is both 180 and -180
+            near = (x >= west - EDGE) & (x <= east + EDGE)
+            inside[rows[near]] |= shapely.dwithin(self._shape, shapely.points(x[near], lat[near]), EDGE)
+        return inside
+
+    def lines(self) -> tuple[Floats, Floats]:
+        """The edges as (lon, lat), for drawing."""
+        return self.edges
+
+
+def _fan(apexes: Floats, ring: Floats) -> Floats:
+    """The signed area of the triangles from each apex to every edge.
+
+    That is the area on the ring's left, less 4 pi if the apex's antipode lies there.
+    """
+    starts, ends = ring[:-1], ring[1:]
+    across = apexes @ np.cross(starts, ends - starts).T
+    along = 1 + np.sum(starts * ends, axis=1) + apexes @ (starts + ends).T
+    return np.asarray(2 * np.arctan2(across, along).sum(axis=1))
+
+
+def _clear_apex(corners: Floats) -> Floats:
+    """A direction whose antipode is far from every corner."""
+    candidates = np.vstack([corners[:1], np.random.default_rng(0).normal(size=(32, 3))])
+    candidates /= np.linalg.norm(candidates, axis=1, keepdims=True)
+    return np.asarray(candidates[np.argmax((candidates @ corners.T).min(axis=1))])
+
+
+def _smaller_side(ring: Floats) -> tuple[Floats, float]:
+    """A ring of unit vectors wound round its smaller side, and that side's area."""
+    vectors = unit_vectors(np.radians(np.stack([90 - ring[:, 1], ring[:, 0]], axis=1)))
+    vectors = vectors[np.linalg.norm(np.diff(vectors, axis=0, prepend=np.inf), axis=1) > 1e-15]
+    if (np.linalg.norm(vectors[1:] + vectors[:-1], axis=1) < 1e-4).any():
+        raise InputError("an edge joins opposite points, so its great circle is not defined: add a corner between")
+    if len(vectors) < 4:
+        raise InputError('a ring has fewer than 3 distinct points on the sphere: add corners, or use edges="straight"')
+    area = math.remainder(float(_fan(_clear_apex(vectors)[None], vectors)[0]), 2 * math.tau)
+    return (vectors, area) if area >= 0 else (vectors[::-1], -area)
+
+
+def _densified(ring: Floats) -> Floats:
+    """The ring with corners added, about a tenth of a degree apart."""
+    chords = np.linalg.norm(np.diff(ring, axis=0), axis=1)
+    counts = np.ceil(chords / np.sqrt(4 - chords**2) * 1000).astype(int)
+    pieces = [
+        np.linspace(a, b, min(n, 20_000), endpoint=False) for a, b, n in zip(ring, ring[1:], counts, strict=False)
+    ]
+    dense = np.vstack([*pieces, ring[-1:]])
+    return np.asarray(dense / np.linalg.norm(dense, axis=1, keepdims=True))
+
+
+def _check_disjoint(parts: Parts) -> None:
+    """Refuse rings that cross and parts that overlap, as seen in a stereographic projection."""
+    import shapely
+
+    dense = [[_densified(ring) for ring in part] for part in parts]
+    apex = _clear_apex(np.vstack([ring for part in dense for ring in part]))
+    first = np.cross(apex, np.eye(3)[np.abs(apex).argmin()])
+    axes = np.stack([first, np.cross(apex, first)], axis=1) / np.linalg.norm(first)
+    planes = [[shapely.Polygon(ring @ axes / (1 + ring @ apex)[:, None]) for ring in part] for part in dense]
+    frame = shapely.box(*shapely.total_bounds([shape for part in planes for shape in part])).buffer(1)
+    if all(shape.is_valid for part in planes for shape in part):
+        sides = [[shape if shape.exterior.is_ccw else frame - shape for shape in part] for part in planes]
+        signed = sum(shell.area - sum(hole.area for hole in holes) for shell, *holes in sides)
+        covered = shapely.union_all([shell - shapely.union_all(holes) for shell, *holes in sides]).area
+        if abs(covered - signed) <= 1e-9 * covered:
+            return
+    raise InputError(
+        "with great-circle edges, a ring crosses itself, parts overlap or a hole leaves its part: mend the "
+        'outline, or use edges="straight"'
+    )
+
+
+class GreatCircleOutline:
+    """Edges along great circles, as rows of unit vectors."""
+
+    def __init__(self, parts: Parts) -> None:
+        sides = [[_smaller_side(ring) for ring in part] for part in parts]
+        _check_disjoint([[ring for ring, _ in part] for part in sides])
+        self._rings = [(ring, area, -1 if hole else 1) for part in sides for hole, (ring, area) in enumerate(part)]
+        self.edges = _edges([ring[::sign] for ring, _, sign in self._rings], 3)
+        self.area = math.fsum(sign * area for _, area, sign in self._rings)
+
+    def contains(self, points: SpherePoints) -> Mask:
+        """Which points lie inside or on an edge."""
+        starts, ends = self.edges
+        poles = np.cross(starts, ends - starts)
+        poles /= np.linalg.norm(poles, axis=1, keepdims=True)
+        forward, backward, slack = np.cross(poles, starts), np.cross(ends, poles), math.radians(EDGE)
+        vectors, inside = unit_vectors(points._locations()), []
+        for block in np.array_split(vectors, len(vectors) * len(starts) // 2**20 + 1):
+            cover = sum(sign * (area - _fan(-block, ring)) for ring, area, sign in self._rings)
+            on_edge = (
+                (np.abs(block @ poles.T) <= slack) & (block @ forward.T >= -slack) & (block @ backward.T >= -slack)
+            )
+            inside.append((cover > math.tau) | on_edge.any(axis=1))
+        return np.concatenate(inside)
+
+    def lines(self) -> tuple[Floats, Floats]:
+        """Short pieces of the edges as (lon, lat), for drawing."""
+        rings = [np.degrees(locations_of(_densified(ring))) for ring, _, _ in self._rings]
+        return _edges([np.stack([np.unwrap(r[:, 1], period=360), 90 - r[:, 0]], axis=1) for r in rings], 2)

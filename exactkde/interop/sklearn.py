@@ -1,0 +1,72 @@
+"""A scikit-learn estimator."""
+
+from __future__ import annotations
+
+from typing import Any, Self
+
+import numpy as np
+
+from ..core import arguments
+from ..core.column import to_array
+from ..core.errors import InputError, import_extra
+from ..core.types import Floats, Number
+from ..estimator.fit import fit
+from ..geometry.angles import UNITS, to_angles
+from ..geometry.points import CirclePoints, SpherePoints
+
+_base = import_extra("sklearn.base", "sklearn")
+
+
+class KernelDensity(_base.DensityMixin, _base.BaseEstimator):  # type: ignore[misc,name-defined]
+    """`fit` as a scikit-learn density estimator, for `GridSearchCV` and the like. Needs the sklearn extra.
+
+    X has the columns (lat, lon), or one column of angles, in `unit`: "radians", as for scikit-learn's
+    haversine metric, or "degrees". `bandwidth` is in radians either way, or names a criterion. Scores are
+    log-densities per steradian or radian, so they need the vMF kernel. The fit itself is `kde_`.
+
+    >>> model = KernelDensity(bandwidth=0.1, unit="degrees").fit([[90, 0]])
+    >>> model.score_samples([[-90, 0]]).round(3)
+    array([-197.233])
+    """
+
+    def __init__(
+        self, *, bandwidth: Number = "auto", kernel: Any = "vmf", background: Number = 0, unit: str = "radians"
+    ) -> None:
+        self.bandwidth, self.kernel, self.background, self.unit = bandwidth, kernel, background, unit
+
+    def _points(self, X: Any, weights: Any = None) -> SpherePoints | CirclePoints:
+        array, unit = to_array(X, "X"), UNITS[arguments.choice(self.unit, "unit", UNITS)]
+        if array.ndim != 2 or array.shape[1] not in (1, 2):
+            raise InputError(f"X has shape {array.shape}: give rows of (lat, lon), or rows of one angle")
+        first, *second = (to_angles(column, "X", unit) for column in array.T)
+        if not second:
+            return CirclePoints(radians=first, weights=weights)
+        if self.unit == "radians" and np.abs(first.degrees()).max(initial=0) > 90:
+            raise InputError('the latitudes in X exceed pi/2: give radians, or set unit="degrees"')
+        return SpherePoints(lat=first, lon=second[0], weights=weights)
+
+    def _fitted(self) -> Any:
+        import_extra("sklearn.utils.validation", "sklearn").check_is_fitted(self)
+        return self.kde_
+
+    def fit(self, X: Any, y: object = None, sample_weight: Any = None) -> Self:
+        """Fit to the rows of X. `y` is ignored."""
+        points = self._points(X, sample_weight)
+        self.kde_ = fit(points, bandwidth=self.bandwidth, kernel=self.kernel, background=self.background)
+        self.bandwidth_, self.n_features_in_ = self.kde_.bandwidth, points._dimension
+        return self
+
+    def score_samples(self, X: Any) -> Floats:
+        """The log-density at each row of X."""
+        return np.asarray(self._fitted().logpdf(self._points(X)))
+
+    def score(self, X: Any, y: object = None) -> float:
+        """The total log-likelihood of X."""
+        return float(self.score_samples(X).sum())
+
+    def sample(self, n_samples: int = 1, random_state: Any = None) -> Floats:
+        """Rows drawn from the density, in `unit`."""
+        seed = import_extra("sklearn.utils", "sklearn").check_random_state(random_state).randint(2**31, size=4)
+        points = self._fitted().sample(n_samples, rng=seed)
+        rows = np.stack([points.lat, points.lon] if self.n_features_in_ == 2 else [points.degrees], axis=1)
+        return rows if self.unit == "degrees" else np.radians(rows)

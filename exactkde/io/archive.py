@@ -1,0 +1,177 @@
+"""Saved fits: a zip archive of a JSON header and raw arrays, with no pickle. docs/files.md has the format."""
+
+from __future__ import annotations
+
+import json
+import zipfile
+from typing import Any
+
+import numpy as np
+
+from ..core import arguments
+from ..core.column import Column
+from ..core.errors import InputError, LimitError, shown
+from ..core.exact import Exact, to_exact
+from ..core.types import Array
+from ..estimator.bandwidth import BandwidthSelection
+from ..estimator.kde import KDE
+from ..estimator.spaces import KDES, CircleKDE, SphereKDE
+from ..fast.series import SERIES
+from ..geometry.angles import Angles
+from ..geometry.points import CirclePoints, Points, SpherePoints
+from ..kernels import KERNELS, Recipe, Smoothing
+from .output import atomic
+from .source import Source
+
+FORMAT, VERSION = "exactkde-fit", 1
+_HEADER = "exactkde.json"
+
+
+def is_archive(source: Source) -> bool:
+    """Whether a file starts as a saved fit does."""
+    return source.head.startswith(b"PK\x03\x04") and source.head[30:].startswith(_HEADER.encode())
+
+
+def _text(number: Any) -> str | None:
+    return None if number is None else str(to_exact(number))
+
+
+def _raw(array: Array) -> bytes:
+    return array.astype(array.dtype.newbyteorder("<"), copy=False).tobytes()
+
+
+def _point_members(points: Points) -> tuple[dict[str, Any], dict[str, bytes]]:
+    described: dict[str, dict[str, str]] = {}
+    members = {}
+    for name, column in points._columns.items():
+        if isinstance(column, np.ndarray):
+            described[name], members[f"points/{name}.i8"] = {}, _raw(column)
+            continue
+        described[name] = {"unit": str(column.unit), "offset": str(column.offset)} if isinstance(column, Angles) else {}
+        values = column.values if isinstance(column, Angles) else column
+        members[f"points/{name}.f8"] = _raw(values.floats)
+        if values.written is not None:
+            texts = (item if isinstance(item, str) else str(to_exact(item)) for item in values.written.tolist())
+            members[f"points/{name}.txt"] = "\n".join(texts).encode()
+    return described, members
+
+
+def save(kde: SphereKDE | CircleKDE, path: Any) -> None:
+    """Write a fit, with its points as they were written, to one file. An interrupted write changes nothing.
+
+    >>> import exactkde as ek, pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     save(ek.fit(ek.CirclePoints(degrees=[10, 20]), s=1), pathlib.Path(folder, "two.ekde"))
+    ...     load(pathlib.Path(folder, "two.ekde")).n
+    2
+    """
+    if not isinstance(kde, KDE):
+        raise InputError(f"{shown(kde)} is not a fit: call save(kde, path), or use export for a grid")
+    smoothing, selection = kde._smoothing, kde.selection
+    columns, members = (None, {}) if kde._points is None else _point_members(kde._points)
+    members |= {"multipliers.f8": _raw(smoothing.multipliers), "coefficients.c16": _raw(kde.coefficients)}
+    header = {
+        "format": FORMAT,
+        "version": VERSION,
+        "dimension": smoothing.dimension,
+        "n": kde.n,
+        "kernel": kde.kernel,
+        "r": kde.r,
+        "s": _text(smoothing.s),
+        "degree": kde.degree,
+        "bandwidth": kde.bandwidth,
+        "exact_bandwidth": _text(smoothing.exact_bandwidth),
+        "background": _text(smoothing.background),
+        "points": columns,
+        "selection": selection
+        and {
+            "criterion": selection.criterion,
+            "bandwidths": selection.bandwidths.tolist(),
+            "scores": selection.scores.tolist(),
+        },
+    }
+    with atomic(path) as draft, zipfile.ZipFile(draft, "w") as archive:
+        for name, data in {_HEADER: json.dumps(header, indent=1).encode(), **members}.items():
+            archive.writestr(zipfile.ZipInfo(name), data)  # a fixed date, so equal fits give equal files
+
+
+def _array(archive: zipfile.ZipFile, name: str, length: int) -> Array:
+    array = np.frombuffer(archive.read(name), dtype="<" + name.rpartition(".")[2])
+    if len(array) != length or not np.isfinite(array).all():
+        raise ValueError(f"{name} has the wrong length, or is not finite")
+    return array.astype(array.dtype.newbyteorder("="), copy=False)
+
+
+def _points(archive: zipfile.ZipFile, header: dict[str, Any]) -> Points:
+    columns: dict[str, Any] = {}
+    for name, described in header["points"].items():
+        if name == "day":
+            columns[name] = _array(archive, f"points/{name}.i8", header["n"])
+            continue
+        written = None
+        if f"points/{name}.txt" in archive.namelist():
+            written = np.array(archive.read(f"points/{name}.txt").decode().split("\n"), dtype=object).reshape(
+                header["n"]
+            )
+        columns[name] = Column(_array(archive, f"points/{name}.f8", header["n"]), written)
+        if name in ("lat", "lon", "angle"):
+            columns[name] = Angles(columns[name], to_exact(described["unit"]), to_exact(described["offset"]))
+    kind, needed = (CirclePoints, {"angle"}) if header["dimension"] == 1 else (SpherePoints, {"lat", "lon"})
+    if not needed <= set(columns):
+        raise ValueError("the points have no positions")
+    return kind._build(**columns)
+
+
+def _fit(archive: zipfile.ZipFile, header: dict[str, Any]) -> SphereKDE | CircleKDE:
+    dimension, degree = header["dimension"], arguments.integer(header["degree"], "degree", 0)
+    kernel = arguments.choice(header["kernel"], "kernel", (*KERNELS, "callable"))
+    recipe = Recipe.checked(KERNELS[0], header["s"], header["r"], degree, header["background"])
+    exact: Exact | None = (
+        None if header["exact_bandwidth"] is None else arguments.positive(header["exact_bandwidth"], "h")
+    )
+    if (exact is None and recipe.s is None) or (kernel == "butterworth") != (recipe.r is not None):
+        raise ValueError("the kernel is not fully described")
+    multipliers = _array(archive, "multipliers.f8", degree + 1)
+    smoothing = Smoothing(
+        dimension, kernel, recipe.r, recipe.s, exact, float(header["bandwidth"]), recipe.background, multipliers
+    )
+    size = degree + 1 if dimension == 1 else (degree + 1) * (degree + 2) // 2
+    series = SERIES[dimension](_array(archive, "coefficients.c16", size), degree)
+    search = header["selection"]
+    selection = search and BandwidthSelection(
+        search["criterion"], *(np.array(search[part], dtype=np.float64) for part in ("bandwidths", "scores"))
+    )
+    points = None if header["points"] is None else _points(archive, header)
+    return KDES[dimension](series, smoothing, arguments.integer(header["n"], "n", 1), points, selection)
+
+
+def load(path: Any) -> SphereKDE | CircleKDE:
+    """Read a fit that `save` wrote. It gives the same floats and the same certified digits.
+
+    >>> import io
+    >>> load(io.BytesIO(b"lat,lon"))
+    Traceback (most recent call last):
+    exactkde.core.errors.InputError: the input is not a saved exactkde fit: use read for data files
+    """
+    source = path if isinstance(path, Source) else Source(path)
+    foreign = InputError(f"{source.name} is not a saved exactkde fit: use read for data files")
+    if not source.head.startswith(b"PK"):
+        raise foreign
+    with source.zip() as archive:
+        if _HEADER not in archive.namelist():
+            raise foreign
+        try:
+            header = json.loads(archive.read(_HEADER))
+            newer = header["format"] == FORMAT and header["version"] > VERSION
+            if header["format"] == FORMAT and not newer:
+                return _fit(archive, header)
+        except LimitError:
+            raise
+        except (KeyError, TypeError, ValueError, AttributeError, RuntimeError) as error:
+            raise InputError(f"{source.name} is a damaged fit ({shown(error)}): fit and save it again") from error
+    if newer:
+        raise InputError(
+            f"{source.name} has format version {shown(header['version'])}, newer than this release's "
+            f"{VERSION}: upgrade exactkde"
+        )
+    raise foreign

@@ -1,0 +1,203 @@
+"""Delimited text. Python's csv module reads any layout; Arrow takes over for large, regular files."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+from typing import IO, Any
+
+import pyarrow as pa
+from pyarrow import csv as arrow_csv
+
+from ..core.errors import InputError, shown
+from ..geometry.dates import spelling
+from .cells import is_value
+from .layout import SUMMARY, Block, Row, find_blocks, known_names
+from .source import Source
+from .table import Table
+
+_SPACES, _WIDE_SPACES, _NONE = " ", "  ", ""
+_DELIMITERS = ("\t", ";", "|", ",", _NONE, _WIDE_SPACES, _SPACES)  # ties go to the earlier
+_WORDS = {"tab": "\t", "\\t": "\t", "space": _SPACES}
+_COMMENT = re.compile(r"\s*(?:#(?!N/A)|//|%)+")
+_SAMPLE_LINES = 300
+_LARGE = 2**21
+
+
+def _split(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
+    if delimiter == _NONE:
+        return ([line.strip().removeprefix('"').removesuffix('"') if line.startswith('"') else line] for line in lines)
+    if delimiter == _WIDE_SPACES:
+        return (re.split(r"\s{2,}|\t", line.strip()) for line in lines)
+    if delimiter == _SPACES:
+        lines = (line.replace("\t", " ").strip() for line in lines)
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def _rows(text: Iterable[str], delimiter: str) -> Iterator[Row]:
+    """Records and comments. A comment is split by itself, so that a quote in it opens no field."""
+    comments: list[Row] = []
+    number, first, last = 0, 0, ""
+
+    def data_lines() -> Iterator[str]:
+        nonlocal number, first, last
+        for number, line in enumerate(text, 1):
+            if (
+                not first
+                and (mark := _COMMENT.match(line))
+                and not (delimiter and line.startswith("#" + delimiter[0]) and delimiter.strip(" "))
+            ):
+                comments.append(
+                    Row(number, [cell.strip() for cell in next(_split([line[mark.end() :]], delimiter), [])], True)
+                )
+            else:
+                first, last = first or number, line
+                yield line
+        last = ""
+
+    try:
+        for cells in _split(data_lines(), delimiter):
+            if number > first and (
+                not last or sum(cell.count(delimiter) for cell in cells) >= max(len(cells) - 1, 2) * (number - first)
+            ):
+                raise InputError(f"a quote opened on line {first} swallows the rows below it: close it or remove it")
+            yield from comments
+            comments.clear()
+            yield Row(first, [cell.strip() for cell in cells])
+            first = 0
+    except csv.Error as error:
+        raise InputError(
+            f"line {first} cannot be read as a table ({error}): check its quotes, or the file's format"
+        ) from error
+    yield from comments
+
+
+def _lines(text: str) -> IO[str]:
+    return io.StringIO(text.replace("\x00", ""), newline=None)  # fixed-width exports pad with NULs
+
+
+def _merit(blocks: list[Block], delimiter: str) -> tuple[float, ...]:
+    """How much a way of splitting looks like a table."""
+    if not blocks:
+        return (-1,)
+    block = max(blocks, key=lambda block: len(block.rows))
+    rows, width = block.rows[:50], block.width
+    values = sum(is_value(cell) for row in rows for cell in row.cells) / len(rows)
+    regular = sum(
+        len(row.cells) == width or (len(row.cells) > width and not any(row.cells[width:])) for row in rows
+    ) / len(rows)
+    named = block.header is not None and values > 0 and (width > 1 or values > 0.5)
+    known = known_names(block.header or []) if named else 0
+    # A date with a time or a month's name is one value, though it holds spaces.
+    whole = delimiter == _NONE and all(spelling(row.cells[0]) and re.search("[:a-zA-Z]", row.cells[0]) for row in rows)
+    explicit = width > 1 and bool(delimiter.strip(" "))
+    return (
+        whole and regular == 1,
+        known > 1,
+        known > 0 and regular > 0.5,
+        named and regular > 0.5,
+        explicit and values > 1,
+        regular > 0.8,
+        values,
+    )
+
+
+def _delimiter(lines: list[str], wanted: Sequence[object]) -> str:
+    if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0])):
+        return declared[1]
+
+    def merit(delimiter: str) -> tuple[float, ...]:
+        try:
+            return _merit(find_blocks(_rows(lines, delimiter), wanted), delimiter)
+        except InputError:
+            return (-0.5,)
+
+    with warnings.catch_warnings(action="ignore"):
+        return max(_DELIMITERS, key=merit)
+
+
+class _Watched(io.RawIOBase):
+    """A stream that notes what Arrow would take for data, but is not: comments, and a last row of totals."""
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        self._stream, self._tail, self._comments = stream, b"", False
+
+    def readable(self) -> bool:
+        return True
+
+    def read(self, size: int = -1) -> bytes:
+        block = self._stream.read(size)
+        for part in (self._tail + block[:64], block):
+            if b"#" in part or b"%" in part or b"/" in part:  # far faster than the pattern
+                self._comments |= bool(re.search(rb"\n[ \t]*(?:#(?!N/A)|//|%)", part))
+        self._tail = (self._tail + block[-4096:])[-4096:]
+        return block
+
+    @property
+    def irregular(self) -> bool:
+        return self._comments or bool(re.search(rf'(?i)\n[\t ,;|"]*(?:{SUMMARY})\b'.encode(), self._tail))
+
+
+def _large_table(source: Source, block: Block, delimiter: str, wanted: Sequence[object]) -> Table:
+    """A table that Arrow reads, and hands back to the general reader at the first irregular line."""
+    start, width = block.rows[0].line, len(block.rows[0].cells)
+    general: list[Table] = []
+
+    def fetch(columns: list[int]) -> list[Any]:
+        labels = [str(i) for i in range(width)]
+        try:
+            with source.open() as stream:
+                for _ in range(start - 1):
+                    stream.readline()
+                watched = _Watched(stream)
+                data = arrow_csv.read_csv(
+                    watched,
+                    arrow_csv.ReadOptions(column_names=labels, block_size=2**22),
+                    arrow_csv.ParseOptions(delimiter=delimiter),
+                    arrow_csv.ConvertOptions(
+                        include_columns=[str(i) for i in columns], column_types=dict.fromkeys(labels, pa.string())
+                    ),
+                )
+            if not watched.irregular:
+                return list(data.columns)
+        except pa.ArrowException:
+            pass
+        general[:] = _tables(source.text(), delimiter, wanted)
+        if len(general) != 1:
+            raise InputError(f"{source.name} is large and holds several tables: save each in a file of its own")
+        return general[0].fetch(columns)
+
+    def place(row: int) -> str:
+        if general:
+            return general[0].place(row)
+        with source.open() as stream:  # Arrow skips empty lines
+            lines = (n for n, line in enumerate(stream, 1) if n >= start and line.rstrip(b"\r\n"))
+            return f"line {next(islice(lines, row, None))}"
+
+    return replace(block.table(), fetch=fetch, place=place)
+
+
+def _tables(text: str, delimiter: str, wanted: Sequence[object]) -> list[Table]:
+    blocks = find_blocks(_rows(_lines(text), delimiter), wanted)
+    return [block.table(spaced=delimiter in (_SPACES, _WIDE_SPACES)) for block in blocks]
+
+
+def read_delimited(source: Source, delimiter: str | None, wanted: Sequence[object]) -> list[Table]:
+    """The tables in a text file."""
+    head = source.head_text()
+    if head.count("\x00") > len(head) // 4 or re.search("[\x01-\x07\x0e-\x19].*[\x01-\x07\x0e-\x19]", head):
+        raise InputError(f"{source.name} is not text, Parquet or an .xlsx workbook: save it as CSV")
+    if delimiter is None:
+        delimiter = _delimiter(list(islice(_lines(head), _SAMPLE_LINES)), wanted)
+    elif len(delimiter := _WORDS.get(delimiter, delimiter)) != 1 or delimiter in '"\r\n':
+        raise InputError(f"delimiter is {shown(delimiter)}: give one character, or tab, or space")
+    if delimiter.strip(" ") and b"\n" in source.head and b"\x00" not in source.head and source.size_exceeds(_LARGE):
+        blocks = find_blocks(islice(_rows(_lines(head), delimiter), _SAMPLE_LINES), wanted)
+        if len(blocks) == 1 and len(blocks[0].rows[0].cells) == blocks[0].width and not blocks[0].left_out:
+            return [_large_table(source, blocks[0], delimiter, wanted)]
+    return _tables(source.text(), delimiter, wanted)

@@ -1,0 +1,122 @@
+"""Grids as NetCDF, CSV or a CSEP gridded forecast."""
+
+from __future__ import annotations
+
+import itertools
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..core import arguments
+from ..core.column import to_column
+from ..core.errors import InputError, shown
+from ..core.limits import check_limit
+from ..core.progress import track
+from ..core.types import Floats, Number, Numbers
+from ..estimator.grid import AXIS_UNITS, Grid
+from .output import atomic
+
+SUFFIXES = (".nc", ".csv", ".dat")
+_MAGNITUDES = np.round(5.95 + 0.1 * np.arange(31), 2)  # CSEP's global bins
+
+
+def export(
+    grid: Grid,
+    path: Any,
+    *,
+    rate: Number = None,
+    b_value: Number = None,
+    magnitudes: Numbers = None,
+    depth: Any = (0, 70),
+) -> None:
+    """Write a grid as NetCDF (.nc), CSV (.csv) or a CSEP forecast (.dat). An interrupted write changes nothing.
+
+    A forecast is made from `cells`. `rate` is the number of events expected on the whole globe in the
+    forecast's period, at or above the first magnitude. `b_value` shares them between `magnitudes` by the
+    Gutenberg-Richter law: lower bin edges, 5.95 to 8.95 by default, the last open-ended. `depth` is in km.
+
+    >>> import exactkde as ek, pathlib, tempfile
+    >>> cells = ek.fit(ek.datasets.seattle_rain(), s=2).cells(step=180)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     export(cells, pathlib.Path(folder, "halves.csv"))
+    ...     print(pathlib.Path(folder, "halves.csv").read_text()[:29])
+    degrees,probability
+    -90.0,0.5
+    """
+    if not isinstance(grid, Grid):
+        raise InputError(f"{shown(grid)} is not a grid: export kde.grid() or kde.cells(), or use save for a fit")
+    suffix = arguments.choice(Path(str(path)).suffix.lower(), "the file's ending", SUFFIXES)
+    if suffix != ".dat" and not (rate is None and b_value is None and magnitudes is None):
+        raise InputError("rate, b_value and magnitudes are for a CSEP forecast: end the file's name in .dat")
+    with atomic(path) as draft:
+        if suffix == ".dat":
+            _write_forecast(grid, draft, _magnitude_rates(rate, b_value, magnitudes), arguments.pair(depth, "depth"))
+        else:
+            (_write_netcdf if suffix == ".nc" else _write_csv)(grid, draft)
+
+
+def _write_netcdf(grid: Grid, path: Path) -> None:
+    from scipy.io import netcdf_file
+
+    check_limit("the grid's size for NetCDF", grid.values.size, 2**28 - 1, "use a larger step, or a box")
+    with netcdf_file(path, "w", version=2) as file:
+        file.Conventions, file.source = "CF-1.8", "exactkde"
+        for name, axis in grid._axes.items():
+            file.createDimension(name, len(axis))
+        variables = [(name, (name,), axis, AXIS_UNITS[name]) for name, axis in grid._axes.items()]
+        for name, dimensions, values, units in [
+            *variables,
+            (grid.quantity, tuple(grid._axes), grid.values, grid.units),
+        ]:
+            variable = file.createVariable(name, "d", dimensions)
+            variable[:], variable.units = values, units
+
+
+def _write_csv(grid: Grid, path: Path) -> None:
+    *outer, inner = (axis.tolist() for axis in grid._axes.values())
+    with path.open("w", newline="") as file:
+        file.write(",".join([*grid._axes, grid.quantity]) + "\n")
+        for place, row in zip(itertools.product(*outer), track(np.atleast_2d(grid.values), "Writing"), strict=True):
+            start = "".join(f"{coordinate}," for coordinate in place)
+            file.writelines(f"{start}{x},{value}\n" for x, value in zip(inner, row.tolist(), strict=True))
+
+
+def _magnitude_rates(rate: Number, b_value: Number, magnitudes: Numbers) -> tuple[Floats, Floats]:
+    """The bins' edges, and the events expected in each."""
+    if rate is None or b_value is None:
+        raise InputError(
+            "a CSEP forecast needs a number of events and a b-value: give rate= and b_value= (--rate, --b-value)"
+        )
+    total, b = float(arguments.positive(rate, "rate")), float(arguments.positive(b_value, "b_value"))
+    edges = _MAGNITUDES if magnitudes is None else to_column(magnitudes, "magnitudes").floats
+    if not len(edges) or (np.diff(edges) <= 0).any():
+        raise InputError("magnitudes do not increase: give the bins' lower edges in order")
+    above = 10 ** (-b * (edges - edges[0]))
+    return np.append(edges, max(10.0, edges[-1] + 1)), total * (above - np.append(above[1:], 0))
+
+
+def _write_forecast(grid: Grid, path: Path, bins: tuple[Floats, Floats], depth: tuple[Any, Any]) -> None:
+    """Ten columns, with magnitude varying fastest, then latitude, then longitude."""
+    edges, rates = bins
+    if grid.quantity != "probability" or "lat" not in grid._axes:
+        raise InputError("a CSEP forecast needs the probabilities of cells on the sphere: export kde.cells()")
+    if count := int(np.sum(grid.values * rates.min() <= 0)):
+        raise InputError(
+            f"{count:,} of {grid.values.size:,} cells have a rate that is not positive, and one event there "
+            'would sink the forecast: fit with kernel="vmf", background=0.01 (--kernel vmf --background 0.01)'
+        )
+
+    def sides(centres: Floats) -> list[str]:
+        lines = np.round(centres[0] + grid.step * (np.arange(len(centres) + 1) - 0.5), 10) + 0.0
+        return [f"{a}\t{b}\t" for a, b in itertools.pairwise(lines.tolist())]
+
+    layer = "\t".join(str(float(arguments.rational(end, "depth"))) for end in depth)
+    magnitudes = [f"{layer}\t{a}\t{b}\t" for a, b in itertools.pairwise(edges.tolist())]
+    lats, lons = sides(grid.lat), sides(grid.lon)
+    with path.open("w", newline="") as file:
+        for lon, column in zip(track(lons, "Writing"), grid.values.T, strict=True):
+            for lat, row in zip(lats, np.outer(column, rates).tolist(), strict=True):
+                file.writelines(
+                    f"{lon}{lat}{bin_}{value:.15e}\t1\n" for bin_, value in zip(magnitudes, row, strict=True)
+                )

@@ -1,0 +1,225 @@
+"""A table from any file format, and its columns as exact numbers or dates."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..core.column import Column
+from ..core.errors import InputError, shown
+from ..core.exact import Exact
+from ..core.threads import thread_count
+from ..core.types import Floats, Integers, Mask
+from ..geometry.dates import Dates, to_dates
+from . import cells, names
+
+Arrow = Any
+
+
+class NoSuchColumnError(InputError):
+    """A table lacks a column, as opposed to having too many that fit."""
+
+
+@dataclass(frozen=True)
+class Table:
+    """Named columns, fetched on demand as Arrow arrays of text or, from a binary file, of their own type."""
+
+    names: list[str]
+    fetch: Callable[[list[int]], list[Arrow]]
+    place: Callable[[int], str]  # a row's place in the file, such as "line 7"
+    sample: Sequence[Sequence[str]] = field(default=(), repr=False)  # the first rows of a table of text
+    title: str = ""
+    has_header: bool = True
+
+    @classmethod
+    def of_rows(cls, header: list[str], rows: list[list[str]], place: Callable[[int], str], **more: Any) -> Table:
+        """A table of text held in memory. Short rows end in empty cells."""
+
+        def fetch(columns: list[int]) -> list[Arrow]:
+            return [text_array([row[i] if i < len(row) else "" for row in rows]) for i in columns]
+
+        return cls(header, fetch, place, rows[:1000], **more)
+
+    def listing(self) -> str:
+        """The names, for a message."""
+        return ", ".join(shown(name, 40) for name in self.names[:30]) + (", ..." if len(self.names) > 30 else "")
+
+    def matches(self, key: str | int) -> list[int]:
+        """The columns that a name, or a position counted from 1, could mean."""
+        text = str(key).strip()
+        for same in (str.__str__, str.casefold, names.words, names.bare):
+            if same(text) and (found := [i for i, name in enumerate(self.names) if same(name) == same(text)]):
+                return found if isinstance(key, str) else self._at(text)
+        return self._at(text)
+
+    def _at(self, text: str) -> list[int]:
+        position = re.fullmatch(r"(?:col(?:umn)? ?)?([0-9]{1,6})", text.lower())
+        return [int(position[1]) - 1] if position and 1 <= int(position[1]) <= len(self.names) else []
+
+    def index(self, key: str | int) -> int:
+        """The one column that `key` means."""
+        if len(found := self.matches(key)) == 1:
+            return found[0]
+        kind, cause = (InputError, "several columns are") if found else (NoSuchColumnError, "no column is")
+        raise kind(f"{cause} called {shown(key)}: give a position, counted from 1, or one of {self.listing()}")
+
+    def decimal_mark(self) -> str | None:
+        """The one decimal mark that the first rows prove, if there is one."""
+        marks = {cells.decimal_mark(cell) for row in self.sample for cell in row} - {None}
+        return marks.pop() if len(marks) == 1 else None
+
+    def cells(self, columns: Iterable[int]) -> dict[int, Cells]:
+        """Several columns, from one pass over the file."""
+        wanted = sorted(set(columns))
+        return {i: Cells(array, self.names[i], self.place) for i, array in zip(wanted, self.fetch(wanted), strict=True)}
+
+
+def _buffer(values: Any) -> Arrow:
+    return pa.py_buffer(np.ascontiguousarray(values))
+
+
+# pa.array and to_numpy import pandas if it is installed, which takes longer than a whole ordinary job.
+def text_array(texts: Sequence[str]) -> Arrow:
+    """An Arrow array of text."""
+    encoded = [text.encode(errors="replace") for text in texts]
+    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int64)
+    return pa.Array.from_buffers(
+        pa.large_string(), len(texts), [None, _buffer(offsets), pa.py_buffer(b"".join(encoded))]
+    )
+
+
+def _numpy(array: Arrow, dtype: Any, missing: Any) -> Any:
+    """A copy of a numeric Arrow array, with `missing` for its nulls."""
+    pieces = [np.empty(0, dtype)]
+    for chunk in getattr(array, "chunks", [array]):
+        if len(chunk):
+            values = np.frombuffer(chunk.buffers()[1], dtype, len(chunk), chunk.offset * np.dtype(dtype).itemsize)
+            pieces.append(np.where(_mask(pc.is_null(chunk)), missing, values) if chunk.null_count else values)
+    return np.concatenate(pieces)
+
+
+def _mask(flags: Arrow) -> Mask:
+    return np.asarray(_numpy(pc.cast(flags, pa.uint8()), np.uint8, 0).astype(bool))
+
+
+def _take(array: Arrow, rows: Any) -> Arrow:
+    return array.take(pa.Array.from_buffers(pa.int64(), len(rows), [None, _buffer(rows.astype(np.int64))]))
+
+
+@dataclass(frozen=True)
+class _Written:
+    """Decimal text in Arrow, with the two methods that `Column` needs."""
+
+    array: Arrow
+
+    def take(self, rows: Integers) -> _Written:
+        first = int(rows.min(initial=0))  # a slice first, so that a shard does not cost the whole column
+        return _Written(_take(self.array[first : int(rows.max(initial=0)) + 1], rows - first))
+
+    def tolist(self) -> list[str]:
+        return list(self.array.to_pylist())
+
+
+@dataclass(frozen=True)
+class Cells:
+    """One column. `place` names a row in messages."""
+
+    array: Arrow
+    name: str
+    place: Callable[[int], str]
+
+    @property
+    def _is_binary(self) -> bool:
+        return bool(pa.types.is_floating(self.array.type))
+
+    def _strings(self) -> Arrow:
+        try:
+            return pc.utf8_trim_whitespace(pc.cast(self.array, pa.large_string()))
+        except pa.ArrowException as error:
+            raise InputError(
+                f"column {shown(self.name)} holds {self.array.type}: choose a column of plain values"
+            ) from error
+
+    def take(self, rows: Integers) -> Cells:
+        """Some rows, which keep their places."""
+        return Cells(_take(self.array, rows), self.name, lambda row: self.place(int(rows[row])))
+
+    def where(self, row: int) -> str:
+        """A cell's place, for a message."""
+        return f"{self.place(row)}, column {shown(self.name)}"
+
+    def refusal(self, row: int, cause: str, kind: type[InputError] = InputError) -> InputError:
+        """An error that quotes a cell."""
+        return kind(f"{self.where(row)}: {shown(self.array[row].as_py())} is {cause}")
+
+    def distinct(self) -> tuple[list[str], Integers]:
+        """The different texts, and which one each row holds."""
+        strings = self._strings()
+        texts = pc.unique(strings)
+        return [text or "" for text in texts.to_pylist()], _numpy(pc.index_in(strings, value_set=texts), np.int32, 0)
+
+    def texts(self) -> list[str]:
+        """Every row's text."""
+        return [text or "" for text in self._strings().to_pylist()]
+
+    def missing(self) -> Mask:
+        """Which rows hold nothing."""
+        if self._is_binary:
+            return _mask(pc.is_null(self.array, nan_is_null=True))
+        marked = pc.is_in(pc.utf8_lower(self._strings()), value_set=text_array(sorted(cells.MISSING)))
+        return _mask(marked) | _mask(pc.is_null(self.array))
+
+    def plain_floats(self) -> Floats | None:
+        """The floats, if every row is a plain finite number."""
+        chunks = getattr(self.array, "chunks", [self.array])
+        try:
+            with ThreadPoolExecutor(thread_count()) as pool:
+                converted = list(pool.map(lambda chunk: pc.cast(chunk, pa.float64()), chunks))
+        except pa.ArrowException:
+            return None
+        floats: Floats = _numpy(pa.chunked_array(converted, pa.float64()), np.float64, np.nan)
+        return floats if np.isfinite(floats).all() and not pa.types.is_boolean(self.array.type) else None
+
+    def plain(self) -> Column | None:
+        """The column, if every row is a plain finite number."""
+        if (floats := self.plain_floats()) is None:
+            return None
+        return Column(floats, None if self._is_binary else _Written(self.array))
+
+    def numbers(self, parse: Callable[[str], Exact], points_are_decimal: bool = True) -> Column:
+        """Every row exactly. What is not a plain number goes to `parse`, which raises the cause if it is none."""
+        if self._is_binary:
+            if (column := self.plain()) is None:
+                raise self.refusal(int(_mask(pc.is_finite(self.array)).argmin()), "not a finite number")
+            return column
+        if points_are_decimal and (column := replace(self, array=self._strings()).plain()) is not None:
+            return column
+        texts, codes = self.distinct()
+        values = []
+        for code, text in enumerate(texts):
+            try:
+                values.append(parse(text))
+                if np.isinf(float(values[-1])):
+                    raise InputError("beyond float64's range")
+            except InputError as error:
+                cause = str(error) if ":" in str(error) else f"{error}: correct it, or empty the cell"
+                raise self.refusal(int((codes == code).argmax()), cause, type(error)) from None
+        exact = _take(text_array(list(map(str, values))), codes)
+        return Column(np.array(list(map(float, values)))[codes], _Written(exact))
+
+    def dates(self, dayfirst: bool | None) -> Dates:
+        """Every row as a date, by the clock as written."""
+        if pa.types.is_timestamp(self.array.type):
+            local = pc.local_timestamp(self.array)
+            return to_dates(_numpy(local, np.int64, 0).view(f"datetime64[{local.type.unit}]"))
+        texts, codes = self.distinct()
+        tidied = np.array(list(map(cells.tidy, texts)), dtype=object)
+        days, nanoseconds = to_dates(tidied, dayfirst, lambda code: self.where(int((codes == code).argmax())))
+        return Dates(days[codes], nanoseconds[codes])

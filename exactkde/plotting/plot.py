@@ -1,0 +1,131 @@
+"""The one entry to the figures."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..core import arguments
+from ..core.errors import InputError, shown
+from ..core.exact import DEGREE
+from ..estimator.bandwidth import BandwidthSelection
+from ..estimator.spaces import CircleKDE, SphereKDE
+from ..geometry.angles import colatitude, to_angle
+from ..geometry.shapes import Box
+from . import style
+from .circle import LABELS, draw_circle
+from .projections import EqualEarth, Globe
+from .sphere import draw_map
+
+
+def plot(
+    kde: SphereKDE | CircleKDE | BandwidthSelection,
+    ax: Any = None,
+    *,
+    projection: str | None = None,
+    regions: Any = None,
+    hdr: float | Sequence[float] | None = (0.5, 0.9),
+    points: bool = True,
+    log: bool | None = None,
+    center: Any = None,
+    box: Box | None = None,
+    sky: bool = False,
+    coastlines: bool | None = None,
+    labels: str | None = None,
+    title: str | None = None,
+) -> Any:
+    """Draw a fit, or the score curve `kde.selection`, and return the Matplotlib axes.
+
+    Parameters
+    ----------
+    ax
+        Axes to draw on. By default a new figure is made.
+    projection
+        On the sphere "equal-area" (Equal Earth, the default) or "globe". On the circle "polar" (the
+        default) or "unrolled".
+    regions
+        A region, a list or a dict to outline. Up to 12 names are drawn.
+    hdr
+        Levels of the highest-density regions to mark, or None.
+    points
+        Whether to draw the data, thinned to 30,000.
+    log
+        A logarithmic scale. By default a map has one if its density is sharply peaked.
+    center, box
+        The (lat, lon) in the middle of a map, and a `Box` to zoom to.
+    sky, coastlines
+        `sky` reverses longitude, as astronomers do, and by default leaves the coastlines out.
+    labels
+        On the circle: "degrees", "compass" or "months". Dates get months by default.
+
+    >>> import exactkde as ek
+    >>> plot(ek.fit(ek.datasets.seattle_rain(), s=2)).name
+    'polar'
+    """
+    if ax is not None and not hasattr(ax, "inset_axes"):
+        raise InputError(f"ax is {shown(ax)}: give one Matplotlib Axes")
+    if isinstance(kde, BandwidthSelection):
+        return _scores(kde, ax or style.new_axes((6, 3.8)))
+    if not isinstance(kde, SphereKDE | CircleKDE):
+        raise InputError(
+            f"{shown(kde)} cannot be plotted: give a fit, or the .selection of one that chose its bandwidth"
+        )
+    shared: dict[str, Any] = {
+        "regions": style.named_regions(regions, kde._smoothing.dimension),
+        "levels": [arguments.share(level, "hdr") for level in np.atleast_1d([] if hdr is None else hdr)],
+        "points": points and kde._points is not None,
+    }
+    if isinstance(kde, CircleKDE):
+        if sky or center is not None or box is not None:
+            raise InputError("sky, center and box are for maps, and this fit is on the circle: drop them")
+        labels = arguments.choice(labels or ("months" if kde._is_of_dates else "degrees"), "labels", LABELS)
+        polar = arguments.choice(projection or "polar", "projection", ("polar", "unrolled")) == "polar"
+        ax = ax or (style.new_axes((6, 6.2), projection="polar") if polar else style.new_axes((8, 3.8)))
+        canvas = _canvas(ax, ("polar" if polar else "rectilinear") if projection else ax.name)
+        draw_circle(canvas, kde, labels=labels, log=bool(log), **shared)
+    else:
+        if labels is not None or not isinstance(box, Box | None):
+            raise InputError("a map takes no labels, and its box must be a Box: drop or correct them")
+        globe = arguments.choice(projection or "equal-area", "projection", ("equal-area", "globe")) == "globe"
+        theta, lon = _center(kde, center, box, globe)
+        ax = ax or style.new_axes((7.2, 6.4) if globe or box is not None else (10, 5.2))
+        view = Globe(theta, lon) if globe else EqualEarth(lon)
+        coastlines = not sky if coastlines is None else coastlines
+        draw_map(_canvas(ax, "rectilinear"), kde, view, log=log, sky=sky, coastlines=coastlines, box=box, **shared)
+    style.set_title(ax, kde, title)
+    return ax
+
+
+def _canvas(ax: Any, kind: str) -> Any:
+    """`ax` if it is of this kind, or else axes that are and that fill it."""
+    if ax.name == kind:
+        return ax
+    ax.set_axis_off()
+    return ax.inset_axes([0, 0, 1, 1], projection=kind)
+
+
+def _center(kde: SphereKDE, center: Any, box: Box | None, globe: bool) -> tuple[float, float]:
+    """Colatitude and longitude in radians: as given, the box's middle, or for a globe the highest density."""
+    if center is not None:
+        lat, lon = arguments.pair(center, "center")
+        return float(colatitude(lat, "center")), float(to_angle(lon, "center", DEGREE))
+    if box is not None:
+        return box._floats[0], box._floats[3]
+    if not globe:
+        return math.pi / 2, 0.0
+    theta, phi = kde._survey.locations(np.array([kde._survey.values.argmax()]))[0]
+    return theta, phi
+
+
+def _scores(selection: BandwidthSelection, ax: Any) -> Any:
+    best = selection.scores.min()
+    ax.plot(selection.bandwidths, selection.scores, ".-", color=style.INK, lw=1, ms=4)
+    ax.plot(selection.bandwidth, best, "o", color=style.ACCENT, label=f"chosen: h = {selection.bandwidth:.3g}")
+    kind = "least-squares score" if selection.criterion in ("auto", "lscv") else "mean negative log-density"
+    ax.set(xscale="log", xlabel="bandwidth h (radians)", ylabel=kind, title=f"Cross-validation ({selection.criterion})")
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.legend(frameon=False)
+    return ax

@@ -1,0 +1,43 @@
+"""What the figures share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from ..estimator.kde import KDE
+from ..geometry.region import Region, check_region
+from ..io.output import printable
+
+INK, FAINT, ACCENT, REGION, NEGATIVE = "#22262b", "#8b939c", "#c2410c", "#0f766e", "#c9dcee"
+CONTOUR = "#4a1d6e"
+LABEL_BACK = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
+MOST_POINTS, MOST_NAMES = 30_000, 12
+
+
+def new_axes(size: tuple[float, float], **options: Any) -> Any:
+    """Axes on a new pyplot figure."""
+    from matplotlib import pyplot
+
+    return pyplot.figure(figsize=size, layout="constrained").add_subplot(**options)
+
+
+def named_regions(regions: Any, dimension: int) -> list[tuple[str, Region]]:
+    """Regions with the names to draw beside them, which are empty if there are none or too many."""
+    if isinstance(regions, Mapping):
+        named = [(printable(str(name)) if len(regions) <= MOST_NAMES else "", r) for name, r in regions.items()]
+    else:
+        named = [("", r) for r in (regions if isinstance(regions, Iterable) else [] if regions is None else [regions])]
+    return [(name, check_region(region, dimension)) for name, region in named]
+
+
+def set_title(ax: Any, kde: KDE, title: str | None, pad: float = 8) -> None:
+    """The user's title, or one that describes the fit."""
+    kernel = {"butterworth": f"kernel of order {kde.r}", "vmf": "von Mises-Fisher kernel"}.get(kde.kernel, "own kernel")
+    described = f"{kde.n:,} points, {kernel}, h = {kde.bandwidth:.3g} rad, degree {kde.degree:,}"
+    ax.set_title(described if title is None else printable(title), parse_math=False, usetex=False, fontsize=11, pad=pad)
+
+
+def rounding_level(values: Any) -> float:
+    """Below minus this, a value is negative by more than rounding."""
+    return 1e-10 * float(values.max())

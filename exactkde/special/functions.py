@@ -1,0 +1,179 @@
+"""The special functions, element by element."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from ..core import function_arguments
+from ..core.column import Column
+from ..core.limits import MAX_INTEGRAL_DEGREE, MAX_SPECIAL_DEGREE
+from ..core.plan import EPSILON
+from ..core.types import Array, Floats, Integers, Mask, Numbers
+from ..fast import beta, legendre_integral
+from ..fast import legendre as recurrence
+from ..fast.legendre import Arguments, Scaled
+from .dispatch import TOLERANCE, check_within, columns, evaluate, exact_at, floats_hold, indices, to_floats
+
+FLOAT_INTEGRAL_DEGREE = 2000
+
+
+def certified() -> ModuleType:
+    """The certified functions, which load FLINT."""
+    from ..certified import special
+
+    return special
+
+
+def _fill(
+    l: Integers, m: Integers, held: Mask, zero: Mask, normalized: bool, compute: Callable[[Mask], Scaled]
+) -> tuple[Floats, Mask, Mask]:
+    """Floats for the rows that float64 holds and that are not known to be zero."""
+    values, lost, zero = np.zeros(len(l)), np.zeros(len(l), dtype=bool), zero | (np.abs(m) > l)
+    if (rows := held & ~zero).any():
+        values[rows], lost[rows] = to_floats(compute(rows), l[rows], m[rows], normalized)
+    return values, held | zero, lost
+
+
+def _fill_values(l: Integers, m: Integers, x: Arguments, held: Mask, normalized: bool) -> tuple[Floats, Mask, Mask]:
+    if np.sum(held) * 30 < l.max():  # for so few values, Arb is faster than a loop over the degree
+        held = held & (l < 500)
+    return _fill(l, m, held, np.zeros_like(held), normalized, lambda r: recurrence.values(l[r], np.abs(m[r]), x[r]))
+
+
+def legendre(l: Numbers, x: Numbers, *, digits: int | None = None) -> Any:
+    """The Legendre polynomial P_l(x), for x in [-1, 1].
+
+    >>> round(legendre(60, 0.9), 12)
+    0.031789592417
+    >>> print(legendre(60, "9/10", digits=30))
+    0.0317895924173870038252974269827
+    """
+    return assoc_legendre(l, 0, x, digits=digits)
+
+
+def assoc_legendre(l: Numbers, m: Numbers, x: Numbers, normalized: bool = False, *, digits: int | None = None) -> Any:
+    """P_l^m(x) with the Condon-Shortley phase, for x in [-1, 1] and any whole m. It is 0 for |m| > l.
+
+    `normalized` multiplies by N_lm = sqrt((2l + 1) (l - m)! / (4 pi (l + m)!)), which cannot overflow.
+
+    >>> round(assoc_legendre(700, 300, "0.3", normalized=True), 11)
+    -0.29613109972
+    >>> print(assoc_legendre(151, 151, 0, digits=10))
+    -1.129735508e+309
+    """
+    (l_column, m_column, xs), shape = columns(l=l, m=m, x=x)
+    degrees, orders = indices(l_column, m_column, MAX_SPECIAL_DEGREE)
+    check_within(xs, "x")
+
+    def certify(row: int, digits: int) -> Any:
+        return certified().assoc_legendre(int(degrees[row]), int(orders[row]), exact_at(xs, row), normalized, digits)
+
+    def floats() -> tuple[Floats, Mask, Mask]:
+        at = Arguments.of(xs)
+        return _fill_values(degrees, orders, at, floats_hold(degrees, orders, at, xs.written is not None), normalized)
+
+    return evaluate(shape, digits, certify, floats)
+
+
+def sph_harm(l: Numbers, m: Numbers, *, theta: Numbers, phi: Numbers, digits: int | None = None) -> Any:
+    """The orthonormal spherical harmonic Y_l^m at colatitude `theta` and longitude `phi`, in radians.
+
+    It has the Condon-Shortley phase. With `digits` the result is a `CertifiedComplex`.
+
+    >>> round(sph_harm(1000, 500, theta=1, phi=0).real, 10)
+    0.0
+    """
+    (l_column, m_column, thetas, phis), shape = columns(l=l, m=m, theta=theta, phi=phi)
+    degrees, orders = indices(l_column, m_column, MAX_SPECIAL_DEGREE)
+    check_within(thetas, "theta", "theta")
+
+    def certify(row: int, digits: int) -> Any:
+        angles = exact_at(thetas, row), exact_at(phis, row)
+        return certified().sph_harm(int(degrees[row]), int(orders[row]), *angles, digits)
+
+    def floats() -> tuple[Array, Mask, Mask]:
+        cosine, sine = np.cos(thetas.floats), np.sin(thetas.floats)
+        at = Arguments(np.where(cosine < 0, -1.0, 1.0), np.abs(cosine), sine**2 / (1 + np.abs(cosine)))
+        drift = np.abs(orders) * (np.abs(phis.floats) + 1)  # from rounding m phi, and sin before its m-th power
+        if thetas.written is not None:
+            drift = drift + (degrees + np.abs(orders) / np.maximum(sine, 1e-300)) * thetas.floats
+        held = floats_hold(2 * degrees, orders, at, True) & (EPSILON * drift < TOLERANCE / 2)
+        values, held, lost = _fill_values(degrees, orders, at, held, True)
+        return values * np.exp(1j * orders * phis.floats), held, lost
+
+    return evaluate(shape, digits, certify, floats)
+
+
+def integral_floats(l: Integers, m: Integers, a: Column, b: Column, normalized: bool) -> tuple[Floats, Mask, Mask]:
+    """Integrals of P_l^m in float64: the values, which of them hold, and which are out of range."""
+    if a.written is None and b.written is None:
+        width, empty, symmetric = b.floats - a.floats, a.floats == b.floats, a.floats == -b.floats
+    else:
+        ends = list(zip(a.exact(), b.exact(), strict=True))
+        width = np.array([float(high - low) for low, high in ends])
+        empty, symmetric = np.array([(low == high, low == -high) for low, high in ends]).T
+    first, second = Arguments.of(a), Arguments.of(b)
+    rows = np.arange(len(l)) % len(width)  # one interval may serve every row
+    low, high = first.where(width > 0, second)[rows], second.where(width > 0, first)[rows]
+    width = width[rows]
+
+    def compute(rows: Mask) -> Scaled:
+        mantissa, exponent = legendre_integral.integrals(
+            l[rows], np.abs(m[rows]), low[rows], high[rows], np.abs(width[rows])
+        )
+        return mantissa * np.sign(width[rows]), exponent
+
+    held = (l <= FLOAT_INTEGRAL_DEGREE) & (np.abs(width) > 1e-290)
+    return _fill(l, m, held, empty[rows] | (symmetric[rows] & ((l - m) & 1 == 1)), normalized, compute)
+
+
+def assoc_legendre_integral(
+    l: Numbers, m: Numbers, a: Numbers, b: Numbers, normalized: bool = False, *, digits: int | None = None
+) -> Any:
+    """The integral of `assoc_legendre(l, m, x, normalized)` over x from a to b, both in [-1, 1].
+
+    >>> round(assoc_legendre_integral(7, 3, "-0.3", "0.8"), 10)
+    -12.92272139
+    >>> print(assoc_legendre_integral(300, 280, "0.9", 1, normalized=True, digits=10))
+    2.691523953e-87
+    """
+    (l_column, m_column, lows, highs), shape = columns(l=l, m=m, a=a, b=b)
+    degrees, orders = indices(l_column, m_column, MAX_INTEGRAL_DEGREE)
+    check_within(lows, "a")
+    check_within(highs, "b")
+
+    def certify(row: int, digits: int) -> Any:
+        ends = exact_at(lows, row), exact_at(highs, row)
+        return certified().assoc_legendre_integral(int(degrees[row]), int(orders[row]), *ends, normalized, digits)
+
+    return evaluate(shape, digits, certify, lambda: integral_floats(degrees, orders, lows, highs, normalized))
+
+
+def incomplete_beta(
+    x: Numbers, a: Numbers, b: Numbers, lower: Numbers = 0, regularized: bool = False, *, digits: int | None = None
+) -> Any:
+    """The integral of t**(a - 1) (1 - t)**(b - 1) from `lower` to `x`, for a, b > 0 and ends in [0, 1].
+
+    `regularized` divides by the complete Beta function. Floats have a relative error of at most 1e-12.
+
+    >>> print(incomplete_beta("0.6", 206, 385, lower="0.55", regularized=True, digits=10))
+    3.429089355e-23
+    """
+    given, shape = columns(x=x, a=a, b=b, lower=lower)
+
+    def certify(row: int, digits: int) -> Any:
+        checked = function_arguments.beta_arguments(*(exact_at(column, row) for column in given))
+        return certified().incomplete_beta(*checked, regularized, digits)
+
+    def floats() -> tuple[Floats, Mask, Mask]:
+        check_within(given[0], "x", "t")
+        check_within(given[3], "lower", "t")
+        xs, p, q, lows = (column.floats for column in given)
+        values, held = beta.incomplete_beta(xs, p, q, lows, regularized)
+        return values, held & (p > 0) & (q > 0), np.zeros_like(held)
+
+    return evaluate(shape, digits, certify, floats)

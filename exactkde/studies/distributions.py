@@ -1,0 +1,153 @@
+"""Mixtures of von Mises-Fisher distributions on either space. The uniform is the one with kappa = 0."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..core import arguments
+from ..core.bessel import bessel_ratios
+from ..core.column import shaped, to_column
+from ..core.errors import InputError
+from ..core.limits import check_memory
+from ..core.plan import DIMENSIONS
+from ..core.types import Complexes, Floats, Number, Numbers
+from ..estimator.likelihood import log_peak
+from ..estimator.routes import float_probabilities
+from ..fast.series import SERIES, Series
+from ..geometry.places import places
+from ..geometry.points import SPACES, TOTAL_AREA, Points, locations_of, points_at, unit_vectors
+from ..geometry.region import for_each
+from ..kernels import Recipe, check_degree
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Distribution:
+    """A known density, made by `uniform`, `von_mises_fisher` or `mixture`. Its methods mirror a fit's."""
+
+    _means: Floats  # rows of angles
+    _kappas: Floats
+    _weights: Floats
+
+    @property
+    def _dimension(self) -> int:
+        return int(self._means.shape[1])
+
+    def _truncated(self, degree: int) -> Series:
+        kind, parts = SERIES[self._dimension], []
+        for mean, kappa, weight in zip(self._means, self._kappas, self._weights, strict=True):
+            ratios = bessel_ratios((self._dimension - 1) / 2, kappa, degree)
+            parts.append(kind.of_masses(mean[None], np.array([weight]), degree).filtered(ratios).coefficients)
+        return kind(np.sum(parts, axis=0), degree)
+
+    @cached_property
+    def _series(self) -> Series:
+        """The whole series, to within rounding."""
+        narrowest = max(self._kappas.max(), 1e-20) ** -0.5
+        return self._truncated(Recipe.checked("vmf", None, None, None, 0).degree_for(self._dimension, narrowest))
+
+    def _at(self, locations: Floats) -> Floats:
+        vectors, total = unit_vectors(locations), np.zeros(len(locations))
+        for mean, kappa, weight in zip(unit_vectors(self._means), self._kappas, self._weights, strict=True):
+            peak = math.exp(log_peak(self._dimension, kappa)) if kappa else 1 / TOTAL_AREA[self._dimension]
+            total += weight * peak * np.exp(-kappa / 2 * np.sum((vectors - mean) ** 2, axis=1))
+        return total
+
+    def pdf(self, points: Points | None = None, **coordinates: Numbers) -> Any:
+        """The density per steradian or radian, at `points`, `lat=` and `lon=`, `degrees=` or `radians=`.
+
+        >>> round(uniform("circle").pdf(degrees=10), 6)
+        0.159155
+        """
+        where, shape = places(self._dimension, points, coordinates)
+        return shaped(self._at(where._locations()), shape)
+
+    def probability(self, region: Any) -> Any:
+        """The probability of a region, a list or a dict of them, to about 1e-13.
+
+        >>> import exactkde as ek
+        >>> round(von_mises_fisher(1, lat=90, lon=0).probability(ek.Cap(lat=90, lon=0, radius=90)), 4)
+        0.7311
+        """
+        return for_each(region, self._dimension, lambda regions: float_probabilities(self._series, regions))
+
+    def coefficients(self, degree: int) -> Complexes:
+        """The harmonic coefficients up to `degree`, laid out as a fit's.
+
+        >>> uniform("circle").coefficients(1).real.round(6)
+        array([0.159155, 0.      ])
+        """
+        degree = arguments.integer(degree, "degree", 0)
+        check_degree(self._dimension, degree)
+        return self._truncated(degree).coefficients
+
+    def sample(self, n: int, *, rng: Any = None) -> Any:
+        """Draw `n` independent points. `rng` is a seed or a `numpy.random.Generator`.
+
+        >>> uniform("circle").sample(5, rng=0)
+        CirclePoints(n=5)
+        """
+        from scipy import stats
+
+        count, generator = arguments.integer(n, "n", 1), np.random.default_rng(rng)
+        check_memory(f"a sample of {count:,}", 200 * count, "draw it in chunks")
+        components = generator.choice(len(self._weights), count, p=self._weights)
+        locations = np.empty((count, self._dimension))
+        for index in np.unique(components):
+            rows, mean, kappa = components == index, self._means[index], self._kappas[index]
+            if self._dimension == 1:
+                locations[rows, 0] = generator.vonmises(mean[0], kappa, rows.sum())
+            else:
+                law = stats.vonmises_fisher(unit_vectors(mean[None])[0], kappa) if kappa else stats.uniform_direction(3)
+                locations[rows] = locations_of(law.rvs(rows.sum(), random_state=generator))
+        return points_at(locations)
+
+    def __repr__(self) -> str:
+        weights = self._weights.round(6).tolist()
+        return f"Distribution({SPACES[self._dimension]}, kappa={self._kappas.tolist()}, weights={weights})"
+
+
+def uniform(space: str = "sphere") -> Distribution:
+    """The uniform distribution on the "sphere" or the "circle".
+
+    >>> uniform()
+    Distribution(sphere, kappa=[0.0], weights=[1.0])
+    """
+    return Distribution(
+        np.zeros((1, DIMENSIONS[arguments.choice(space, "space", DIMENSIONS)])), np.zeros(1), np.ones(1)
+    )
+
+
+def von_mises_fisher(kappa: Number, **mean: Number) -> Distribution:
+    """The density proportional to exp(kappa <x, mean>), with the mean at `lat=` and `lon=`, `degrees=` or `radians=`.
+
+    >>> von_mises_fisher(10, degrees=90)
+    Distribution(circle, kappa=[10.0], weights=[1.0])
+    """
+    where, shape = places(2 if {"lat", "lon"} & set(mean) else 1, None, mean)
+    if shape:
+        raise InputError("a von Mises-Fisher distribution has one mean: use mixture for several")
+    return Distribution(where._locations(), np.array([float(arguments.positive(kappa, "kappa"))]), np.ones(1))
+
+
+def mixture(components: Sequence[Distribution], weights: Numbers) -> Distribution:
+    """Distributions mixed in proportion to `weights`.
+
+    >>> mixture([uniform(), von_mises_fisher(5, lat=0, lon=0)], [1, 3])
+    Distribution(sphere, kappa=[0.0, 5.0], weights=[0.25, 0.75])
+    """
+    shares = to_column(weights, "weights").floats
+    if not all(isinstance(part, Distribution) for part in components) or len({p._dimension for p in components}) != 1:
+        raise InputError("the components are not all distributions on one space: give one or more that are")
+    if len(shares) != len(components) or shares.min() < 0 or not shares.any():
+        raise InputError("the weights do not fit the components: give one for each, none negative and not all zero")
+    return Distribution(
+        np.concatenate([part._means for part in components]),
+        np.concatenate([part._kappas for part in components]),
+        np.concatenate([share / shares.sum() * part._weights for part, share in zip(components, shares, strict=True)]),
+    )
