@@ -1,5 +1,6 @@
 """The float64 path beside its peers and its floors."""
 
+import compileall
 import json
 import subprocess
 import sys
@@ -145,8 +146,10 @@ def legendre_table():
 
 @benchmark
 def importing():
-    def run(module):
-        return lambda: subprocess.run([sys.executable, "-c", f"import {module}"], check=True)
+    def run(code):
+        return lambda: subprocess.run([sys.executable, "-c", code], check=True)
 
-    times, _ = race(run("exactkde"), run("numpy"), rounds=15)
-    yield within("`import exactkde`", times[0], "`import numpy`", times[1], 2)
+    compileall.compile_dir(Path(ek.__file__).parent, quiet=1)  # as pip does on installing
+    times, _ = race(run("import exactkde"), run("from exactkde import fit"), run("import numpy"), rounds=15)
+    yield within("`import exactkde`", times[0], "`import numpy`", times[2], 2)
+    yield within("`from exactkde import fit`, which loads the float path", times[1], "the same", times[2], 2)

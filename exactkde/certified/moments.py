@@ -8,7 +8,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
-import numpy as np
 from flint import arb
 from gmpy2 import mpq
 
@@ -52,13 +51,9 @@ def weighted_sums(make_waves: WaveMaker, points: Points, length: int, bits: int,
     total = points._weight_sums[0] / scale
     bits = products.fixed_point_bits(bits + int(count / total).bit_length())
     size = _SHARD_POINTS if executor is None else min(count // (2 * workers.worker_count(executor)) + 1, _SHARD_POINTS)
-    starts = range(0, count, size)
-    tasks = (
-        partial(_shard_sums, make_waves, points._take(np.arange(start, min(start + size, count))), scale, bits)
-        for start in starts
-    )
+    tasks = (partial(_shard_sums, make_waves, shard, scale, bits) for shard in points._blocks(size))
     blocks: list[Array] = []
-    for shard in workers.run(tasks, len(starts), "Certified moments", executor):
+    for shard in workers.run(tasks, -(-count // size), "Certified moments", executor):
         blocks = [old + new for old, new in zip(blocks, shard, strict=True)] if blocks else shard
     error = count * products.error_per_point(length, bits) + 1  # the shift below loses less than a unit
     return Sums([block >> bits for block in blocks], error, 1 / (total * (1 << bits)))

@@ -93,7 +93,7 @@ def prob(file: str, **options: Any) -> None:
     values, arithmetic, bits, promise = _compute(kde, shapes, arithmetic, digits, options)
     rows: list[dict[str, Any]] = []
     for name, region, value in zip(regions, shapes, values, strict=True):
-        count, frequency = (None, None) if kde._points is None else kde._points._tally(region._contains(kde._points))
+        count, frequency = (None, None) if kde._points is None else kde._points._tally(region.contains(kde._points))
         rows.append({"name": name, "count": count, "frequency": frequency, "probability": value})
         if options["interval"] is not None:
             rows[-1] |= kde.interval(region, options["interval"])._asdict()

@@ -9,7 +9,7 @@ import numpy as np
 
 from .errors import InputError, shown
 from .exact import Exact, to_exact
-from .types import Array, Floats, Integers, Numbers
+from .types import Array, Floats, Numbers, Rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,9 +29,8 @@ class Column:
     def __len__(self) -> int:
         return len(self.floats)
 
-    def take(self, rows: Integers) -> Column:
-        """A copy of the given rows."""
-        return Column(self.floats[rows], None if self.written is None else self.written.take(rows))
+    def __getitem__(self, rows: Rows) -> Column:
+        return Column(self.floats[rows], None if self.written is None else self.written[rows])
 
     def exact(self) -> list[Exact]:
         """Every value, exactly."""

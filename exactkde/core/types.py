@@ -11,6 +11,8 @@ Integers: TypeAlias = NDArray[np.int64]
 Mask: TypeAlias = NDArray[np.bool_]
 Array: TypeAlias = NDArray[Any]
 
+Rows: TypeAlias = Integers | slice
+
 Number: TypeAlias = Any
 """An int, float, Fraction, Decimal, mpmath or SymPy number, or text such as "0.05" or "2pi/3"."""
 

@@ -11,7 +11,7 @@ import numpy as np
 from ..core.errors import InputError, warn
 from ..core.progress import stage
 from ..core.types import Floats
-from ..fast.series import Series, moments
+from ..fast.series import Series, moments_of
 from ..geometry.points import Points, merge_equal
 from ..kernels import Recipe, check_degree, point_spectrum
 from .likelihood import HeldOut, require_vmf
@@ -102,13 +102,13 @@ def _spectrum_score(
 
 
 def _by_spectrum(points: Points, recipe: Recipe, criterion: str, tied: float) -> tuple[BandwidthSelection, Series]:
-    dimension, locations, weights = points._dimension, points._locations(), points.weights
+    dimension = points._dimension
     top = _TOP_DEGREE[dimension] if recipe.degree is None else recipe.degree
     degree = min(top, _CHEAP_DEGREE[dimension] // 2) if recipe.degree is None else top
     reach = recipe.reach(dimension) if recipe.degree is None else 1
     check_degree(dimension, top)
     while True:
-        series = moments(locations, weights, degree)
+        series = moments_of(points, degree)
         score = _spectrum_score(recipe, series, dimension, tied, _VARIANCE_WEIGHT[criterion])
         tried = {h: score(h) for h in _ladder(reach / max(degree, 1), 2**0.25)}
         if degree == top or min(tried, key=tried.__getitem__) > 1.5 * min(tried):

@@ -9,7 +9,7 @@ from ..core import arguments
 from ..core.errors import InputError
 from ..core.exact import Exact, to_exact
 from ..core.types import Number
-from ..fast.series import moments
+from ..fast.series import moments_of
 from ..geometry.points import CirclePoints, Points, SpherePoints
 from ..kernels import Recipe, bandwidth_in_radians
 from .bandwidth import CRITERIA, select
@@ -88,5 +88,5 @@ def fit(  # type: ignore[misc]  # the overloads abbreviate the options
         h = to_exact(selection.bandwidth)
     smoothing = recipe.settle(points._dimension, h, points.effective_size, points._exact_effective_size)
     if series is None or series.degree < smoothing.degree:
-        series = moments(points._locations(), points.weights, smoothing.degree)
+        series = moments_of(points, smoothing.degree)
     return KDES[points._dimension](series.filtered(smoothing.multipliers), smoothing, len(points), points, selection)

@@ -148,7 +148,7 @@ class KDE:
         points = self.points
 
         def compute(regions: list[Region]) -> Floats:
-            return np.array([points._tally(each._contains(points))[1] for each in regions])
+            return np.array([points._tally(each.contains(points))[1] for each in regions])
 
         return for_each(region, self._smoothing.dimension, compute)
 

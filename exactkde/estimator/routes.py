@@ -24,14 +24,12 @@ _POLYGON_ERROR = 1e-11
 
 def float_probabilities(series: Series, regions: Sequence[Region]) -> Floats:
     """The integral of a density over each region, with all their shapes taken together."""
-    if not regions:
-        return np.empty(0)
-    constants, signs, groups = zip(*[region._terms() for region in regions], strict=True)
-    if not (shapes := [shape for group in groups for shape in group]):
-        return np.array(constants, dtype=np.float64)
-    owners = np.repeat(np.arange(len(groups)), list(map(len, groups)))
-    sums = np.bincount(owners, series.integrals(shapes), len(groups))
-    return np.asarray(np.array(constants) + np.array(signs) * sums)
+    terms = [region._terms() for region in regions]
+    results = np.array([term.constant for term in terms], dtype=np.float64)
+    if shapes := [shape for term in terms for shape in term.shapes]:
+        owners = np.repeat(np.arange(len(terms)), [len(term.shapes) for term in terms])
+        results += np.bincount(owners, series.integrals(shapes), len(terms)) * [term.sign for term in terms]
+    return results
 
 
 class Router:
@@ -78,7 +76,7 @@ class Router:
         """The density at each point: floats, or a list of `Certified`."""
 
         def certify(row: int, digits: int) -> Certified:
-            (location,) = where._take(np.array([row]))._exact_locations()
+            (location,) = where._take(slice(row, row + 1))._exact_locations()
             value: Certified = self._certified.density(location, digits, executor)
             return value
 

@@ -14,7 +14,7 @@ from ..core.errors import InputError, shown
 from ..core.exact import Exact
 from ..core.progress import track
 from ..core.types import Complexes, Rational
-from ..fast.series import SERIES, moments
+from ..fast.series import SERIES, moments_of
 from ..geometry.points import Points
 from ..kernels import Recipe
 from .spaces import KDES, CircleKDE, SphereKDE
@@ -33,11 +33,9 @@ class Tally:
     @classmethod
     def of(cls, points: Points, degree: int | None = None) -> Tally:
         """The tally of one chunk."""
-        weights = points.weights
-        weight = (
-            mpq(points._largest_weight()) / mpq(weights.max()) if "weights" in points._columns else mpq(len(points))
-        )
-        means = None if degree is None else moments(points._locations(), weights, degree).coefficients
+        weighted = "weights" in points._columns
+        weight = mpq(points._largest_weight()) / mpq(points.weights.max()) if weighted else mpq(len(points))
+        means = None if degree is None else moments_of(points, degree).coefficients
         return cls(points._dimension, len(points), weight, weight**2 / mpq(points.effective_size), means)
 
     def __add__(self, other: Tally) -> Tally:

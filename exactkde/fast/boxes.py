@@ -16,7 +16,7 @@ from ..core.types import Complexes, Floats
 from . import harmonics
 from .waves import arc_integrals, blocks, half_integrals, waves
 
-_CACHED_VALUES = 2**14  # tables this small stay in the processor's cache
+_CACHED_VALUES = 2**16  # tables this small stay in the processor's cache
 
 
 def _band_integrals(centres: Floats, half_widths: Floats, sines: Floats, count: int) -> tuple[Floats, Floats]:
@@ -50,7 +50,7 @@ class ColatitudeSeries:
         even, odd = (np.ascontiguousarray(rings[:, parity::2]).view(np.float64) for parity in (0, 1))
         for transform, table in ((ducc0.fft.dct, even), (ducc0.fft.dst, odd)):
             if table.size:
-                transform(table, type=2, axes=(0,), out=table, nthreads=thread_count())
+                transform(table, type=2, axes=(0,), out=table, nthreads=thread_count() if degree > 100 else 1)
                 table /= nodes
         even[0] /= 2
         self._even, self._odd = even[: degree + 1], odd[:degree]  # the sines start at k = 1
@@ -68,9 +68,15 @@ class ColatitudeSeries:
         results = np.empty(len(rows))
         for block in blocks(len(rows), max(_CACHED_VALUES // self._count, 64)):
             centres, half_heights, sines, middles, half_widths = np.ascontiguousarray(rows[block].T)
-            across = arc_integrals(middles, half_widths, self._count)
-            across[0] /= 2
-            results[block] = 2 * np.einsum("bm,mb->b", self.bands(centres, half_heights, sines), across).real
+            integrals = _band_integrals(centres, half_heights, sines, self._count)
+            turns, sizes = waves(middles, self._count), half_integrals(half_widths, self._count)
+            sizes[0] /= 2
+            results[block] = 0
+            for parity, table in enumerate((self._even, self._odd)):
+                rings = table.T @ integrals[parity][parity:]  # real and imaginary rows by turns
+                terms = rings[0::2] * turns[parity::2].real
+                terms -= rings[1::2] * turns[parity::2].imag
+                results[block] += 4 * np.einsum("mb,mb->b", terms, sizes[parity::2])
         return results
 
 

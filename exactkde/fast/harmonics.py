@@ -32,7 +32,7 @@ def _nonuniform(transform: Callable[..., Any], degree: int, locations: Floats, *
 
 def _run(transform: Callable[..., Any], degree: int, points: int, **options: Any) -> Any:
     seconds = 3e-11 * degree**2 * min(points, degree) + 2e-7 * points  # roughly
-    call = partial(transform, lmax=degree, nthreads=thread_count(), **options)
+    call = partial(transform, lmax=degree, nthreads=thread_count() if degree**2 + points > 3000 else 1, **options)
     return interruptible(f"Transform at degree {degree:,}", call) if seconds > 0.5 else call()
 
 
@@ -140,7 +140,7 @@ def cap_multipliers(radius: float, degree: int) -> Floats:
         ratios.append(ratio)
         change = ((l - 1) * change - (2 * l + 1) * gap * ratio) / (l + 2)
         ratio += change
-    multipliers = math.pi * math.sin(radius) ** 2 * np.array(ratios)
+    multipliers: Floats = math.pi * math.sin(radius) ** 2 * np.array(ratios)
     multipliers[::2] *= sign
     multipliers[0] = 2 * math.tau * math.sin(radius / 2) ** 2
     return multipliers

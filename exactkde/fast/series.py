@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ..core.types import Floats
-from ..geometry.points import merge_equal
+from ..geometry.points import Points, merge_equal
 from .circle import CircleSeries
 from .sphere import SphereSeries
 
@@ -17,6 +17,17 @@ SERIES: dict[int, type[Series]] = {1: CircleSeries, 2: SphereSeries}
 _SAMPLE = 4096
 
 
+def moments_of(points: Points, degree: int) -> Series:
+    """The data's moments. Many points go a block at a time, which saves more in memory traffic than it costs."""
+    size, total = max(2**20, 16 * degree**points._dimension), None
+    weights = points.weights if "weights" in points._columns or len(points) <= size else None
+    for index, block in enumerate(points._blocks(size)):
+        shares = np.full(len(block), 1 / len(points)) if weights is None else weights[index * size : (index + 1) * size]
+        part = moments(block._locations(), shares, degree).coefficients
+        total = part if total is None else total + part
+    return SERIES[points._dimension](np.asarray(total), degree)
+
+
 def moments(locations: Floats, weights: Floats, degree: int) -> Series:
     """The series of weighted point masses.
 
@@ -24,7 +35,12 @@ def moments(locations: Floats, weights: Floats, degree: int) -> Series:
     once a point has some thousands of copies on average, so heavily tied data are merged first.
     """
     if len(weights) > 1000:
-        rows = np.random.default_rng(0).integers(len(weights), size=_SAMPLE) if len(weights) > _SAMPLE else ...
+        # The golden ratio spreads the sample without falling in step with any period in the data.
+        rows = (
+            (np.arange(_SAMPLE) * 0.6180339887498949 % 1 * len(weights)).astype(int)
+            if len(weights) > 2 * _SAMPLE
+            else ...
+        )
         sample = np.sort(locations[rows] @ np.array([1.0, np.e])[: locations.shape[1]])
         counts = np.diff(np.flatnonzero(np.diff(sample, prepend=-1, append=-1)))
         if len(weights) * np.sum(counts * (counts - 1)) > 500 * len(sample) ** 2:

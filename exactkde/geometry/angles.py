@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from ..core import arguments
 from ..core.column import Column, to_column
 from ..core.errors import InputError, shown
 from ..core.exact import DEGREE, HALF_PI, ONE, PI, TURN, ZERO, Exact, to_exact
-from ..core.types import Floats, Integers, Mask, Number, Numbers
+from ..core.types import Floats, Mask, Number, Numbers, Rows
 
 EDGE = 2e-13
 """Degrees within which a point counts as on an edge: a few roundings of a longitude, 20 nm on Earth."""
@@ -48,9 +48,8 @@ class Angles:
     def __len__(self) -> int:
         return len(self.values)
 
-    def take(self, rows: Integers) -> Angles:
-        """A copy of the given rows."""
-        return replace(self, values=self.values.take(rows))
+    def __getitem__(self, rows: Rows) -> Angles:
+        return Angles(self.values[rows], self.unit, self.offset)
 
     def exact(self) -> list[Exact]:
         """Every angle in radians, exactly."""
@@ -162,5 +161,6 @@ class Span:
     def contains(self, radians: Floats) -> Mask:
         """Which angles lie in the span, ends included."""
         centre, half = self.centre_and_half_width()
-        distance = np.abs((radians - centre + math.pi) % math.tau - math.pi)
-        return (distance <= half + math.radians(EDGE)) & bool(self.width)
+        turned = radians - centre
+        turned -= math.tau * np.rint(turned / math.tau)
+        return (np.abs(turned) <= half + math.radians(EDGE)) & bool(self.width)

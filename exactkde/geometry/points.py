@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -13,10 +14,12 @@ from gmpy2 import mpq
 from ..core import arguments
 from ..core.column import Column, to_array, to_column
 from ..core.errors import InputError
-from ..core.exact import DEGREE, ONE, PI, TURN, Exact
-from ..core.types import Floats, Integers, Mask, Number, Numbers, Rational
+from ..core.exact import DEGREE, HALF_PI, ONE, PI, TURN, Exact
+from ..core.types import Floats, Integers, Mask, Number, Numbers, Rational, Rows
 from .angles import UNITS, Angles, period_unit, to_angles
 from .dates import to_dates
+
+_BLOCK = 2**15  # points whose temporary arrays stay in the processor's cache
 
 
 class Polar(NamedTuple):
@@ -68,14 +71,18 @@ class Points(ABC):
 
     def __getitem__(self, rows: Any) -> Self:
         """The points picked by an index, a slice or a mask."""
-        picked = np.arange(*rows.indices(len(self))) if isinstance(rows, slice) else np.arange(len(self))[rows]
-        return self._build(**self._take(np.atleast_1d(picked))._columns)
+        picked = rows if isinstance(rows, slice) else np.atleast_1d(np.arange(len(self))[rows])
+        return self._build(**self._take(picked)._columns)
 
-    def _take(self, rows: Integers) -> Self:
+    def _take(self, rows: Rows) -> Self:
         """Some rows, unchecked: a shard may well hold only zero weights."""
         points = type(self).__new__(type(self))
-        points._columns = {name: column.take(rows) for name, column in self._columns.items()}
+        points._columns = {name: column[rows] for name, column in self._columns.items()}
         return points
+
+    def _blocks(self, size: int = _BLOCK) -> Iterator[Self]:
+        """The points in order, `size` at a time."""
+        return (self._take(slice(start, start + size)) for start in range(0, len(self), size))
 
     @property
     def weights(self) -> Floats:
@@ -105,8 +112,8 @@ class Points(ABC):
         if "weights" not in self._columns:
             return mpq(len(self)), mpq(len(self))
         total = squares = mpq(0)
-        for start in range(0, len(self), 2**14):
-            for weight in self._take(np.arange(start, min(start + 2**14, len(self))))._exact_weights():
+        for block in self._blocks():
+            for weight in block._exact_weights():
                 total, squares = total + weight, squares + weight**2
         return total, squares
 
@@ -124,9 +131,17 @@ class Points(ABC):
     def _size_text(self) -> str:
         return f"n={len(self)}" + (", weighted" if "weights" in self._columns else "")
 
-    @abstractmethod
     def _locations(self) -> Floats:
         """A row of angles for each point, in radians: (theta) or (colatitude, longitude), in [0, 2 pi]."""
+        locations = np.empty((len(self), self._dimension))
+        for index, block in enumerate(self._blocks()):
+            for axis, angles in enumerate(block._radians()):
+                locations[index * _BLOCK : (index + 1) * _BLOCK, axis] = angles
+        return locations
+
+    @abstractmethod
+    def _radians(self) -> tuple[Floats, ...]:
+        """The columns of `_locations`."""
 
     @abstractmethod
     def _exact_locations(self) -> list[Any]:
@@ -214,14 +229,10 @@ class SpherePoints(Points):
         """Longitudes in degrees, in the range in which they were given."""
         return np.asarray(self._columns["lon"].degrees())
 
-    def _locations(self) -> Floats:
-        latitudes = self._columns["lat"].from_pole()
-        locations = np.empty((len(self), 2))
-        theta = latitudes.values.floats * float(latitudes.unit)
-        theta += float(latitudes.offset)
-        np.clip(theta, 0, math.pi, out=locations[:, 0])
-        locations[:, 1] = self._columns["lon"].radians()
-        return locations
+    def _radians(self) -> tuple[Floats, ...]:
+        lat = self._columns["lat"]
+        theta = lat.values.floats * -float(lat.unit) + float(HALF_PI - lat.offset)
+        return theta.clip(0, math.pi, out=theta), self._columns["lon"].radians()
 
     def _exact_locations(self) -> list[Polar | Vector]:
         if "x" in self._columns:
@@ -290,8 +301,8 @@ class CirclePoints(Points):
         angles = self._columns["angle"]
         return np.asarray(angles.values.floats * float(angles.unit) + float(angles.offset))
 
-    def _locations(self) -> Floats:
-        return np.asarray(self._columns["angle"].radians()[:, None])
+    def _radians(self) -> tuple[Floats, ...]:
+        return (self._columns["angle"].radians(),)
 
     def _exact_locations(self) -> list[Exact]:
         return list(self._columns["angle"].exact())

@@ -9,6 +9,8 @@ from functools import reduce
 from operator import or_
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..core.column import shaped
 from ..core.errors import InputError, shown
 from ..core.exact import TURN, ZERO, Exact
@@ -60,7 +62,7 @@ class Region(ABC):
         if not isinstance(points, Points):
             raise InputError(f"{shown(points)} is not a set of points: use SpherePoints or CirclePoints")
         check_region(self, points._dimension)
-        return self._contains(points)
+        return np.concatenate([self._contains(block) for block in points._blocks()])
 
     def __invert__(self) -> Region:
         return Complement(self)
@@ -83,8 +85,11 @@ def check_region(region: object, dimension: int) -> Region:
 def for_each(regions: Any, dimension: int, compute: Callable[[list[Region]], Any]) -> Any:
     """Apply a function of a list of regions to one region, a list or a dict, and answer in kind."""
     single = isinstance(regions, Region | str) or not isinstance(regions, Iterable)
-    listed = [regions] if single else regions.values() if isinstance(regions, Mapping) else regions
-    results = compute([check_region(region, dimension) for region in listed])
+    listed = [regions] if single else list(regions.values() if isinstance(regions, Mapping) else regions)
+    # A class settles the check, except for a complement. Checking each of many boxes would cost as much as their sums.
+    for region in {id(each) if type(each) is Complement else type(each): each for each in listed}.values():
+        check_region(region, dimension)
+    results = compute(listed)
     if isinstance(regions, Mapping):
         return dict(zip(regions, results if isinstance(results, list) else results.tolist(), strict=True))
     return shaped(results, () if single else (len(results),))

@@ -33,7 +33,7 @@ class Box(Region):
     _phi: Span
     # Centre and half-width in colatitude, the centre's sine, then centre and half-width in longitude.
     _floats: tuple[float, ...] = field(compare=False)
-    _own_terms: Terms | None = field(compare=False)
+    _own_terms: Terms = field(compare=False)
 
     def __init__(self, *, lat: Any, lon: Any) -> None:
         south, north = (colatitude(edge, "lat") for edge in arguments.pair(lat, "lat"))
@@ -50,7 +50,7 @@ class Box(Region):
             _theta=theta,
             _phi=phi,
             _floats=(float(centre), float(half), sine, *phi.centre_and_half_width()),
-            _own_terms=EVERYTHING if whole else None if theta.width and phi.width else NOTHING,
+            _own_terms=EVERYTHING if whole else Terms(0, 1, (self,)) if theta.width and phi.width else NOTHING,
         )
 
     @classmethod
@@ -84,16 +84,14 @@ class Box(Region):
         return 4 * sine * math.sin(half_height) * half_width
 
     def _terms(self) -> Terms:
-        return self._own_terms or Terms(0, 1, (self,))
+        return self._own_terms
 
     def _contains(self, points: SpherePoints) -> Mask:
         south, north = self.lat
         lat = points.lat
-        inside: Mask = (lat >= south - EDGE) & (lat <= north + EDGE) & (self._own_terms != NOTHING)
-        if len(rows := np.flatnonzero(inside)):
-            lon = points._columns["lon"].take(rows).radians()
-            inside[rows] = self._phi.contains(lon) | (np.abs(lat[rows]) >= 90 - EDGE)  # a pole has every longitude
-        return inside
+        inside: Mask = (lat >= south - EDGE) & (lat <= north + EDGE) & (bool(self._theta.width and self._phi.width))
+        at_pole = np.abs(lat) >= 90 - EDGE  # a pole has every longitude
+        return inside & (at_pole | self._phi.contains(points._columns["lon"].radians()))
 
     def __repr__(self) -> str:
         return "Box(lat=({:.12g}, {:.12g}), lon=({:.12g}, {:.12g}))".format(*self.lat, *self.lon)

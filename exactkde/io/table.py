@@ -16,7 +16,7 @@ from ..core.column import Column
 from ..core.errors import InputError, shown
 from ..core.exact import Exact
 from ..core.threads import thread_count
-from ..core.types import Floats, Integers, Mask
+from ..core.types import Floats, Integers, Mask, Rows
 from ..geometry.dates import Dates, to_dates
 from . import cells, names
 
@@ -95,10 +95,14 @@ def text_array(texts: Sequence[str]) -> Arrow:
     )
 
 
+def _chunks(array: Arrow) -> list[Arrow]:
+    return list(getattr(array, "chunks", [array]))
+
+
 def _numpy(array: Arrow, dtype: Any, missing: Any) -> Any:
     """A copy of a numeric Arrow array, with `missing` for its nulls."""
     pieces = [np.empty(0, dtype)]
-    for chunk in getattr(array, "chunks", [array]):
+    for chunk in _chunks(array):
         if len(chunk):
             values = np.frombuffer(chunk.buffers()[1], dtype, len(chunk), chunk.offset * np.dtype(dtype).itemsize)
             pieces.append(np.where(_mask(pc.is_null(chunk)), missing, values) if chunk.null_count else values)
@@ -115,13 +119,17 @@ def _take(array: Arrow, rows: Any) -> Arrow:
 
 @dataclass(frozen=True)
 class _Written:
-    """Decimal text in Arrow, with the two methods that `Column` needs."""
+    """Decimal text in Arrow, with what `Column` needs of a NumPy array."""
 
     array: Arrow
 
-    def take(self, rows: Integers) -> _Written:
-        first = int(rows.min(initial=0))  # a slice first, so that a shard does not cost the whole column
-        return _Written(_take(self.array[first : int(rows.max(initial=0)) + 1], rows - first))
+    def __getitem__(self, rows: Rows) -> _Written:
+        if isinstance(rows, slice) and rows.step is None:
+            return _Written(self.array[rows])
+        return _Written(_take(self.array, np.arange(len(self.array))[rows]))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Written, (pa.concat_arrays(_chunks(self.array)),)  # a slice would pickle all that it was cut from
 
     def tolist(self) -> list[str]:
         return list(self.array.to_pylist())
@@ -178,14 +186,18 @@ class Cells:
 
     def plain_floats(self) -> Floats | None:
         """The floats, if every row is a plain finite number."""
-        chunks = getattr(self.array, "chunks", [self.array])
+        chunks, floats = _chunks(self.array), np.empty(len(self.array))
+
+        def convert(chunk: Arrow, end: int) -> bool:
+            floats[end - len(chunk) : end] = part = _numpy(pc.cast(chunk, pa.float64()), np.float64, np.nan)
+            return bool(np.isfinite(part).all())
+
         try:
             with ThreadPoolExecutor(thread_count()) as pool:
-                converted = list(pool.map(lambda chunk: pc.cast(chunk, pa.float64()), chunks))
+                finite = all(pool.map(convert, chunks, np.cumsum(list(map(len, chunks)))))
         except pa.ArrowException:
             return None
-        floats: Floats = _numpy(pa.chunked_array(converted, pa.float64()), np.float64, np.nan)
-        return floats if np.isfinite(floats).all() and not pa.types.is_boolean(self.array.type) else None
+        return floats if finite and not pa.types.is_boolean(self.array.type) else None
 
     def plain(self) -> Column | None:
         """The column, if every row is a plain finite number."""

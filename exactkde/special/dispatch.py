@@ -30,12 +30,12 @@ def columns(**values: Numbers) -> tuple[list[Column], tuple[int, ...]]:
 
 def exact_at(column: Column, row: int) -> Exact:
     """One value, exactly."""
-    return column.take(np.array([row])).exact()[0]
+    return column[row : row + 1].exact()[0]
 
 
 def _suspects(column: Column, doubtful: Mask) -> list[Exact]:
     """The values that only an exact check can clear: the doubtful floats, or all that were written."""
-    return (column if column.written is not None else column.take(np.flatnonzero(doubtful))).exact()
+    return (column if column.written is not None else column[np.flatnonzero(doubtful)]).exact()
 
 
 def indices(l: Column, m: Column, limit: int) -> tuple[Integers, Integers]:

@@ -83,7 +83,7 @@ def assoc_legendre_integral_table(
     l, m = np.tril_indices(degree + 1)
     for row in range(len(table)):
         if digits is None:
-            low, high = (column.take(np.array([row])) for column in ends)
+            low, high = (column[row : row + 1] for column in ends)
             table[row, l, m], held, beyond = integral_floats(l, m, low, high, normalized)
             if held.all():
                 lost += int(beyond.sum())
