@@ -73,7 +73,7 @@ def timing_study():
         kde = ek.fit(ek.SpherePoints(**points), s=1, r=6)
         (time,), (ours,) = race(
             lambda: ek.fit(ek.SpherePoints(**points), s=1, r=6).probability(ek.Box.from_angles(**box)), rounds=30
-        )  # noqa: B023
+        )
         (theirs,), (other,) = race(lambda: ek.studies.numerical_probability(kde, ek.Box.from_angles(**box)), rounds=2)  # noqa: B023
         assert abs(ours - other) < 1e-8
         yield faster(f"Fit and one box, the paper's timing study, n = {n:,}", time, "SciPy `dblquad`", theirs, 100)

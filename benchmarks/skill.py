@@ -37,7 +37,7 @@ def forecast():
 @benchmark
 def search_time():
     quakes = ek.read(data("quakes_m55_1965_2016.csv"))
-    vmf = {"kernel": "vmf"}
+    vmf = {"kernel": "vmf", "background": 0.01}
     for criterion, options, limit in (
         ("auto", {}, 10),
         ("lscv", {}, 10),

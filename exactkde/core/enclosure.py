@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
 from gmpy2 import mpq, mpz
 
+from .errors import InputError
 from .exact import Exact, to_exact
 from .types import Number, Rational
 
@@ -105,7 +107,12 @@ class Certified:
         return decimal_text(self._rational(), self.digits)
 
     def __format__(self, spec: str) -> str:
-        return format(Decimal(str(self)), spec) if spec and self.digits else str(self)
+        if not spec or not self.digits:
+            return str(self)
+        text = format(Decimal(str(self)), spec)
+        if len(re.sub(r"[eE].*|\D", "", text).lstrip("0")) > self.digits:
+            raise InputError(f"the format {spec!r} shows more than the {self.digits} proved digits: raise digits=")
+        return text
 
     def __repr__(self) -> str:
         return f"Certified({self}, digits={self.digits})"

@@ -44,11 +44,22 @@ def stage(label: str, total: int | None = None) -> Iterator[Callable[[], None]]:
 
 
 def track(items: Iterable[T], label: str, total: int | None = None) -> Iterator[T]:
-    """Iterate under a progress bar."""
+    """Iterate under a progress bar, in a `for` statement or inside a `stage`.
+
+    Anywhere else a traceback would keep the iterator, and so its bar, alive: use `collect`.
+    """
     with stage(label, len(items) if isinstance(items, Sized) else total) as advance:
         for item in items:
             yield item
             advance()
+
+
+def collect(function: Callable[[Any], T], items: Iterable[Any], label: str) -> list[T]:
+    """The function's results, under a progress bar."""
+    results = []
+    for item in track(items, label):
+        results.append(function(item))
+    return results
 
 
 def interruptible(label: str, work: Callable[[], T]) -> T:

@@ -20,8 +20,9 @@ CRITERIA = ("auto", "lscv", "likelihood", "blocked")
 _WIDEST = math.pi
 _TOP_DEGREE = {1: 2**16, 2: 3072}  # bounds the search, which then takes seconds
 _CHEAP_DEGREE = {1: 2**12, 2: 256}  # searched in full; beyond it, only while the score improves
-# Plain least-squares cross-validation undersmooths now and then, at a high cost. "auto" guards against that.
-_VARIANCE_WEIGHT = {"auto": 1.4, "lscv": 1.0}
+# Plain least-squares cross-validation now and then mistakes noise for detail, at a high cost. "auto" weights
+# the variance by 1.4 and adds one standard deviation of the score; both were picked on the paper's scenarios.
+_CAUTION = {"auto": (1.4, 1.0), "lscv": (1.0, 0.0)}
 _FOLDS = 5
 
 
@@ -83,20 +84,24 @@ def _polished(criterion: str, score: Callable[[float], float], tried: dict[float
 
 
 def _spectrum_score(
-    recipe: Recipe, series: Series, dimension: int, tied: float, weight: float
+    recipe: Recipe, series: Series, dimension: int, tied: float, criterion: str
 ) -> Callable[[float], float]:
-    """Squared bias plus `weight` times the variance, from the power spectrum: O(degree) for each h.
+    """Squared bias plus variance, from the power spectrum: O(degree) for each h.
 
     `tied` is the share of pairs of points that are equal. Taking those pairs out of the spectrum leaves an
-    unbiased estimate of the density's own, and the rest is the variance.
+    unbiased estimate of the density's own, and the rest is noise. A degree's noise is about chi-squared,
+    with a degree of freedom for each of its harmonics.
     """
-    power = series.power()
-    signal = (power - tied * point_spectrum(dimension, series.degree)) / (1 - tied)
+    power, unit = series.power(), point_spectrum(dimension, series.degree)
+    signal = (power - tied * unit) / (1 - tied)
+    noise, (weight, deviations) = power - signal, _CAUTION[criterion]
+    scatter = 2 * noise**2 * unit[0] / unit
 
     def score(h: float) -> float:
         top = series.degree if callable(recipe.kernel) else min(series.degree, int(recipe.reach(dimension) / h) + 10)
-        g = recipe.multipliers(dimension, h, top)
-        return float((g * g - 2 * g) @ signal[: top + 1] + weight * (g * g) @ (power - signal)[: top + 1])
+        g, kept = recipe.multipliers(dimension, h, top), slice(top + 1)
+        gain = 2 * g - g * g
+        return float(weight * g**2 @ noise[kept] - gain @ signal[kept] + deviations * np.sqrt(gain**2 @ scatter[kept]))
 
     return score
 
@@ -109,7 +114,7 @@ def _by_spectrum(points: Points, recipe: Recipe, criterion: str, tied: float) ->
     check_degree(dimension, top)
     while True:
         series = moments_of(points, degree)
-        score = _spectrum_score(recipe, series, dimension, tied, _VARIANCE_WEIGHT[criterion])
+        score = _spectrum_score(recipe, series, dimension, tied, criterion)
         tried = {h: score(h) for h in _ladder(reach / max(degree, 1), 2**0.25)}
         if degree == top or min(tried, key=tried.__getitem__) > 1.5 * min(tried):
             return _polished(criterion, score, tried), series
@@ -145,7 +150,7 @@ def _by_likelihood(
 
 def select(points: Points, recipe: Recipe, criterion: str) -> tuple[BandwidthSelection, Series | None]:
     """The search, and any moments that it computed for the fit to reuse."""
-    if criterion not in _VARIANCE_WEIGHT:
+    if criterion not in _CAUTION:
         require_vmf(recipe.kernel, f'bandwidth="{criterion}"')
     weights = points.weights
     locations, weights = _canonical(points)[weights > 0], weights[weights > 0]
@@ -156,7 +161,7 @@ def select(points: Points, recipe: Recipe, criterion: str) -> tuple[BandwidthSel
         warn(f"all the points are at one place, so no bandwidth can be chosen: using {h:.3g}, as for s=1")
         return BandwidthSelection(criterion, np.array([h]), np.zeros(1)), None
     with stage("Choosing the bandwidth"):
-        if criterion in _VARIANCE_WEIGHT:
+        if criterion in _CAUTION:
             selection, series = _by_spectrum(points, recipe, criterion, float(masses @ masses))
         else:
             blocked = criterion == "blocked"

@@ -75,7 +75,7 @@ def fit(  # type: ignore[misc]  # the overloads abbreviate the options
 
     >>> import exactkde as ek
     >>> ek.fit(ek.datasets.earthquake_week(), s="0.05")
-    SphereKDE(n=1707, kernel='butterworth', r=6, bandwidth=0.028883, degree=95)
+    SphereKDE(n=1707, kernel='butterworth', r=6, bandwidth=0.028896, degree=96)
     """
     recipe, h, criterion = read_options(s, bandwidth, bandwidth_km, r, degree, kernel, background)
     if not isinstance(points, Points):

@@ -128,9 +128,9 @@ class KDE:
         >>> kde = ek.fit(ek.datasets.earthquake_week(), s="0.05")
         >>> alaska = ek.Box(lat=(51, 72), lon=(172, -130))
         >>> round(kde.probability(alaska), 10)
-        0.1848
+        0.1883845732
         >>> print(kde.probability(alaska, digits=30))
-        0.1848
+        0.188384573202732012632521050431
         """
         return for_each(
             region,
@@ -162,7 +162,7 @@ class KDE:
         >>> import exactkde as ek
         >>> kde = ek.fit(ek.datasets.seattle_rain(), s=2)
         >>> [round(end, 3) for end in kde.interval(ek.Arc.from_dates("11-01", "01-31"))]
-        [0.3, 0.4]
+        [0.323, 0.391]
         """
         level, points = arguments.share(level, "level"), self.points
 
@@ -185,7 +185,7 @@ class KDE:
 
         >>> import exactkde as ek
         >>> round(ek.fit(ek.datasets.earthquake_week(), s="0.05").negative_mass, 2)
-        -0.2
+        -0.13
         """
         return self._survey.negative_mass
 

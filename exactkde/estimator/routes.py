@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from ..core import arguments
 from ..core.enclosure import Certified
 from ..core.errors import InputError, warn
 from ..core.plan import FLOAT_DIGITS, float_error, plan, tolerance
-from ..core.progress import track
+from ..core.progress import collect, track
 from ..core.types import Floats, Number
 from ..fast.series import Series
 from ..geometry.points import Points
@@ -61,8 +62,9 @@ class Router:
     ) -> tuple[Any, list[int]]:
         """The results, and the bits that each took."""
         if digits is not None:
-            plan(0, digits, rtol=rtol)  # checks both
-            proved = [certify(row, int(digits)) for row in track(range(count), "Certifying")]
+            plan(0, digits, rtol=rtol)  # refuses the two together
+            whole = arguments.digit_count(digits)
+            proved = collect(lambda row: certify(row, whole), range(count), "Certifying")
             return proved, [value.bits for value in proved]
         values, bits = floats(), [53] * count
         if rtol is not None:

@@ -155,7 +155,7 @@ class CircleKDE(KDE):
 
         >>> import exactkde as ek
         >>> ek.fit(ek.datasets.seattle_rain(), s=2).cells(step=90).values.round(2)
-        array([0.33, 0.21, 0.1 , 0.35])
+        array([0.34, 0.2 , 0.12, 0.34])
         """
         return circle_grid(self._series, step, cells=True)
 

@@ -97,10 +97,13 @@ class Chunks:
 
     def total(self, tally: Callable[[Points], Tally]) -> Tally:
         """The sum of `tally` over the chunks."""
-        tallies = map(tally, map(self._checked, track(self._pass(), "Chunks")))
-        if (first := next(tallies, None)) is None:
+        total = None
+        for chunk in track(self._pass(), "Chunks"):
+            part = tally(self._checked(chunk))
+            total = part if total is None else total + part
+        if total is None:
             raise InputError("the chunks could not be read a second time: give n or a bandwidth")
-        return sum(tallies, first)
+        return total
 
 
 def fit_chunks(

@@ -67,7 +67,8 @@ def assoc_legendre(
         def formula(ctx: Context) -> Sum:
             if abs(m) > l:
                 return _nothing(ctx)
-            return sums.assoc_legendre(ctx, l, abs(m), _split(ctx, u)).times(_factor(ctx, l, m, normalized))
+            rest = None if u.pi or ctx.prec < 1000 else (1 - u.rational) / 2
+            return sums.assoc_legendre(ctx, l, abs(m), _split(ctx, u), rest).times(_factor(ctx, l, m, normalized))
 
         return evaluate(formula, l, digits, working_digits, lambda: not u.pi and sums.is_root(l, abs(m), u.rational))
 

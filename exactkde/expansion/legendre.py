@@ -36,16 +36,18 @@ def negative_order(ctx: Context, l: int, m: int) -> Real:
     return real(ctx, mpq((-1) ** -m * fac(l + m), fac(l - m))) if m < 0 else ctx.one
 
 
-def assoc_legendre(ctx: Context, l: int, m: int, at: Split) -> Sum:
+def assoc_legendre(ctx: Context, l: int, m: int, at: Split, exact_rest: Rational = None) -> Sum:
     """P_l^m(u), the sum over k of coefficient 2**-k (1 + u)**(m/2) (1 - u)**(k - m/2).
 
-    With m = 0 it is the printed sum for P_l. Each term comes from the last by an exact ratio.
+    With m = 0 it is the printed sum for P_l. Each term comes from the last by a ratio, which is cheaper
+    at high precision if (1 - u) / 2 is also given as a rational.
     """
     term = ctx.mpf(int(next(coefficients(l, m)))) * ctx.sqrt(at.t * at.rest) ** m
+    top, bottom = (at.rest, 1) if exact_rest is None else (int(exact_rest.numerator), int(exact_rest.denominator))
     value = size = ctx.zero
     for k in range(m, l + 1):
         value, size = value + term, size + abs(term)
-        term = -term * ((l - k) * (l + k + 1)) / ((k + 1) * (k + 1 - m)) * at.rest
+        term = term * ((k - l) * (l + k + 1) * top) / ((k + 1) * (k + 1 - m) * bottom)
     return Sum(value, size)
 
 

@@ -15,6 +15,7 @@ from ..core.column import broadcast, shaped
 from ..core.errors import PrecisionError, warn
 from ..core.exact import HALF_PI, Exact
 from ..core.plan import digit_bits, plan
+from ..core.progress import stage
 from ..core.types import Numbers, Rational
 
 Context: TypeAlias = Any
@@ -109,9 +110,10 @@ def evaluate(
         ctx.dps = arguments.digit_count(working_digits, "working_digits")
         return _exported(ctx.convert(formula(ctx).value))
     ctx.prec = plan(degree, digits, arithmetic="expansion", space=space).bits
-    needed, cap = digit_bits(int(digits)) + _SPARE_BITS + 2 * degree.bit_length(), 4 * ctx.prec + 4096
+    needed, cap = digit_bits(arguments.digit_count(digits)) + _SPARE_BITS + 2 * degree.bit_length(), 4 * ctx.prec + 4096
     while True:
-        total = formula(ctx)
+        with stage(f"Printed sums at {ctx.prec:,} bits"):
+            total = formula(ctx)
         lost = ctx.mag(total.size) - ctx.mag(total.value) if total.value else ctx.prec if total.size else 0
         if ctx.prec - lost >= needed:
             return _exported(ctx.convert(total.value))

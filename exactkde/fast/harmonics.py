@@ -80,7 +80,7 @@ def around_rings(rings: Complexes, first: float, step: float, count: int) -> Flo
     values = ducc0.sht.leg2map(
         leg=rings[None],
         nphi=np.full(rows, count, dtype=np.uintp),
-        phi0=np.full(rows, first),
+        phi0=np.full(rows, float(first)),
         ringstart=np.arange(rows, dtype=np.uintp) * np.uintp(count),
         nthreads=thread_count(),
     )

@@ -46,7 +46,7 @@ def position_columns(table: Table, given: dict[str, Key], expect: str | None) ->
         if lat is not None and lon is not None and lat != lon:
             return {"lat": lat, "lon": lon}
         if lat is not None or lon is not None:
-            raise InputError(f"there is no pair of latitude and longitude among {table.listing()}: {_REMEDY}")
+            raise NoSuchColumnError(f"there is no pair of latitude and longitude among {table.listing()}: {_REMEDY}")
     date = _by_role(table, "date", "dates") if expect != "angle" else None
     angle = _by_role(table, "angle", "degrees") if expect != "dates" else None
     if angle is not None and date is not None:

@@ -83,28 +83,20 @@ def _lines(text: str) -> IO[str]:
 
 def _merit(blocks: list[Block], delimiter: str) -> tuple[float, ...]:
     """How much a way of splitting looks like a table."""
-    if not blocks:
-        return (-1,)
-    block = max(blocks, key=lambda block: len(block.rows))
+    block = max(blocks, key=lambda block: len(block.rows), default=None)
+    if block is None or (block.width == 1 and delimiter != _NONE):
+        return (-3,)
+    if block.width == 1 and re.search("[,;|\t]", (block.header or [""])[0]):
+        return (-2,)
     rows, width = block.rows[:50], block.width
     values = sum(is_value(cell) for row in rows for cell in row.cells) / len(rows)
-    regular = sum(
-        len(row.cells) == width or (len(row.cells) > width and not any(row.cells[width:])) for row in rows
-    ) / len(rows)
-    named = block.header is not None and values > 0 and (width > 1 or values > 0.5)
-    known = known_names(block.header or []) if named else 0
+    regular = sum(len(row.cells) >= width and not any(row.cells[width:]) for row in rows) / len(rows)
+    headed = block.header is not None and regular >= 0.5 and (width > 1 or values > 0.5)
+    known = known_names(block.header or []) * headed
     # A date with a time or a month's name is one value, though it holds spaces.
-    whole = delimiter == _NONE and all(spelling(row.cells[0]) and re.search("[:a-zA-Z]", row.cells[0]) for row in rows)
-    explicit = width > 1 and bool(delimiter.strip(" "))
-    return (
-        whole and regular == 1,
-        known > 1,
-        known > 0 and regular > 0.5,
-        named and regular > 0.5,
-        explicit and values > 1,
-        regular > 0.8,
-        values,
-    )
+    dates = delimiter == _NONE and all(spelling(r.cells[0]) and re.search("[:a-zA-Z]", r.cells[0]) for r in rows)
+    explicit = bool(delimiter.strip(" "))
+    return dates, min(known, 2), headed, explicit and (values > 1 or block.header is not None), regular > 0.8, values
 
 
 def _delimiter(lines: list[str], wanted: Sequence[object]) -> str:
@@ -115,7 +107,7 @@ def _delimiter(lines: list[str], wanted: Sequence[object]) -> str:
         try:
             return _merit(find_blocks(_rows(lines, delimiter), wanted), delimiter)
         except InputError:
-            return (-0.5,)
+            return (-1,)
 
     with warnings.catch_warnings(action="ignore"):
         return max(_DELIMITERS, key=merit)

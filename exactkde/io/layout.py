@@ -79,9 +79,10 @@ def _starts_table(row: Row, block: Block | None, after_blank: bool, wanted: Sequ
     """Whether a row is a header. A row of data must not pass for one, even from a place called Long Beach."""
     cells = row.cells
     if block is not None and block.rows:
-        if any(map(_STARTS_LIKE_A_NUMBER.match, cells)) or any(cell.lower() in MISSING for cell in cells[1:]):
+        if any(map(_STARTS_LIKE_A_NUMBER.match, cells)) or any(map(is_value, cells)):
             return False
-        return (after_blank or len(cells) > 1) and not any(map(is_value, cells)) and known_names(cells, wanted) > 0
+        full = not any(cell.lower() in MISSING for cell in cells[1:]) and (after_blank or len(cells) > 1)
+        return known_names(cells, wanted) >= (1 if full else 2)
     if all(not cell or _STARTS_LIKE_A_NUMBER.match(cell) for cell in cells):
         return False
     known = known_names(cells, wanted)
@@ -146,6 +147,8 @@ def find_blocks(rows: Iterable[Row], wanted: Sequence[object] = ()) -> list[Bloc
             current.rows.append(row)
         after_blank = not any(row.cells)
     found = [block for block in blocks if block.rows]
+    # A title that happens to say "latitude" heads no table: what stands under it is wider.
+    found = [b for b in found if any(_filled_width(row.cells) <= b.width for row in b.rows)] or found
     if preamble.rows and not found:
         found = [replace(_untitled(preamble.rows), left_out=preamble.left_out)]
     elif found:

@@ -13,7 +13,7 @@ from ..core.errors import warn
 from ..core.exact import Exact
 from ..core.limits import check_memory
 from ..core.plan import EPSILON, FLOAT_DIGITS
-from ..core.progress import track
+from ..core.progress import collect, track
 from ..core.types import Array, Floats, Integers, Mask, Numbers
 from ..fast.legendre import Arguments, Scaled, denormalizer
 
@@ -102,8 +102,8 @@ def evaluate(
     """`certify(row, digits)` for every element, or `floats()`: values, which hold, and which are out of range."""
     count = int(np.prod(shape))
     if digits is not None:
-        digits = arguments.digit_count(digits)
-        return shaped([certify(row, digits) for row in track(range(count), "Certifying")], shape)
+        whole = arguments.digit_count(digits)
+        return shaped(collect(lambda row: certify(row, whole), range(count), "Certifying"), shape)
     if not count:
         return np.empty(shape)
     values, held, lost = floats()

@@ -85,7 +85,7 @@ def sph_harm(l: Numbers, m: Numbers, *, theta: Numbers, phi: Numbers, digits: in
     It has the Condon-Shortley phase. With `digits` the result is a `CertifiedComplex`.
 
     >>> round(sph_harm(1000, 500, theta=1, phi=0).real, 10)
-    0.0
+    0.3632977061
     """
     (l_column, m_column, thetas, phis), shape = columns(l=l, m=m, theta=theta, phi=phi)
     degrees, orders = indices(l_column, m_column, MAX_SPECIAL_DEGREE)

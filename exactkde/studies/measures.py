@@ -12,7 +12,7 @@ from gmpy2 import mpq
 from ..core import arguments
 from ..core.errors import InputError, shown
 from ..core.limits import check_memory
-from ..core.progress import track
+from ..core.progress import collect
 from ..core.types import Number
 from ..estimator.fit import fit, read_options
 from ..fast.series import SERIES, Series
@@ -90,9 +90,11 @@ def mise(
     0.002
     """
     generator, count = np.random.default_rng(rng), arguments.integer(samples, "samples", 2)
-    return summarise(
-        [ise(estimator(truth.sample(n, rng=generator), **options), truth) for _ in track(range(count), "Simulating")]
-    )
+
+    def error(_: int) -> float:
+        return ise(estimator(truth.sample(n, rng=generator), **options), truth)
+
+    return summarise(collect(error, range(count), "Simulating"))
 
 
 def exact_mise(truth: Distribution, n: int, **options: Any) -> float:

@@ -16,7 +16,7 @@ from ..core import arguments
 from ..core.enclosure import Certified, decimal_text
 from ..core.errors import InputError, shown
 from ..core.exact import Exact, to_exact
-from ..core.progress import track
+from ..core.progress import stage, track
 from ..core.types import Number, Rational
 from ..io import cells
 from ..io.choose import choose_table
@@ -76,7 +76,7 @@ def _parts(got: Any) -> Sequence[Any]:
     if isinstance(got, np.ndarray) and got.size == 1:
         got = got.reshape(())[()]
     parts = got if isinstance(got, tuple) else (got.real, got.imag) if hasattr(got, "imag") else (got, 0)
-    return [float(part) if not isinstance(part, str | Exact) and part * 0 != 0 else part for part in parts]
+    return [float(part) if str(part).lstrip("+-") in ("nan", "inf", "oo") else part for part in parts]
 
 
 def _grade(function: Function, inputs: dict[str, Any], got: Any, most: int) -> Case:
@@ -191,4 +191,5 @@ def audit(
         if callable(implementation)
         else _recorded(implementation, chosen, float_inputs)
     )
-    return AuditReport(chosen.name, required, tuple(_grade(chosen, inputs, got, most) for inputs, got in results))
+    with stage(f"Grading {chosen.name}"):
+        return AuditReport(chosen.name, required, tuple(_grade(chosen, inputs, got, most) for inputs, got in results))

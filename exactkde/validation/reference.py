@@ -63,7 +63,7 @@ def reference_table(
 
     >>> row, = reference_table("legendre", l=60, x="9/10", digits=20)
     >>> row["x"], row["value"], row["float64_hex"]
-    ('0.9', '0.031789592417387003825', '0x1.046b9e8f7a5f5p-5')
+    ('0.9', '0.031789592417387003825', '0x1.046b9b7925a82p-5')
     """
     chosen, digits = look_up(function, normalized, regularized), arguments.digit_count(digits)
     values = {"lower": 0, **values} if "lower" in chosen.arguments else values

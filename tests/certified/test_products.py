@@ -1,0 +1,81 @@
+"""The integer tricks, against plain ball arithmetic and Python's integers."""
+
+import random
+
+import numpy as np
+import pytest
+from flint import acb, arb
+from support import scattered
+
+import exactkde as ek
+from exactkde.certified import limbs, products
+from exactkde.certified.balls import working_precision
+from exactkde.certified.sphere import plain_moments, product_moments
+from exactkde.core.plan import recurrence_bits
+
+HARD = ek.SpherePoints(
+    lat=[90, -90, "89.9999", 0, "-1e-30", 45],
+    lon=[0, 33, 180, -180, "1e-9", 90],
+    weights=["1e-40", 1, 3, 0, "1e20", "1e20"],
+)
+
+
+@pytest.mark.parametrize(("degree", "bits"), [(0, 80), (1, 80), (2, 80), (45, 200), (9, 1400)])
+@pytest.mark.parametrize("points", [HARD, scattered(7, weighted=True)], ids=["hard", "scattered"])
+def test_moments_enclose_the_plain_ones_tightly(points, degree, bits):
+    pairs = zip(product_moments(points, degree, bits), plain_moments(points, degree, 3 * bits + 300), strict=True)
+    for m, (ours, plain) in enumerate(pairs):
+        with working_precision(3 * bits):
+            for part, other in zip(ours, plain, strict=True):
+                for l, (ball, truth) in enumerate(zip(part, other, strict=True), m):
+                    size = (arb.fac_ui(l + m) / arb.fac_ui(l - m)).sqrt()
+                    assert ball.contains(truth)
+                    assert ball.rad() < size * arb((1, recurrence_bits(degree) + 30 - bits))
+
+
+@pytest.mark.parametrize("wanted", [40, 200, 21 * limbs.MOST - 3, 21 * limbs.MOST])
+def test_each_entry_is_within_its_bound(wanted):
+    bits, length = products.fixed_point_bits(wanted), 150
+    with working_precision(2 * bits + 200):
+        turns = [
+            acb(0, angle).exp() for angle in (0, arb.pi(), arb(1) / 10**6, arb.pi() - arb(1) / 997, 1, arb.pi() / 2)
+        ]
+        for turn in turns:
+            wave = products.wave([acb(1)], [turn], length, ["real", "imag"], bits)
+            found = products.product(wave, wave._replace(length=3), bits)
+            rows = [
+                [getattr(turn**k, part) for part in ("real", "imag") for k in range(count)] for count in (length, 3)
+            ]
+            worst = max(
+                abs(arb(found[i, j]) / 2**bits - a * b * 2**bits).upper()
+                for i, a in enumerate(rows[0])
+                for j, b in enumerate(rows[1])
+            )
+            assert worst < products.error_per_point(length, bits)
+
+
+@pytest.mark.parametrize("count", [2, 3, 4, 12, limbs.MOST])
+def test_digits_are_small_and_add_up_even_at_the_extremes(count):
+    top, generator = 2 ** (21 * count - 2), random.Random(count)
+    largest_digits = sum((2**20 - 1) << 21 * i for i in range(count - 1))
+    width = limbs.MOST_TERMS // count
+    for integers in (
+        [largest_digits] * width,
+        [top, -top, 0, -1] + [generator.randrange(-top, top) for _ in range(width - 4)],
+    ):
+        digits = limbs.split(integers, count)
+        assert np.abs(digits).max() <= 1.01 * 2**20
+        assert [sum(int(d) << 21 * i for i, d in enumerate(column)) for column in digits.T[:9]] == integers[:9]
+        diagonals = np.zeros((count, 1, 1), dtype=np.int64)
+        limbs.add_products(diagonals, digits[None], digits[None])
+        assert 3 * abs(limbs.join(diagonals)[0, 0] - sum(y * y for y in integers)) < width * count * 2 ** (21 * count)
+
+
+def test_a_wrong_matrix_product_is_caught():
+    class Faulty(np.ndarray):
+        def __matmul__(self, other):
+            return np.asarray(self) @ other + 1
+
+    table = limbs.split([12345678901234], 3)[None]
+    with pytest.raises(ek.PrecisionError, match="BLAS"):
+        limbs.add_products(np.zeros((3, 1, 1), dtype=np.int64), table.view(Faulty), table)

@@ -1,0 +1,130 @@
+"""The loaders against a mock of each service, on loopback."""
+
+import datetime as dt
+import gzip
+import socket
+import threading
+import time
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import parse_qsl, urlsplit
+
+import pytest
+
+import exactkde as ek
+from exactkde import datasets
+from exactkde.datasets import cache
+
+START = dt.datetime(2020, 1, 1)
+STAR = "{:4}" + " " * 71 + "000509.9+451345114.44-16.88 6.70\n"
+CATALOGUE = "".join(STAR.format(i) if i > 14 or i == 1 else f"{i:4}\n" for i in range(1, 9110)) + "9110\n"
+RAIN = "latitude,longitude,utc_offset_seconds\n34.0,-118.2,-28800\n\ntime,precipitation_sum (mm)\n2020-01-01,1.5\n2020-01-02,NaN\n2020-01-03,0.00\n"
+
+
+class Service(BaseHTTPRequestHandler):
+    def do_GET(self):
+        address, server = urlsplit(self.path), self.server
+        server.requests.append(query := dict(parse_qsl(address.query)))
+        fault = server.faults.pop(0) if server.faults else None
+        if fault == "slow":
+            time.sleep(0.5)
+            return
+        status, body = (fault, b"busy") if isinstance(fault, int) else self.answer(address.path, query)
+        body = {"page": b"<html>Sign in</html>", "short": body[:-40]}.get(fault, body)
+        self.send_response(status)
+        self.send_header("Content-Length", str(len(body) + 99 * (fault == "cut")))
+        self.end_headers()
+        self.wfile.write(body)
+
+    def answer(self, path, query):
+        if path == "/stars":
+            return 200, gzip.compress(CATALOGUE.encode())
+        if path == "/rain":
+            return 200, RAIN.encode()
+        start, end = (dt.datetime.fromisoformat(query[key]) for key in ("starttime", "endtime"))
+        events = [(i, when) for i, when in enumerate(self.server.events) if start <= when <= end]
+        if path == "/count":
+            return (200, str(len(events)).encode()) if events else (204, b"")
+        if len(events) > 20_000:
+            return 400, b"too many"
+        rows = (f'{when:%Y-%m-%dT%H:%M:%S}.000Z,{i % 90},5,e{i},"near, far"\n' for i, when in events)
+        return 200, ("time,latitude,longitude,id,place\n" + "".join(rows)).encode()
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def server(monkeypatch):
+    monkeypatch.delenv("EXACTKDE_OFFLINE")
+    monkeypatch.delenv("EXACTKDE_DATA", raising=False)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(cache, "_FIRST_PAUSE", 0.01)
+    with ThreadingHTTPServer(("127.0.0.1", 0), Service) as server:
+        server.requests, server.faults, server.url = [], [], f"http://127.0.0.1:{server.server_port}"
+        server.events = [START, START + dt.timedelta(hours=47.9), START + dt.timedelta(days=2)]
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        yield server
+        server.shutdown()
+
+
+def quakes(server, **options):
+    return datasets.usgs_earthquakes("2020-01-01", "2020-01-02", url=server.url, **options)
+
+
+def test_the_last_day_is_whole_and_the_result_is_cached(server):
+    assert quakes(server).lat.tolist() == quakes(server).lat.tolist() == [0, 1]
+    assert len(server.requests) == 2 and server.requests[0]["minmagnitude"] == "6.5"
+
+
+def test_more_events_than_one_reply_holds(server):
+    server.events = [START + dt.timedelta(seconds=4 * i) for i in range(43_200)]  # some on the windows' edges
+    assert quakes(server).lat.tolist() == [i % 90 for i in range(43_200)]
+
+
+def test_an_empty_reply_is_explained(server):
+    server.events = []
+    with pytest.raises(ek.InputError, match="no events"):
+        quakes(server)
+
+
+def test_passing_faults_are_retried(server):
+    server.faults = [503, "slow", None, "cut"]
+    assert len(quakes(server, timeout=0.3)) == 2
+
+
+@pytest.mark.parametrize("faults", [[400], [503] * 3, ["page"], [None, "page"], [None, "short"], [None] + ["cut"] * 3])
+def test_a_broken_download_never_stays(server, faults, tmp_path):
+    server.faults = list(faults)
+    with pytest.raises(
+        datasets.DownloadError, match=r"save it as quakes_m65_2020-01-01_2020-01-02\.csv.*EXACTKDE_DATA"
+    ):
+        quakes(server)
+    assert len(server.requests) == len(faults) and not list(tmp_path.glob("cache/*"))
+
+
+def test_rain_and_stars(server, tmp_path):
+    loaders = (
+        (lambda: datasets.open_meteo_rain(start="2020-01-01", end="2020-01-03", url=f"{server.url}/rain"), 1),
+        (lambda: datasets.bright_stars(url=f"{server.url}/stars"), 9096),
+    )
+    for done, (load, count) in enumerate(loaders):
+        for fault in ("page", "short"):
+            server.faults = [fault]
+            with pytest.raises(datasets.DownloadError):
+                load()
+        assert len(list(tmp_path.glob("cache/*"))) == done and len(load()) == count
+    assert {"timezone", "models"} <= set(server.requests[0])
+
+
+def test_the_data_folder_comes_first(server, tmp_path, monkeypatch):
+    (tmp_path / "quakes_m65_1990_2024.csv").write_text("lat,lon\n1,2\n")
+    monkeypatch.setenv("EXACTKDE_DATA", str(tmp_path))
+    assert len(datasets.usgs_earthquakes(url=server.url)) == 1 and not server.requests
+
+
+def test_with_no_connection_it_fails_at_once(server, monkeypatch):
+    monkeypatch.setattr(cache, "_FIRST_PAUSE", 60)  # a retry would hang the test
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        with pytest.raises(datasets.DownloadError, match=r"no connection.*bsc5\.dat"):
+            datasets.bright_stars(url=f"http://127.0.0.1:{closed.getsockname()[1]}")

@@ -1,0 +1,75 @@
+import math
+
+import numpy as np
+import pytest
+from support import PROBABILITIES, quiet, reference_fit, reference_regions, scattered
+
+import exactkde as ek
+
+pytestmark = quiet
+
+
+@pytest.mark.parametrize("name", PROBABILITIES)
+def test_the_reference_values(name):
+    kde, case = reference_fit(name), PROBABILITIES[name]
+    assert (kde.n, kde.degree) == (case["n"], case["degree"])
+    regions, values = zip(*reference_regions(name), strict=True)
+    np.testing.assert_allclose(kde.probability(regions), np.array(values, dtype=float), rtol=1e-9, atol=0)
+    np.testing.assert_allclose(kde.probability(regions), np.array(values, dtype=float), rtol=0, atol=1e-13)
+    for point in case.get("densities", []):
+        assert kde.pdf(lat=point["lat"], lon=point["lon"]) == pytest.approx(float(point["density"]), abs=1e-12)
+
+
+@pytest.mark.parametrize("south", ["38.3", "0", "89.999999", "-90", "89.99"])
+def test_a_tiny_box_keeps_nine_digits(south):
+    from decimal import Decimal
+
+    kde = ek.fit(ek.SpherePoints(lat=[38, 1, 88, -87], lon=[142, 140, 10, 50]), bandwidth=0.05)
+    box = ek.Box(lat=(south, Decimal(south) + Decimal("1e-6")), lon=("142.4", "142.400001"))
+    assert kde.probability(box) == pytest.approx(float(kde.probability(box, digits=18)), rel=1e-10, abs=0)
+
+
+@pytest.mark.parametrize("copies", [1, 400, 300_000])
+@pytest.mark.parametrize("lat", [89.99, -90, 0.1])
+def test_mass_at_a_pole_or_in_one_place_keeps_the_stated_error(lat, copies):
+    options = {"bandwidth": 1e-3, "degree": 300}
+    one = ek.fit(ek.SpherePoints(lat=[lat], lon=[20]), **options)
+    kde = ek.fit(ek.SpherePoints(lat=np.full(copies, lat), lon=np.full(copies, 20)), **options)
+    near = lat - math.copysign(0.4, lat)
+    for region in (ek.Cap(lat=lat, lon=20, radius=0.4), ek.Box(lat=sorted([near, lat]), lon=(-100, 200))):
+        assert kde.probability(region) == pytest.approx(float(one.probability(region, digits=18)), abs=3e-13)
+    assert kde.pdf(lat=[lat] * 200, lon=20)[0] == pytest.approx(float(one.pdf(lat=lat, lon=20, digits=18)), rel=6e-13)
+
+
+def test_many_points_beside_the_poles_agree_with_scipy():
+    from scipy.special import sph_harm_y
+
+    rng = np.random.default_rng(0)
+    theta, phi = np.abs(rng.choice([0, math.pi], 500) - rng.uniform(0, 0.2, 500)), rng.uniform(0, math.tau, 500)
+    kde = ek.fit(ek.SpherePoints.from_angles(theta=theta, phi=phi), bandwidth=1e-9, degree=80)
+    for l, m in ((80, 0), (79, 3), (60, 11)):
+        assert kde.coefficients[m * (161 - m) // 2 + l] == pytest.approx(
+            sph_harm_y(l, m, theta, phi).conj().mean(), abs=1e-12
+        )
+
+
+def test_the_density_is_the_kernel_sum():
+    points, at = scattered(300, weighted=True), scattered(100, seed=1)
+    kde, l = ek.fit(points, bandwidth=0.1), np.arange(32)
+    (a, b), (c, d) = np.radians([points.lat, points.lon]), np.radians([at.lat, at.lon])[:, :, None]
+    cosines = np.sin(a) * np.sin(c) + np.cos(a) * np.cos(c) * np.cos(b - d)
+    terms = (2 * l + 1) / (4 * np.pi) / (1 + (0.01 * l * (l + 1)) ** 4)
+    np.testing.assert_allclose(kde.pdf(at), np.polynomial.legendre.legval(cosines, terms) @ points.weights, atol=1e-13)
+
+
+def test_boxes_together_equal_boxes_apart():
+    kde, rng = ek.fit(scattered(50), bandwidth=0.05), np.random.default_rng(0)
+    boxes = [ek.Box(lat=sorted(rng.uniform(-90, 90, 2)), lon=rng.uniform(-180, 180, 2)) for _ in range(1500)]
+    np.testing.assert_allclose(kde.probability(boxes)[::50], [kde.probability(box) for box in boxes[::50]], atol=1e-14)
+
+
+def test_a_fit_in_blocks_is_the_mean_of_its_halves():
+    points = scattered(2**20 + 1000, weighted=True)
+    whole, *halves = (ek.fit(part, bandwidth=0.5).coefficients for part in (points, points[:500_000], points[500_000:]))
+    share = points.weights[:500_000].sum()
+    np.testing.assert_allclose(whole, share * halves[0] + (1 - share) * halves[1], atol=1e-14)

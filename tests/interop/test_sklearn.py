@@ -1,0 +1,34 @@
+import numpy as np
+import pytest
+from sklearn.base import clone
+from sklearn.exceptions import NotFittedError
+from sklearn.model_selection import GridSearchCV
+
+import exactkde as ek
+
+POINTS = ek.studies.scenario(5).sample(300, rng=0)
+X = np.radians(np.c_[POINTS.lat, POINTS.lon])
+
+
+def test_grid_search_and_clone():
+    search = GridSearchCV(ek.KernelDensity(background=0.01), {"bandwidth": [0.01, 0.15, 1.0]}, cv=3).fit(X)
+    assert search.best_params_ == {"bandwidth": 0.15} and np.isfinite(search.cv_results_["mean_test_score"]).all()
+    copy = clone(search.best_estimator_)
+    assert copy.get_params()["background"] == 0.01
+    with pytest.raises(NotFittedError):
+        copy.score(X)
+
+
+def test_scores_are_the_fits_log_densities_in_either_unit():
+    expected = ek.fit(POINTS, kernel="vmf").logpdf(POINTS)
+    np.testing.assert_allclose(ek.KernelDensity().fit(X).score_samples(X), expected, atol=1e-9)
+    assert ek.KernelDensity(unit="degrees").fit(np.degrees(X)).score(np.degrees(X)) == pytest.approx(expected.sum())
+    with pytest.raises(ek.InputError, match="degrees"):
+        ek.KernelDensity().fit(np.degrees(X))
+    with pytest.raises(ek.InputError, match="vmf"):
+        ek.KernelDensity(kernel="butterworth").fit(X).score(X)
+
+
+def test_weights_and_samples_on_the_circle():
+    model = ek.KernelDensity(bandwidth=0.05).fit([[1.0], [-2.0]], sample_weight=[1, 0])
+    assert model.sample(50, random_state=0) == pytest.approx(np.ones((50, 1)), abs=0.3)

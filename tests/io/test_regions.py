@@ -1,0 +1,57 @@
+import io
+import json
+
+import pytest
+
+import exactkde as ek
+
+JAPAN = ek.Box(lat=("31", "45.5"), lon=("129.4", "-172"))
+TRIANGLE = {"type": "Polygon", "coordinates": [[[0, 0], [9, 0], [9, 9], [0, 0]]]}
+
+
+def read(content, **options):
+    return ek.read_regions(io.StringIO(content), **options)
+
+
+@pytest.mark.parametrize(
+    ("content", "region"),
+    [
+        ("name,south,north,west,east\nA,31,45.5,129.4,-172\n", JAPAN),
+        ("Country;Min. Lat.;Max. Lat.;Min. Lon.;Max. Lon.\nA;31°N;45,5°N;129,4°E;172°W\n", JAPAN),
+        ("Boxes\n\nlon_min,lon_max,lat_min,lat_max,zone\n129.4,188,31,45.5,A\n", JAPAN),
+        ("name\tminlatitude\tmaxlatitude\tminlongitude\tmaxlongitude\nA\t31\t45.5\t129.4\t-172\n", JAPAN),
+        ("name,S,N,W,E\nA,31,45.5,129.4,-172\n", JAPAN),
+        ("name,lat,lon,radius (km)\nA,35.7,139.7,500\n", ek.Cap(lat="35.7", lon="139.7", km=500)),
+        ("name,start,end\nA,NW,45\n", ek.Arc(degrees=(315, 45))),
+        ("season,from,to\nA,12-01,02-28\n", ek.Arc.from_dates("12-01", "02-28")),
+    ],
+)
+def test_tables(content, region):
+    assert read(content) == {"A": region}
+
+
+def test_no_feature_is_dropped():
+    features = [
+        {"type": "Feature", "properties": {"NAME": name, "code": 7}, "geometry": TRIANGLE}
+        for name in ("A", "A", "A (2)", None)
+    ]
+    content = json.dumps({"type": "FeatureCollection", "features": features})
+    assert list(read(content)) == ["A", "A (3)", "A (2)", "feature 4"]
+    assert list(read(content, name="code")) == ["7", "7 (2)", "7 (3)", "7 (4)"]
+    with pytest.warns(ek.ExactKDEWarning, match="no area"):
+        assert len(read(json.dumps([TRIANGLE, {"type": "Point", "coordinates": [0, 0]}]))) == 1
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("name,south,north,west,east\nA,1,2,3,4\nB,5,,7,8\n", "line 3"),
+        ("name,south,north,west,east\nA,9,2,3,4\n", "line 2.*southern"),
+        ("a,b\n1,2\n", "south, north"),
+        ('{"type": "Polygon", "coordinates": [[[0, 0], [1]]]}', "feature 1"),
+        ('{"type": "LineString", "coordinates": [[0, 0], [1, 1]]}', "no polygons"),
+    ],
+)
+def test_bad_regions_name_their_place(content, message):
+    with pytest.raises(ek.InputError, match=message):
+        read(content)

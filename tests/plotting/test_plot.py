@@ -1,0 +1,84 @@
+import io
+
+import numpy as np
+import pytest
+from matplotlib import pyplot
+from support import quiet
+
+import exactkde as ek
+from exactkde.plotting.projections import EqualEarth, Globe
+
+KDE = ek.fit(ek.SpherePoints(lat=[30], lon=[100]), bandwidth=0.2)
+RAIN = ek.fit(ek.datasets.seattle_rain())
+HOSTILE = r"$\undefined{$"
+
+
+def rendered(ax):
+    ax.figure.savefig(io.BytesIO(), format="png", dpi=40)
+    return [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+@pytest.mark.parametrize("projection", [EqualEarth(1.0), Globe(1.0, 2.0)])
+def test_projections_invert(projection):
+    locations = np.random.default_rng(0).uniform([0.5, 1.2], [1.5, 2.8], (50, 2))
+    np.testing.assert_allclose(projection.inverse(projection.forward(locations)), locations, atol=1e-7)
+
+
+def test_the_map_has_equal_areas():
+    step = 1e-6
+    for theta in (0.2, 1.0, 2.0):
+        here, south, east = EqualEarth(0).forward(np.array([[theta, 1], [theta + step, 1], [theta, 1 + step]]))
+        assert abs(np.linalg.det([south - here, east - here])) == pytest.approx(np.sin(theta) * step**2, rel=1e-4)
+
+
+@pytest.mark.parametrize("sky", [False, True])
+def test_the_peak_is_drawn_where_the_point_is(sky):
+    ax = ek.plot(KDE, sky=sky, log=True)
+    image = ax.images[0]
+    row, column = np.unravel_index(image.get_array().argmax(), image.get_array().shape)
+    left, right, bottom, top = image.get_extent()
+    peak = [
+        left + (right - left) * column / image.get_array().shape[1],
+        bottom + (top - bottom) * row / image.get_array().shape[0],
+    ]
+    assert peak == pytest.approx(EqualEarth(0).forward(np.radians([[60.0, 100]]))[0], abs=0.01)
+    assert ax.xaxis_inverted() == sky and "negative density" in rendered(ax)
+
+
+@pytest.mark.parametrize(
+    "options", [{"projection": "globe"}, {"box": ek.Box(lat=(0, 60), lon=(70, -170))}, {"center": (0, 180)}]
+)
+def test_regions_are_drawn_and_their_names_stay_text(options):
+    shapes = [
+        ek.Cap(lat=30, lon=100, radius=9),
+        ~ek.Box(lat=(20, 40), lon=(90, 110)),
+        ek.Polygon([(90, 9), (99, 9), (99, 20)], edges="great-circle"),
+    ]
+    ax = ek.plot(KDE, regions={f"{HOSTILE}{i}": shape for i, shape in enumerate(shapes)}, title=HOSTILE, **options)
+    assert rendered(ax) and sum(HOSTILE in text.get_text() for text in ax.texts) == 3
+
+
+@pytest.mark.parametrize("kind", [None, "polar", "mollweide"])
+def test_any_axes_are_accepted_and_returned(kind):
+    for kde in (KDE, RAIN)[: 1 if kind == "mollweide" else 2]:
+        ax = pyplot.figure().add_subplot(projection=kind)
+        assert ek.plot(kde, ax, hdr=None) is ax
+        ax.figure.savefig(io.BytesIO(), format="svg")
+
+
+def test_the_circle():
+    ax = ek.plot(RAIN, projection="unrolled", regions={HOSTILE: ek.Arc.from_dates("12-01", "01-31")}, log=True)
+    assert rendered(ax) and ax.get_xticklabels()[0].get_text() == "Jan"
+    x, y = ax.lines[0].get_data()
+    np.testing.assert_allclose(y, RAIN.pdf(radians=x), atol=1e-13)
+    compass = ek.plot(ek.fit(ek.CirclePoints(degrees=[90]), s=1), labels="compass")
+    east, north = compass.transData.transform([[np.pi / 2, 0.1], [0, 0.1]])
+    assert east[0] > north[0] and east[1] < north[1]
+    assert (ek.plot(RAIN.selection).lines[0].get_ydata() == RAIN.selection.scores).all()
+
+
+@quiet
+def test_a_uniform_density_and_a_fit_without_points():
+    assert ek.plot(ek.fit([KDE.points], bandwidth=1, degree=0)).images
+    with pytest.raises(ek.InputError, match="selection"):
+        ek.plot(KDE.selection)
