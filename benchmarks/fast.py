@@ -4,6 +4,7 @@ import compileall
 import json
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import ducc0
@@ -67,16 +68,21 @@ def cells():
 
 @benchmark
 def timing_study():
-    box = {"theta": ("pi/4", "3pi/4"), "phi": ("-pi/2", "pi/2")}
-    for n in (1000, 10_000):
-        points = uniform_degrees(n)
+    def ours(points):
         kde = ek.fit(ek.SpherePoints(**points), s=1, r=6)
-        (time,), (ours,) = race(
-            lambda: ek.fit(ek.SpherePoints(**points), s=1, r=6).probability(ek.Box.from_angles(**box)), rounds=30
+        box = ek.Box.from_angles(theta=("pi/4", "3pi/4"), phi=("-pi/2", "pi/2"))
+        return kde, box, kde.probability(box)
+
+    for n in (1000, 10_000):
+        job = partial(ours, uniform_degrees(n))
+        kde, box, value = job()
+        times, (_, other) = race(
+            partial(race, job, rounds=20), partial(ek.studies.numerical_probability, kde, box), rounds=3
         )
-        (theirs,), (other,) = race(lambda: ek.studies.numerical_probability(kde, ek.Box.from_angles(**box)), rounds=2)  # noqa: B023
-        assert abs(ours - other) < 1e-8
-        yield faster(f"Fit and one box, the paper's timing study, n = {n:,}", time, "SciPy `dblquad`", theirs, 100)
+        assert abs(value - other) < 1e-8
+        yield faster(
+            f"Fit and one box, the paper's timing study, n = {n:,}", times[0] / 20, "SciPy `dblquad`", times[1], 100
+        )
 
 
 @benchmark

@@ -59,12 +59,20 @@ def test_a_callable_symbol_is_used_but_never_certified(symbol):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"s": 0}, "positive"), ({"s": -1}, "positive"), ({"bandwidth": 0}, "positive"), ({"bandwidth": "lsvc"}, "lscv"),
-        ({"s": 1, "degree": -1}, "degree"), ({"s": 1, "r": 2}, "r > 2"), ({"kernel": "box"}, "vmf"),
-        ({"kernel": np.cos}, "s or degree"), ({"kernel": np.sin, "s": 1}, r"g\(0\)"), ({"background": 2}, "share"),
-        ({"bandwidth": 1, "bandwidth_km": 1}, "only one"), ({"bandwidth": "likelihood"}, 'kernel="vmf"'),
+        ({"s": 0}, "positive"),
+        ({"s": -1}, "positive"),
+        ({"bandwidth": 0}, "positive"),
+        ({"bandwidth": "lsvc"}, "lscv"),
+        ({"s": 1, "degree": -1}, "degree"),
+        ({"s": 1, "r": 2}, "r > 2"),
+        ({"kernel": "box"}, "vmf"),
+        ({"kernel": np.cos}, "s or degree"),
+        ({"kernel": np.sin, "s": 1}, r"g\(0\)"),
+        ({"background": 2}, "share"),
+        ({"bandwidth": 1, "bandwidth_km": 1}, "only one"),
+        ({"bandwidth": "likelihood"}, 'kernel="vmf"'),
     ],
-)  # fmt: skip
+)
 def test_bad_options_name_their_cause(options, cause):
     with pytest.raises(ek.InputError, match=cause):
         ek.fit(scattered(5), **options)

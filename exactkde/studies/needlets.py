@@ -41,10 +41,11 @@ def _plateau(t: Floats) -> Floats:
 
 
 def needlet(points: SpherePoints, k0: Number, peak: Number) -> NeedletEstimate:
-    """Keep the needlet coefficients above k0 sqrt(0.107) `peak` sqrt(log n / n), where `peak` bounds the density.
+    """Keep the needlet coefficients above k0 sqrt(0.107 `peak` log(n) / n), where `peak` bounds the density.
 
     The constants could not be checked against the source, so these are our choices: that scale for the
-    threshold, dilation 2 with the usual smooth bump window, levels j while 4**j <= n / log n, and at level
+    threshold (sqrt(log n) times a coefficient's largest standard deviation),
+    dilation 2 with the usual smooth bump window, levels j while 4**j <= n / log n, and at level
     j the product rule of 2**(j + 1) Gauss latitudes and 2**(j + 2) longitudes. k0 = 0 keeps everything.
 
     >>> import exactkde as ek
@@ -55,7 +56,7 @@ def needlet(points: SpherePoints, k0: Number, peak: Number) -> NeedletEstimate:
         raise InputError("needlets need at least 3 points on the sphere: give SpherePoints")
     noise = math.sqrt(math.log(points.effective_size) / points.effective_size)
     threshold = (
-        float(arguments.rational(k0, "k0")) * math.sqrt(_SQUARED_NORM) * float(arguments.positive(peak, "peak")) * noise
+        float(arguments.rational(k0, "k0")) * math.sqrt(_SQUARED_NORM * float(arguments.positive(peak, "peak"))) * noise
     )
     levels = range(int(-math.log2(noise)) + 1)
     degree = 2 ** len(levels) - 1

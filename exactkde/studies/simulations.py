@@ -65,13 +65,18 @@ def vmf_table(table: str, samples: int, rng: np.random.Generator) -> Rows:
 
 
 def needlet_table(table: str, samples: int, rng: np.random.Generator) -> Rows:
-    """Sup-norm errors and MISE on 8,000 points. The needlet figures may each be from one sample."""
+    """Sup-norm errors and MISE on 8,000 points."""
     truth = needlet_scenario()
     data, peak = _draw(truth, 8000, samples, rng), truth.pdf(lat=0, lon=np.arange(-180, 180, 0.1)).max()
     for k0, figure in printed.NEEDLET_SUP.items():
         errors = [sup_error(needlet(points, k0, peak), truth) for points in data]
         yield simulated(
-            table, f"sup error, needlets k0={k0}", figure, errors, 1, "the needlets' constants are our choice"
+            table,
+            f"sup error, needlets k0={k0}",
+            figure,
+            errors,
+            printed.SAMPLES,
+            "the needlets' constants are our choice",
         )
     for s, figure in printed.KDE_SUP.items():
         yield simulated(

@@ -126,11 +126,20 @@ def test_names_stay_text(run, tmp_path):
 @pytest.mark.parametrize(
     "arguments",
     [
-        ["prob", "missing.csv", "--lat", 0, 1], ["prob", CLEAN, "--s", 1], ["prob", *JOB, "--digits", 0], ["prob", *JOB, "--s", "-1"],
-        ["prob", *JOB, "--arc", 0, 1], ["prob", *JOB, "-o", CLEAN], ["map", CLEAN, "-o", "map.gif"], ["value", "legendre", 2],
-        ["value", "bessel", 1, 2], ["table", "legendre", "--l", "5:1", "--x", 0], ["audit", "legendre"], ["reproduce", "table9"],
+        ["prob", "missing.csv", "--lat", 0, 1],
+        ["prob", CLEAN, "--s", 1],
+        ["prob", *JOB, "--digits", 0],
+        ["prob", *JOB, "--s", "-1"],
+        ["prob", *JOB, "--arc", 0, 1],
+        ["prob", *JOB, "-o", CLEAN],
+        ["map", CLEAN, "-o", "map.gif"],
+        ["value", "legendre", 2],
+        ["value", "bessel", 1, 2],
+        ["table", "legendre", "--l", "5:1", "--x", 0],
+        ["audit", "legendre"],
+        ["reproduce", "table9"],
     ],
-)  # fmt: skip
+)
 def test_bad_input_is_one_message(run, arguments):
     output = run(*arguments, status=2)
     assert not output.out and output.err.startswith("error: ") and output.err.count("\n") == 1
@@ -188,15 +197,22 @@ BOMB = (
 @pytest.mark.parametrize(
     ("arguments", "content"),
     [
-        (["prob", *JOB, "--digits", 10**9], ""), (["prob", *JOB, "--degree", 10**7], ""), (["prob", *JOB, "--degree", 15_000], ""),
-        (["prob", *JOB, "--bandwidth", "1e-200"], ""), (["prob", *JOB, "--s", "1e999999999"], ""),
-        (["prob", *JOB, "--degree", 2000, "--digits", 5000], ""), (["map", CLEAN, "--s", 1, "--step", "1e-6", "-o", "x.nc"], ""),
-        (["map", CLEAN, "--s", 1, "--step", "0.01", "-o", "x.nc"], ""), (["value", "legendre", 10**9, 0], ""),
-        (["table", "legendre", "--l", 1, "--x", "0:1:1e-12"], ""), (["prob", "-", *JOB[1:]], "[" * 200_000),
-        (["prob", "-", *JOB[1:]], BOMB), (["prob", "-", *JOB[1:]], "lat,lon\n1e999999999,0\n"),
+        (["prob", *JOB, "--digits", 10**9], ""),
+        (["prob", *JOB, "--degree", 10**7], ""),
+        (["prob", *JOB, "--degree", 15_000], ""),
+        (["prob", *JOB, "--bandwidth", "1e-200"], ""),
+        (["prob", *JOB, "--s", "1e999999999"], ""),
+        (["prob", *JOB, "--degree", 2000, "--digits", 5000], ""),
+        (["map", CLEAN, "--s", 1, "--step", "1e-6", "-o", "x.nc"], ""),
+        (["map", CLEAN, "--s", 1, "--step", "0.01", "-o", "x.nc"], ""),
+        (["value", "legendre", 10**9, 0], ""),
+        (["table", "legendre", "--l", 1, "--x", "0:1:1e-12"], ""),
+        (["prob", "-", *JOB[1:]], "[" * 200_000),
+        (["prob", "-", *JOB[1:]], BOMB),
+        (["prob", "-", *JOB[1:]], "lat,lon\n1e999999999,0\n"),
     ],
     ids=lambda value: " ".join(map(str, value[-2:])) if isinstance(value, list) else value[:9],
-)  # fmt: skip
+)
 def test_limits_come_before_the_work(arguments, content, tmp_path):
     def cap():
         resource.setrlimit(resource.RLIMIT_AS, (4 * 2**30, 4 * 2**30))

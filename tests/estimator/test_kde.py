@@ -137,10 +137,12 @@ def test_samples_on_the_circle_are_seeded_and_follow_the_density():
 @pytest.mark.parametrize(
     ("number", "region"),
     [
-        (5, ek.Box(lat=(30, 70), lon=(-150, 0))), (5, ~ek.Cap(lat=10, lon=-80, radius=25)),
-        (5, ek.Polygon([(-120, -20), (-60, -10), (-90, 40)])), (6, ek.Arc(degrees=(0, 50)) | ek.Arc(degrees=(-100, -80))),
+        (5, ek.Box(lat=(30, 70), lon=(-150, 0))),
+        (5, ~ek.Cap(lat=10, lon=-80, radius=25)),
+        (5, ek.Polygon([(-120, -20), (-60, -10), (-90, 40)])),
+        (6, ek.Arc(degrees=(0, 50)) | ek.Arc(degrees=(-100, -80))),
     ],
-)  # fmt: skip
+)
 def test_intervals_cover_the_smoothed_probability(number, region):
     truth, rng = ek.studies.scenario(number), np.random.default_rng(0)
     smoothed = ek.fit(truth.sample(500_000, rng=rng), bandwidth=0.25).probability(region)

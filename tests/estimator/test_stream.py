@@ -30,9 +30,11 @@ def test_a_stream_read_once_needs_its_count():
     points = scattered(1000)
     assert ek.fit(iter(pieces(points)), s=1, n=1000).degree == 8
     for chunks, options, cause in (
-        (points, {"s": 1}, "only once"), (points, {"s": 1, "n": 999}, "1,000 points"), (points, {}, "give s or a bandwidth"),
+        (points, {"s": 1}, "only once"),
+        (points, {"s": 1, "n": 999}, "1,000 points"),
+        (points, {}, "give s or a bandwidth"),
         (scattered(1000, weighted=True), {"s": 1, "n": 1000}, "effective size"),
-    ):  # fmt: skip
+    ):
         with pytest.raises(ek.InputError, match=cause):
             ek.fit(iter(pieces(chunks)), **options)
     with pytest.raises(ek.InputError, match="only SpherePoints"):

@@ -23,12 +23,20 @@ def digits_of(points):
 @pytest.mark.parametrize(
     "wrap",
     [
-        tuple, pd.Series, pl.Series, xr.DataArray, np.ma.array,
-        lambda v: np.array(v, dtype=np.float32), lambda v: np.array(v, dtype=np.int16), lambda v: list(map(str, v)),
-        lambda v: pd.Series(v, dtype="Int64", index=[5, 3, 9]), lambda v: np.array(v) * units.deg,
-        lambda v: np.array(v) * 60 * units.arcmin, lambda v: [Fraction(x) for x in v],
+        tuple,
+        pd.Series,
+        pl.Series,
+        xr.DataArray,
+        np.ma.array,
+        lambda v: np.array(v, dtype=np.float32),
+        lambda v: np.array(v, dtype=np.int16),
+        lambda v: list(map(str, v)),
+        lambda v: pd.Series(v, dtype="Int64", index=[5, 3, 9]),
+        lambda v: np.array(v) * units.deg,
+        lambda v: np.array(v) * 60 * units.arcmin,
+        lambda v: [Fraction(x) for x in v],
     ],
-)  # fmt: skip
+)
 def test_every_kind_of_column_gives_the_same_digits(wrap):
     assert digits_of(ek.SpherePoints(lat=wrap(LAT), lon=wrap(LON))) == digits_of(ek.SpherePoints(lat=LAT, lon=LON))
 
@@ -99,13 +107,19 @@ def test_periodic_values_far_from_zero_keep_their_digits(values):
 @pytest.mark.parametrize(
     "dates",
     [
-        ["2024-03-01", "2023-12-31"], ["1 March 2024", "Dec 31st, 2023"], ["3/1/2024", "12/31/2023"], ["01.03.24", "31.12.23"],
-        ["20240301", "20231231"], ["Fri, 01-Mar-2024 12:00 PM", "2023/12/31T12:00:00.000+09:00"],
-        [dt.date(2024, 3, 1), dt.datetime(2023, 12, 31, 12)], np.array(["2024-03-01", "2023-12-31"], dtype="datetime64[D]"),
-        pd.to_datetime(["2024-03-01", "2023-12-31"]), pl.Series([dt.date(2024, 3, 1), dt.date(2023, 12, 31)]),
+        ["2024-03-01", "2023-12-31"],
+        ["1 March 2024", "Dec 31st, 2023"],
+        ["3/1/2024", "12/31/2023"],
+        ["01.03.24", "31.12.23"],
+        ["20240301", "20231231"],
+        ["Fri, 01-Mar-2024 12:00 PM", "2023/12/31T12:00:00.000+09:00"],
+        [dt.date(2024, 3, 1), dt.datetime(2023, 12, 31, 12)],
+        np.array(["2024-03-01", "2023-12-31"], dtype="datetime64[D]"),
+        pd.to_datetime(["2024-03-01", "2023-12-31"]),
+        pl.Series([dt.date(2024, 3, 1), dt.date(2023, 12, 31)]),
         pd.Series(pd.to_datetime(["2024-03-01 12:00", "2023-12-31 12:00"]).tz_localize("Asia/Tokyo")),
     ],
-)  # fmt: skip
+)
 def test_a_date_stands_at_noon_in_its_own_year(dates):
     np.testing.assert_allclose(
         ek.CirclePoints.from_dates(dates).degrees, [360 * 60.5 / 366 - 180, 360 * 364.5 / 365 - 180]

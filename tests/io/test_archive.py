@@ -63,9 +63,15 @@ def rewritten(**changes):
 def test_bad_files_get_clear_errors():
     whole = (DATA / "version1_sphere.ekde").read_bytes()
     for content, message in (
-        (whole[:5000], "truncated"), (whole[:9000] + b"12345678" + whole[9008:], "damaged"), (b"", "not a saved"), (b"lat,lon\n1,2\n", "not a saved"),
-        (rewritten(version=2), "upgrade"), (rewritten(format="other"), "not a saved"), (rewritten(degree=10**9), "damaged"), (rewritten(n=6), "damaged"),
-    ):  # fmt: skip
+        (whole[:5000], "truncated"),
+        (whole[:9000] + b"12345678" + whole[9008:], "damaged"),
+        (b"", "not a saved"),
+        (b"lat,lon\n1,2\n", "not a saved"),
+        (rewritten(version=2), "upgrade"),
+        (rewritten(format="other"), "not a saved"),
+        (rewritten(degree=10**9), "damaged"),
+        (rewritten(n=6), "damaged"),
+    ):
         with pytest.raises(ek.InputError, match=message):
             ek.load(io.BytesIO(content))
 

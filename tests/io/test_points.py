@@ -114,15 +114,29 @@ def test_rows_that_are_not_points_are_left_out_aloud(content, warning):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("", "empty"), ("lat,lon\n", "empty"), ("lat,lat,lon\n1,2,3\n", "lat="), ("lat_deg,lat_min,lon\n1,2,3\n", "lat="),
-        ("lat,lon\n35,7,139,5\n", "4 fields"), ("lat lon mag\n1 2 3\n4 5\n", "2 fields"), ("lat,lon\n35E,139N\n", "swapped"),
-        ("lat,lon\n-35S,1\n", "sign"), ("lat,lon\n35 61,1\n", "minutes"), ("lat,lon\n1,-999\n", "longitude"),
-        ('lat,lon,note\n1,2,"open\n3,4,x\n5,6,y\n', "quote"), ("date\n01/02/2024\n", "dayfirst"), ("angle\n0.5\n3.1\n", "radians="),
-        ("date,bearing\n2024-01-01,5\n", "degrees= or dates="), ("lat,lon\n1,2\n\nlat,lon,z\n3,4,5\n", "table="),
-        ("x,y\n1,2\n", "lat="), ('{"type": "Polygon", "coordinates": [[[0, 0]]]}', "read_regions"), (b"\x1f\x8b\x08\x00", "truncated"),
-        (b"PAR1 cut", "Parquet"), (b"\xd0\xcf\x11\xe0", "xlsx"), ("<html></html>", "QuakeML"),
+        ("", "empty"),
+        ("lat,lon\n", "empty"),
+        ("lat,lat,lon\n1,2,3\n", "lat="),
+        ("lat_deg,lat_min,lon\n1,2,3\n", "lat="),
+        ("lat,lon\n35,7,139,5\n", "4 fields"),
+        ("lat lon mag\n1 2 3\n4 5\n", "2 fields"),
+        ("lat,lon\n35E,139N\n", "swapped"),
+        ("lat,lon\n-35S,1\n", "sign"),
+        ("lat,lon\n35 61,1\n", "minutes"),
+        ("lat,lon\n1,-999\n", "longitude"),
+        ('lat,lon,note\n1,2,"open\n3,4,x\n5,6,y\n', "quote"),
+        ("date\n01/02/2024\n", "dayfirst"),
+        ("angle\n0.5\n3.1\n", "radians="),
+        ("date,bearing\n2024-01-01,5\n", "degrees= or dates="),
+        ("lat,lon\n1,2\n\nlat,lon,z\n3,4,5\n", "table="),
+        ("x,y\n1,2\n", "lat="),
+        ('{"type": "Polygon", "coordinates": [[[0, 0]]]}', "read_regions"),
+        (b"\x1f\x8b\x08\x00", "truncated"),
+        (b"PAR1 cut", "Parquet"),
+        (b"\xd0\xcf\x11\xe0", "xlsx"),
+        ("<html></html>", "QuakeML"),
     ],
-)  # fmt: skip
+)
 def test_what_is_doubtful_is_refused(content, message):
     with pytest.raises(ek.InputError, match=message):
         read(content)
@@ -160,10 +174,16 @@ TABLE = "time,lat,lon,mag,event type\n2004-12-31T23:00Z,1,0,6.5,earthquake\n2005
 @pytest.mark.parametrize(
     ("where", "kept"),
     [
-        ("mag>=6.5", [1, 2]), ("MAG > 6.50", [2]), ("mag!=7", [1]), ("time<=2005-01-01", [1, 2]), ("time>2005-01-01T00:30", [2, 3]),
-        ("event type==earthquake and lat>1 or mag=7", [2, 3]), ("'event type' = 'nuclear explosion'", [2]), (["col2>1", "lat<3"], [2]),
+        ("mag>=6.5", [1, 2]),
+        ("MAG > 6.50", [2]),
+        ("mag!=7", [1]),
+        ("time<=2005-01-01", [1, 2]),
+        ("time>2005-01-01T00:30", [2, 3]),
+        ("event type==earthquake and lat>1 or mag=7", [2, 3]),
+        ("'event type' = 'nuclear explosion'", [2]),
+        (["col2>1", "lat<3"], [2]),
     ],
-)  # fmt: skip
+)
 def test_filters(where, kept):
     assert read(TABLE, where=where).lat.tolist() == kept
 
@@ -311,10 +331,13 @@ def test_large_files_read_as_small_ones_do(late, warning):
 def test_the_real_files_as_they_stand():
     rain = {"where": "Precipitation>0 and Date>=2000-01-01 and Date<=2025-01-01"}
     for name, options, count in (
-        ("quakes_m55_1965_2016.csv", {"where": "Type==Earthquake"}, 23_232), ("bsc5.dat", {}, 9096), ("la_rain_noaa_1900_2025.csv", rain, 837),
-        ("open_meteo_london_daily.csv", {"degrees": "wind_direction_10m_dominant"}, 851), ("open_meteo_berlin_two_tables.csv", {"table": 2}, 366),
+        ("quakes_m55_1965_2016.csv", {"where": "Type==Earthquake"}, 23_232),
+        ("bsc5.dat", {}, 9096),
+        ("la_rain_noaa_1900_2025.csv", rain, 837),
+        ("open_meteo_london_daily.csv", {"degrees": "wind_direction_10m_dominant"}, 851),
+        ("open_meteo_berlin_two_tables.csv", {"table": 2}, 366),
         ("open_meteo_berlin_two_tables.csv", {"where": "precipitation>=0"}, 8784),
-    ):  # fmt: skip
+    ):
         assert len(ek.read(real_data(name), **options)) == count
     assert (
         ek.Arc.from_dates("02-01", "03-31").contains(ek.read(real_data("la_rain_noaa_1900_2025.csv"), **rain)).sum()

@@ -132,12 +132,21 @@ def test_floats_hold_at_high_degree(l, m):
 @pytest.mark.parametrize(
     ("name", "given"),
     [
-        ("legendre", (101, 0)), ("assoc_legendre", (10, 1, 0)), ("assoc_legendre", (3, 4, 0.5)), ("assoc_legendre", (3, -9, 0.5)),
-        ("assoc_legendre", (9, 2, -1)), ("assoc_legendre", (5, 3, "1/3")), ("assoc_legendre_integral", (8, 3, "-0.3", "0.3")),
-        ("assoc_legendre_integral", (10, 0, 0, 1)), ("assoc_legendre_integral", (7, 0, -1, 1)), ("assoc_legendre_integral", (5, 2, "0.1", "0.1")),
-        ("assoc_legendre_integral", (2, 0, "3/7", "5/7")), ("incomplete_beta", ("0.3", 2, 5, "0.3")), ("incomplete_beta", (0, 2, 5)),
+        ("legendre", (101, 0)),
+        ("assoc_legendre", (10, 1, 0)),
+        ("assoc_legendre", (3, 4, 0.5)),
+        ("assoc_legendre", (3, -9, 0.5)),
+        ("assoc_legendre", (9, 2, -1)),
+        ("assoc_legendre", (5, 3, "1/3")),
+        ("assoc_legendre_integral", (8, 3, "-0.3", "0.3")),
+        ("assoc_legendre_integral", (10, 0, 0, 1)),
+        ("assoc_legendre_integral", (7, 0, -1, 1)),
+        ("assoc_legendre_integral", (5, 2, "0.1", "0.1")),
+        ("assoc_legendre_integral", (2, 0, "3/7", "5/7")),
+        ("incomplete_beta", ("0.3", 2, 5, "0.3")),
+        ("incomplete_beta", (0, 2, 5)),
     ],
-)  # fmt: skip
+)
 def test_zeros_are_exact_at_the_first_try(name, given):
     proved = getattr(special, name)(*given, digits=30)
     assert (str(proved), proved.rad) == ("0", 0) and proved.bits < 300
@@ -193,11 +202,19 @@ def test_a_large_table_obeys_the_addition_theorem():
 @pytest.mark.parametrize(
     ("name", "given"),
     [
-        ("legendre", (-1, 0)), ("legendre", (2.5, 0)), ("legendre", (2, 1.5)), ("legendre", (2, "1.00000000000000000001")),
-        ("legendre", (2, math.nan)), ("legendre", (10**9, 0)), ("legendre", (2, "x")), ("assoc_legendre", (2, 0.5, 0)),
-        ("assoc_legendre_integral", (2, 1, 0, 2)), ("incomplete_beta", (0.5, 0, 1)), ("incomplete_beta", (1.5, 1, 1)),
+        ("legendre", (-1, 0)),
+        ("legendre", (2.5, 0)),
+        ("legendre", (2, 1.5)),
+        ("legendre", (2, "1.00000000000000000001")),
+        ("legendre", (2, math.nan)),
+        ("legendre", (10**9, 0)),
+        ("legendre", (2, "x")),
+        ("assoc_legendre", (2, 0.5, 0)),
+        ("assoc_legendre_integral", (2, 1, 0, 2)),
+        ("incomplete_beta", (0.5, 0, 1)),
+        ("incomplete_beta", (1.5, 1, 1)),
     ],
-)  # fmt: skip
+)
 def test_bad_arguments_are_refused(arithmetic, name, given):
     with pytest.raises(ek.InputError):
         getattr(arithmetic, name)(*given)
