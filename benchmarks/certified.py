@@ -3,6 +3,7 @@
 import random
 import resource
 import tracemalloc
+from functools import partial
 
 from harness import Row, benchmark, data, faster, race, seconds, uniform_degrees, within
 
@@ -59,7 +60,7 @@ def certified_growth():
 
     box = ek.Box(**JAPAN)
     jobs, peaks = [certify(n) for n in (5000, 50_000)], []
-    times, errors = race(*jobs, rounds=2)
+    times, errors = race(lambda: max(jobs[0]() for _ in range(10)), jobs[1], rounds=3)  # equally long, so equally noisy
     assert max(errors) < 1e-13
     for n in (5000, 50_000):
         kde = ek.fit(ek.SpherePoints(**uniform_degrees(n)), bandwidth=0.1, degree=30)
@@ -67,7 +68,7 @@ def certified_growth():
         kde.probability(box, digits=30)
         peaks.append(tracemalloc.get_traced_memory()[1] / 1e6)
         tracemalloc.stop()
-    yield within("Certified, 50,000 points at degree 30", times[1], "5,000 points", times[0], 11)
+    yield within("Certified, 50,000 points at degree 30", times[1], "5,000 points", times[0] / 10, 11)
     ratio = peaks[1] / peaks[0]
     yield Row(
         "Its working memory, by `tracemalloc`",
@@ -102,3 +103,29 @@ def expansion():
     (time,), (value,) = race(lambda: ek.expansion.probability(kde, ek.Box(**JAPAN), digits=50), rounds=1)
     assert mpmath.nstr(value, 50) == JAPAN_VALUE
     yield Row("The Japan box by the printed sums, 50 digits", seconds(time), "", "", "under 1 min", time < 60)
+
+
+@benchmark
+def cost_model():
+    """Parts of a certified job at degree 2,000, timed and scaled up to 10^6 points. The whole takes hours."""
+    from exactkde.certified import moments, sphere
+    from exactkde.core.plan import recurrence_bits
+
+    degree, points = 2000, ek.SpherePoints(**uniform_degrees(10**6))
+    (fit_time,), (kde,) = race(lambda: ek.fit(points, bandwidth=0.0016, degree=degree), rounds=2)
+    (box_time,), (share,) = race(lambda: kde.probability(ek.Box(lat=(0, 90), lon=(0, 360))), rounds=1)
+    assert abs(share - 0.5) < 0.003
+    yield Row("Fit 10^6 points at degree 2,000", seconds(fit_time), f"its first box, {seconds(box_time)}", "", "", None)
+    bits = ek.plan(degree, 30).bits - recurrence_bits(degree)
+    waves = partial(sphere._waves, degree)
+    (shard_time,), (sums,) = race(lambda: moments.weighted_sums(waves, points[:2048], degree + 1, bits, None), rounds=1)
+    assert abs(sums.blocks[0][0, 0] * sums.unit - 1) < 1e-30
+    total = f"{shard_time * 10**6 / 2048 / 3600:.1f} h for 10^6"
+    yield Row(
+        "Certified sums of one shard of 2,048 points, degree 2,000, 30 digits", seconds(shard_time), "", total, "", None
+    )
+    orders = range(50, degree, 200)
+    columns = [sums.blocks[0][:, column].tolist() for column in (25, 1026)]
+    times, _ = race(*(partial(sphere._project, m, columns) for m in orders), rounds=1)
+    total = f"{sum(times) * 200 / 60:.0f} min for all"
+    yield Row("Certified coefficients of 10 of the 2,001 orders", seconds(sum(times)), "", total, "", None)

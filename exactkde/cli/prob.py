@@ -80,7 +80,7 @@ def prob(file: str, **options: Any) -> None:
 
     \b
     exactkde prob quakes.csv --s 0.05 --lat 31 45.5 --lon 129.4 145.5 --digits 50
-    exactkde prob quakes.csv --kernel vmf --bandwidth-km 100 --regions countries.geojson --sort
+    exactkde prob quakes.csv --kernel vmf --background 0.01 --regions countries.geojson --sort
     exactkde prob rain.csv --where "precipitation>0" --dates 02-01 03-31
     """
     arithmetic = choose_arithmetic(options["arithmetic"], options["digits"], options["working_digits"])

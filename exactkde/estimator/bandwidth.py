@@ -111,8 +111,8 @@ def _by_spectrum(points: Points, recipe: Recipe, criterion: str, tied: float) ->
     top = _TOP_DEGREE[dimension] if recipe.degree is None else recipe.degree
     degree = min(top, _CHEAP_DEGREE[dimension] // 2) if recipe.degree is None else top
     reach = recipe.reach(dimension) if recipe.degree is None else 1
-    check_degree(dimension, top)
     while True:
+        check_degree(dimension, degree)
         series = moments_of(points, degree)
         score = _spectrum_score(recipe, series, dimension, tied, criterion)
         tried = {h: score(h) for h in _ladder(reach / max(degree, 1), 2**0.25)}

@@ -115,7 +115,9 @@ class Router:
             return
         what = "a probability is" if len(values) == 1 else f"{count} of {len(values)} probabilities are"
         if self._smoothing.kernel == "vmf":
-            why = "the kernel's series is cut off and rounded, which shows far from the data. Use background=0.01"
+            why = "the kernel's series is cut off and rounded, which shows far from the data"
+            remedy = "background=0.01 (--background 0.01)"
         else:
-            why = 'the kernel has negative side lobes, which outweigh sparse data. Use kernel="vmf"'
-        warn(f"{what} negative (down to {values.min():.3g}), and returned as computed: {why} to avoid that")
+            why = "the kernel has negative side lobes, which outweigh sparse data"
+            remedy = 'kernel="vmf", background=0.01 (--kernel vmf --background 0.01)'
+        warn(f"{what} negative (down to {values.min():.3g}) and returned as computed: {why}. To avoid it, use {remedy}")

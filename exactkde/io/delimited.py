@@ -15,6 +15,7 @@ import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from ..core.errors import InputError, shown
+from ..core.limits import check_memory
 from ..geometry.dates import spelling
 from .cells import is_value
 from .layout import SUMMARY, Block, Row, find_blocks, known_names
@@ -117,13 +118,15 @@ class _Watched(io.RawIOBase):
     """A stream that notes what Arrow would take for data, but is not: comments, and a last row of totals."""
 
     def __init__(self, stream: IO[bytes]) -> None:
-        self._stream, self._tail, self._comments = stream, b"", False
+        self._stream, self._tail, self._comments, self._size = stream, b"", False, 0
 
     def readable(self) -> bool:
         return True
 
     def read(self, size: int = -1) -> bytes:
         block = self._stream.read(size)
+        self._size += len(block)
+        check_memory("the rest of this file and its fit", self._size / 2, "fit it in chunks, with fit_dask")
         for part in (self._tail + block[:64], block):
             if b"#" in part or b"%" in part or b"/" in part:  # far faster than the pattern
                 self._comments |= bool(re.search(rb"\n[ \t]*(?:#(?!N/A)|//|%)", part))

@@ -14,8 +14,7 @@ from ..geometry.points import Points, Polar, Vector
 from ..geometry.region import Region, for_each
 from ..geometry.shapes import Box, Cap
 from ..kernels import Estimate, Smoothing, parts_of
-from . import legendre
-from .legendre import Expr, to_sympy
+from .legendre import Expr, antiderivative, normalizer_squared, to_sympy, value
 
 _MAX_TERMS = 5_000
 
@@ -31,7 +30,7 @@ def _multipliers(smoothing: Smoothing, points: Points) -> list[Expr]:
         values = [sympy.besseli(order + l, h**-2) / sympy.besseli(order, h**-2) for l in degrees]
     else:
         values = [1 / (1 + (h * sympy.sqrt(l * (l + shift))) ** smoothing.r) for l in degrees]
-    return [sympy.S.One, *(to_sympy(1 - smoothing.background) * value for value in values)]
+    return [sympy.S.One, *(to_sympy(1 - smoothing.background) * each for each in values)]
 
 
 def _place(location: Polar | Vector) -> tuple[Expr, Expr, Expr]:
@@ -52,7 +51,7 @@ def _across(span: Span, angle: Expr, m: int) -> Expr:
 def _down_to(l: int, m: int, theta: Exact) -> Expr:
     """An antiderivative of P_l^m at cos(theta)."""
     angle = to_sympy(theta)
-    return legendre.antiderivative(l, m, sympy.cos(angle), sympy.sin(angle), to_sympy(HALF_PI - theta))
+    return antiderivative(l, m, sympy.cos(angle), sympy.sin(angle), to_sympy(HALF_PI - theta))
 
 
 def _degree_term(shape: Span | Box | Cap, location: Any, l: int) -> Expr:
@@ -62,12 +61,12 @@ def _degree_term(shape: Span | Box | Cap, location: Any, l: int) -> Expr:
     cos, sin, phi = _place(location)
     if isinstance(shape, Cap):
         centre_cos, centre_sin, centre_phi = _place(shape._centre)
-        at_centre = legendre.value(l, 0, cos * centre_cos + sin * centre_sin * sympy.cos(phi - centre_phi), sympy.S.One)
+        at_centre = value(l, 0, cos * centre_cos + sin * centre_sin * sympy.cos(phi - centre_phi), sympy.S.One)
         return (2 * l + 1) * at_centre * (_down_to(l, 0, Exact()) - _down_to(l, 0, shape._radius)) / 2
     return sympy.Add(
         *(
-            legendre.normalizer_squared(l, m)
-            * legendre.value(l, m, cos, sin)
+            normalizer_squared(l, m)
+            * value(l, m, cos, sin)
             * _across(shape._phi, phi, m)
             * (_down_to(l, m, shape._theta.start) - _down_to(l, m, shape._theta.end))
             for m in range(l + 1)

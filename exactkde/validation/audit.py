@@ -106,7 +106,7 @@ def _grade(function: Function, inputs: dict[str, Any], got: Any, most: int) -> C
         return case
     error, scale = max(errors), max(*map(abs, truth), _floor(function, inputs))  # type: ignore[type-var]
     share = error / scale if scale else mpq(bool(error))
-    return case._replace(digits=float(most) if share < mpq(10) ** -most else max(-_log10(share), 0.0))
+    return case._replace(digits=float(most) if share < mpq(10) ** -most else max(0.0, -_log10(share)))
 
 
 def _log10(value: Rational) -> float:

@@ -36,7 +36,7 @@ def _zero(l: int, m: int, near: float) -> float:
 def _arguments(l: int, m: int) -> Iterator[tuple[str, float]]:
     yield from (("ordinary", x) for x in (0.375, -0.8125, 0.90625))
     yield from (("end", x) for x in (1.0, -1.0, 1 - 2.0**-20, -1 + 2.0**-40))
-    yield from (("zero", x) for x in (0.0, 2.0**-200))
+    yield from (("zero", x) for x in (0.0, 2.0**-400))
     turning = math.asin(m / (l + 0.5))
     if l > m + 1:
         yield "zero", _zero(l, m, (turning + math.pi / 2) / 2)

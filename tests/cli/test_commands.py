@@ -218,7 +218,10 @@ def test_limits_come_before_the_work(arguments, content, tmp_path):
         resource.setrlimit(resource.RLIMIT_AS, (4 * 2**30, 4 * 2**30))
         resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
 
-    code = "import sys, exactkde as ek\nfrom exactkde.cli.app import commands\ntry: commands.main(standalone_mode=False)\nexcept ek.LimitError as e: sys.exit(f'limit: {e}')"
+    code = (
+        "import sys, exactkde as ek\nfrom exactkde.cli.app import commands\n"
+        "try: commands.main(standalone_mode=False)\nexcept ek.LimitError as e: sys.exit(f'limit: {e}')"
+    )
     done = subprocess.run(
         [sys.executable, "-c", code, *map(str, arguments)],
         input=content,

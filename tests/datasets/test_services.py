@@ -17,7 +17,10 @@ from exactkde.datasets import cache
 START = dt.datetime(2020, 1, 1)
 STAR = "{:4}" + " " * 71 + "000509.9+451345114.44-16.88 6.70\n"
 CATALOGUE = "".join(STAR.format(i) if i > 14 or i == 1 else f"{i:4}\n" for i in range(1, 9110)) + "9110\n"
-RAIN = "latitude,longitude,utc_offset_seconds\n34.0,-118.2,-28800\n\ntime,precipitation_sum (mm)\n2020-01-01,1.5\n2020-01-02,NaN\n2020-01-03,0.00\n"
+RAIN = (
+    "latitude,longitude,utc_offset_seconds\n34.0,-118.2,-28800\n\ntime,precipitation_sum (mm)\n"
+    "2020-01-01,1.5\n2020-01-02,NaN\n2020-01-03,0.00\n"
+)
 
 
 class Service(BaseHTTPRequestHandler):

@@ -9,6 +9,7 @@ import time
 import dask.dataframe
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 from distributed import Client, LocalCluster
 from support import DATA, scattered
@@ -30,6 +31,12 @@ def client():
         Client(cluster) as client,
     ):
         yield client
+
+
+def test_the_cluster_listens_on_loopback_alone(client):
+    processes = [psutil.Process(pid) for pid in (os.getpid(), *client.run(os.getpid).values())]
+    assert {c.laddr.ip for p in processes for c in p.net_connections() if c.status == "LISTEN"} == {"127.0.0.1"}
+    assert not client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.http_application.applications)
 
 
 def test_a_dataframe_equals_the_fit_in_memory(client):

@@ -71,8 +71,10 @@ def test_an_unlocated_row_is_counted():
         "lat,lon\r35.7,139.5\r-33.25,-71.75",
         'sep=;\n"Lat [deg]";"Lon [deg]"\n"35,70";"139,5"\n"−33,25";"−71,75"\n',
         'lat,lon\n"35,7","139,5"\n"-33,25","-71,75"\n',
-        'Latitude and longitude of events\nExported,2024-01-01\n# a "comment\n\nid,lat,lon,\n,(deg),(deg)\n1, 35.7 , +139.5,\n2,-3.325e1,-71.75,\n',
-        "place,decimalLatitude,decimalLongitude,latitude error\nLong Beach,35.7,139.5,1\nDirection Island,-33.25,-71.75,2\n",
+        'Latitude and longitude of events\nExported,2024-01-01\n# a "comment\n\nid,lat,lon,\n'
+        ",(deg),(deg)\n1, 35.7 , +139.5,\n2,-3.325e1,-71.75,\n",
+        "place,decimalLatitude,decimalLongitude,latitude error\nLong Beach,35.7,139.5,1\n"
+        "Direction Island,-33.25,-71.75,2\n",
         "name          lat      lon\nMount Fuji    35.7     139.5\nVina del Mar  -33.25   -71.75\n",
         "lat lon\n35,7 139,5\n-33,25 -71,75\n",
         "| lat | lon |\n| --- | --- |\n| 35.7 | 139.5 |\n| -33.25 | -71.75 |\n",
@@ -168,7 +170,10 @@ def test_thousands_separators_follow_the_files_decimal_mark():
         read("lat;lon;w\n1;2;1,200\n", weights="w")
 
 
-TABLE = "time,lat,lon,mag,event type\n2004-12-31T23:00Z,1,0,6.5,earthquake\n2005-01-01T01:00Z,2,0,7,Nuclear Explosion\n2006-01-01T00:00Z,3,0,,earthquake\n"
+TABLE = (
+    "time,lat,lon,mag,event type\n2004-12-31T23:00Z,1,0,6.5,earthquake\n"
+    "2005-01-01T01:00Z,2,0,7,Nuclear Explosion\n2006-01-01T00:00Z,3,0,,earthquake\n"
+)
 
 
 @pytest.mark.parametrize(

@@ -26,7 +26,7 @@ def test_an_audit_passes_a_good_recurrence_and_catches_a_broken_one():
 
 def test_nans_exceptions_and_tiny_arguments_are_findings():
     def flawed(l, x):
-        return math.nan if l == 5 else 1 / (l - 6) * 0 + (x if (l, x) == (3, 2.0**-200) else recurrence(l, x))
+        return math.nan if l == 5 else 1 / (l - 6) * 0 + (x if (l, x) == (3, 2.0**-400) else recurrence(l, x))
 
     report = audit(flawed, max_degree=7)
     assert [l for l, digits in report.digits_by_degree.items() if digits < 10] == [3, 5, 6]
@@ -62,7 +62,10 @@ def test_the_hard_inputs_are_hard():
 
 
 def test_outputs_of_c_and_fortran():
-    text = "l,x,value\n2,0.5,-1.25D-01\n2,0x1p-1,-0x1p-3\n1,1e-310,1.0-310\n3,0.5,-nan\n4,0.5,******\n5,0.5,0.0898\n6,0.5,inf\n"
+    text = (
+        "l,x,value\n2,0.5,-1.25D-01\n2,0x1p-1,-0x1p-3\n1,1e-310,1.0-310\n3,0.5,-nan\n4,0.5,******\n"
+        "5,0.5,0.0898\n6,0.5,inf\n"
+    )
     report = audit(io.StringIO(text))
     assert [round(case.digits) for case in report.cases] == [17, 17, 17, 0, 0, 4, 0] and report.nan_count == 2
     with pytest.raises(ek.InputError, match="line 2"):
