@@ -173,6 +173,9 @@ class Recipe:
         top = math.ceil(1.1 * top) + 30
         sizes = np.abs(self.multipliers(dimension, h, top))
         if self.kernel != "vmf":
+            while sizes[top // 2 + 1 :].max() >= _LAST_MULTIPLIER:  # a callable may die out slowly
+                check_degree(dimension, top // 2)
+                sizes = np.abs(self.multipliers(dimension, h, top := 2 * top))
             return int(np.flatnonzero(sizes >= _LAST_MULTIPLIER)[-1])
         tails = np.cumsum((sizes * point_spectrum(dimension, top))[::-1])[::-1]
         return int(np.flatnonzero(tails > 2.0**-53 * tails[0])[-1])
@@ -219,7 +222,10 @@ def _call_symbol(symbol: Callable[[Any], Any], arguments: Floats) -> Floats:
     except (TypeError, ValueError):  # written for one number at a time
         values = np.empty(0)
     if values.shape != arguments.shape:
-        values = np.array([float(symbol(x)) for x in arguments.tolist()])
+        values = np.array([symbol(x) for x in arguments.tolist()])
+        if values.shape != arguments.shape or values.dtype.kind in "cSU":
+            raise InputError("the symbol does not return real numbers: give a function from a real to a real")
+        values = values.astype(np.float64)
     if not np.isfinite(values).all():
         where = arguments[np.isfinite(values).argmin()]
         raise InputError(f"the symbol is not finite at {where:g}: give a function that is finite everywhere")

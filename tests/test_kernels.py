@@ -42,6 +42,13 @@ def test_overrides():
         assert ek.fit(points, bandwidth=0.1, degree=12).degree == 12
 
 
+def test_a_callable_that_dies_out_slowly_is_followed_to_its_end():
+    points = ek.CirclePoints(degrees=[0])
+    assert ek.fit(points, s=1, bandwidth=0.1, kernel=lambda x: 1 / (1 + x * x)).degree == 999
+    with pytest.raises(ek.LimitError):
+        ek.fit(scattered(1), s=1, bandwidth=0.1, kernel=np.ones_like)
+
+
 def test_weights_use_kishs_size():
     kde = ek.fit(ek.CirclePoints(degrees=[0, 1, 2], weights=[1, 1, 2]), s=1)
     assert (kde.n, kde.bandwidth) == (3, pytest.approx((16 / 6) ** (-1 / 3)))

@@ -12,7 +12,8 @@ from ..core.errors import InputError, warn
 from ..core.progress import stage
 from ..core.types import Floats
 from ..fast.series import Series, moments_of
-from ..geometry.points import Points, merge_equal
+from ..geometry.locations import merge_equal
+from ..geometry.points import Points
 from ..kernels import Recipe, check_degree, point_spectrum
 from .likelihood import HeldOut, require_vmf
 

@@ -14,7 +14,8 @@ from ..core.errors import InputError
 from ..core.types import Floats, Integers
 from ..fast.series import Series, moments
 from ..fast.waves import blocks
-from ..geometry.points import TOTAL_AREA, Points, unit_vectors
+from ..geometry.locations import unit_vectors
+from ..geometry.points import TOTAL_AREA, Points
 from ..kernels import Recipe, Smoothing
 
 _FAINT = 1e-7  # of the kernel's peak; the series is good to about 1e-13 of it
@@ -30,6 +31,8 @@ def log_peak(dimension: int, kappa: float) -> float:
     """The logarithm of a von Mises-Fisher density at its mean."""
     from scipy.special import i0e
 
+    if not kappa:
+        return -math.log(TOTAL_AREA[dimension])
     return -math.log(math.tau * (i0e(kappa) if dimension == 1 else -math.expm1(-2 * kappa) / kappa))
 
 

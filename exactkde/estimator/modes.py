@@ -9,7 +9,8 @@ import numpy as np
 from ..core.errors import InputError
 from ..core.types import Floats
 from ..fast.series import Series
-from ..geometry.points import Points, locations_of, points_at, unit_vectors
+from ..geometry.locations import locations_of, unit_vectors
+from ..geometry.points import Points, points_at
 from .survey import Survey
 
 _MAX_STEPS = 40

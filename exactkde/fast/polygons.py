@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..core.types import Complexes, Floats, Integers
-from ..geometry.points import locations_of
+from ..geometry.locations import locations_of
 from ..geometry.polygon import Polygon
 from . import harmonics
 

@@ -7,7 +7,8 @@ from typing import TypeAlias
 import numpy as np
 
 from ..core.types import Floats
-from ..geometry.points import Points, merge_equal
+from ..geometry.locations import merge_equal
+from ..geometry.points import Points
 from .circle import CircleSeries
 from .sphere import SphereSeries
 

@@ -9,7 +9,7 @@ from ..core import arguments
 from ..core.exact import PI, TURN
 from ..core.types import Mask, Number
 from .angles import UNITS, Span, in_degrees, period_unit
-from .dates import day_of_year
+from .dates import check_within_a_year, day_of_year
 from .points import CirclePoints
 from .region import EVERYTHING, NOTHING, Region, Terms
 
@@ -56,6 +56,7 @@ class Arc(Region):
         >>> Arc.from_dates("12-01", "Feb 28")
         Arc.from_dates('12-01', '02-28')
         """
+        check_within_a_year(first, last)
         first_day, start, _ = day_of_year(first, "the first day")
         last_day, _, end = day_of_year(last, "the last day")
         length = end - start + 365 * (last_day < first_day)

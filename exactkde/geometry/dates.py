@@ -205,6 +205,16 @@ def day_of_year(value: Any, name: str) -> tuple[int, int, int]:
     return 100 * date.month + date.day, start, min(start + 1, DAYS_BEFORE[date.month])
 
 
+def check_within_a_year(first: Any, last: Any) -> None:
+    """Refuse full dates a year or more apart: their years would be dropped without a word."""
+    start, end = _spell(first), _spell(last)
+    if start and end and (start.year + 1, start.month, start.day) <= end[:3]:
+        raise InputError(
+            f"{shown(first)} to {shown(last)} is more than a year, and an arc is a part of every year: give "
+            "month-day, and choose years by filtering the data"
+        )
+
+
 def day_at(radians: float) -> str:
     """The "MM-DD" at an angle, on a year of 365 days."""
     return f"{dt.date(2001, 1, 1) + dt.timedelta(int((radians / (2 * np.pi) + 0.5) % 1 * 365)):%m-%d}"

@@ -11,7 +11,8 @@ import numpy as np
 from ..core.errors import InputError, warn
 from ..core.types import Floats, Mask
 from .angles import EDGE
-from .points import SpherePoints, locations_of, unit_vectors
+from .locations import locations_of, unit_vectors
+from .points import SpherePoints
 
 Parts = Sequence[Sequence[Floats]]
 

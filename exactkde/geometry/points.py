@@ -15,7 +15,7 @@ from ..core import arguments
 from ..core.column import Column, to_array, to_column
 from ..core.errors import InputError
 from ..core.exact import DEGREE, HALF_PI, ONE, PI, TURN, Exact
-from ..core.types import Floats, Integers, Mask, Number, Numbers, Rational, Rows
+from ..core.types import Floats, Mask, Number, Numbers, Rational, Rows
 from .angles import UNITS, Angles, period_unit, to_angles
 from .dates import to_dates
 
@@ -146,30 +146,6 @@ class Points(ABC):
     @abstractmethod
     def _exact_locations(self) -> list[Any]:
         """Each point's exact position."""
-
-
-def unit_vectors(locations: Floats) -> Floats:
-    """Cartesian rows for rows of angles, on either space."""
-    cos, sin = np.cos(locations).T, np.sin(locations).T
-    if len(cos) == 1:
-        return np.stack([cos[0], sin[0]], axis=-1)
-    return np.stack([sin[0] * cos[1], sin[0] * sin[1], cos[0]], axis=-1)
-
-
-def locations_of(vectors: Floats) -> Floats:
-    """Rows of angles for Cartesian rows of any length: the inverse of `unit_vectors`."""
-    x, y, *z = vectors.T
-    around = np.arctan2(y, x) % math.tau
-    return np.stack([np.arctan2(np.hypot(x, y), z[0]), around] if z else [around], axis=-1)
-
-
-def merge_equal(locations: Floats, weights: Floats) -> tuple[Floats, Floats, Integers]:
-    """Distinct rows, the total weight of each, and which one each original row went to."""
-    keys = locations[:, 0] if locations.shape[1] == 1 else locations[:, 0] + 1j * locations[:, 1]
-    _, first, group, counts = np.unique(keys, return_index=True, return_inverse=True, return_counts=True)
-    # reduceat sums pairwise; bincount's running sum would lose count * epsilon.
-    totals = np.add.reduceat(weights[np.argsort(group, kind="stable")], np.cumsum(counts) - counts)
-    return locations[first], totals, group
 
 
 class SpherePoints(Points):

@@ -13,7 +13,8 @@ from ..core.errors import InputError, shown
 from ..core.exact import DEGREE, HALF_PI, ONE, PI, TURN, ZERO, Exact
 from ..core.types import Floats, Mask, Number
 from .angles import EDGE, KILOMETRE, Span, colatitude, in_degrees, to_angle
-from .points import Polar, SpherePoints, unit_vectors
+from .locations import unit_vectors
+from .points import Polar, SpherePoints
 from .region import EVERYTHING, NOTHING, Region, Terms
 
 

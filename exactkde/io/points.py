@@ -23,7 +23,7 @@ from .choose import Key, choose_table, position_columns
 from .filters import parse_filters, passing
 from .formats import read_tables
 from .source import Source
-from .table import Cells, Table, text_array
+from .table import Cells, Table, text_array, with_joined_date
 
 
 def read(
@@ -112,7 +112,7 @@ def read_points(
         return {key: candidate.index(key) for key in others}, position_columns(candidate, given, expect)
 
     with stage("Reading"):
-        tables = read_tables(source, delimiter, [*given.values(), *others])
+        tables = list(map(with_joined_date, read_tables(source, delimiter, [*given.values(), *others])))
         chosen, (extras, positions) = choose_table(tables, table, source.name, columns_of)
         decimal = chosen.decimal_mark() if decimal is None else arguments.choice(decimal, "decimal", (".", ","))
         sides = {role: i + 1 for role, i in positions.items() if _holds_hemispheres(chosen, i + 1, role)}

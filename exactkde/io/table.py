@@ -235,3 +235,20 @@ class Cells:
         tidied = np.array(list(map(cells.tidy, texts)), dtype=object)
         days, nanoseconds = to_dates(tidied, dayfirst, lambda code: self.where(int((codes == code).argmax())))
         return Dates(days[codes], nanoseconds[codes])
+
+
+def with_joined_date(table: Table) -> Table:
+    """A table that keeps year, month and day apart, with them joined in one more column, "date"."""
+    parts = [
+        [i for i, name in enumerate(table.names) if names.bare(name) == (part,)] for part in ("year", "month", "day")
+    ]
+    if any(len(found) != 1 for found in parts) or table.matches("date"):
+        return table
+    joined, sources = len(table.names), [found[0] for found in parts]
+
+    def fetch(columns: list[int]) -> list[Any]:
+        fetched = table.cells([*(i for i in columns if i != joined), *sources])
+        dates = ["-".join(row) if any(row) else "" for row in zip(*(fetched[i].texts() for i in sources), strict=True)]
+        return [text_array(dates) if i == joined else fetched[i].array for i in columns]
+
+    return replace(table, names=[*table.names, "date"], fetch=lambda c: fetch(c) if joined in c else table.fetch(c))

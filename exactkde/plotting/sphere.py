@@ -17,7 +17,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..core.types import Floats
 from ..estimator.spaces import SphereKDE
-from ..geometry.points import locations_of, unit_vectors
+from ..geometry.locations import locations_of, unit_vectors
 from ..geometry.region import Complement, Region
 from ..geometry.shapes import Box, Cap
 from . import style

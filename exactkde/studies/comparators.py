@@ -13,7 +13,8 @@ from ..core.types import Number
 from ..estimator.fit import fit
 from ..estimator.spaces import CircleKDE, SphereKDE
 from ..geometry.arc import Arc
-from ..geometry.points import Points, unit_vectors
+from ..geometry.locations import unit_vectors
+from ..geometry.points import Points
 from ..geometry.region import check_region
 from ..geometry.shapes import Box
 from ..kernels import point_spectrum

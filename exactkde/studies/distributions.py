@@ -20,8 +20,9 @@ from ..core.types import Complexes, Floats, Number, Numbers
 from ..estimator.likelihood import log_peak
 from ..estimator.routes import float_probabilities
 from ..fast.series import SERIES, Series
+from ..geometry.locations import locations_of, unit_vectors
 from ..geometry.places import places
-from ..geometry.points import SPACES, TOTAL_AREA, Points, locations_of, points_at, unit_vectors
+from ..geometry.points import SPACES, Points, points_at
 from ..geometry.region import for_each
 from ..kernels import Recipe, check_degree
 
@@ -54,7 +55,7 @@ class Distribution:
     def _at(self, locations: Floats) -> Floats:
         vectors, total = unit_vectors(locations), np.zeros(len(locations))
         for mean, kappa, weight in zip(unit_vectors(self._means), self._kappas, self._weights, strict=True):
-            peak = math.exp(log_peak(self._dimension, kappa)) if kappa else 1 / TOTAL_AREA[self._dimension]
+            peak = math.exp(log_peak(self._dimension, kappa))
             total += weight * peak * np.exp(-kappa / 2 * np.sum((vectors - mean) ** 2, axis=1))
         return total
 

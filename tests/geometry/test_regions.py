@@ -40,6 +40,7 @@ def test_widths(ends, width):
         (lambda: ek.Box(lat="01", lon=(0, 1)), "two ends"),
         (lambda: ek.Arc(degrees=(0, 1), radians=(0, 1)), "exactly one"),
         (lambda: ek.Arc.from_dates("02-30", "03-01"), "day of the year"),
+        (lambda: ek.Arc.from_dates("2020-02-01", "2021-03-31"), "more than a year"),
         (lambda: ek.Cap(lat=0, lon=0, radius=181), "radius"),
         (lambda: ek.Cap(lat=0, lon=0, radius=1) | ek.Cap(lat=1, lon=0, radius=1), "only arcs"),
     ],

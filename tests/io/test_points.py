@@ -154,6 +154,11 @@ def test_options_settle_it():
     assert exactly(read("date\n01/02/2024\n", dayfirst=True)) == exactly(read("Date\nFeb 1, 2024\n"))
 
 
+def test_year_month_and_day_in_columns_of_their_own():
+    points = read("Year,Month,Day,rain\n2023,7,2,1\n2024,Mar,1,0\n2025,1,1,3\n", where="rain>0 and date<2025-01-01")
+    assert points.degrees.tolist() == [0]
+
+
 def test_directions():
     points = read("Wind direction\nN\nnne\nSouth-West\nNbE\nS30E\n12,5\n359°\n")
     assert points.degrees.tolist() == [0, 22.5, 225, 11.25, 150, 12.5, 359]
