@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -39,21 +41,24 @@ class Column:
 
 def to_array(values: Numbers, name: str) -> Array:
     """An array that changes no value: masked entries are refused, and floats beside text stay floats."""
-    for part in (values, *values[:1]) if isinstance(values, list | tuple) else (values,):
+    listed = isinstance(values, Sequence) and not isinstance(values, str | bytes)
+    for part in (values, *islice(values, 1)) if listed else (values,):
         if hasattr(part, "unit") and hasattr(part, "to_value") and str(part.unit):
             raise InputError(f"{name} has the unit {part.unit}: give plain numbers, or one array of angles")
     mask = getattr(values, "mask", None)
-    hidden = isinstance(values, list | tuple) and any(item is np.ma.masked for item in values)
+    hidden = listed and any(item is np.ma.masked for item in values)
     if hidden or (isinstance(mask, np.ndarray | np.bool_) and mask.any()):
         raise InputError(f"{name} has masked values: drop those rows from every column first")
     try:
         array = np.asarray(values)
     except ValueError as error:
         raise InputError(f"{name} has rows of unequal lengths: give a flat list of numbers") from error
-    if isinstance(values, list | tuple) and (
-        array.dtype.kind == "U" or (array.dtype.kind == "f" and (np.abs(array) >= 2.0**53).any())
+    # To find one type for all, NumPy writes floats as text and rounds integers past 2**53.
+    frame = array.ndim == 2 and hasattr(values, "iloc")  # a DataFrame has a type for each column
+    if (listed or frame) and (
+        array.dtype.kind == "U" or (array.dtype.kind == "f" and (np.abs(array) >= np.float64(2**53)).any())
     ):
-        return np.array(values, dtype=object)
+        return np.array(values.astype(object) if frame else values, dtype=object)
     return array
 
 

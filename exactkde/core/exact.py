@@ -164,8 +164,10 @@ def _parse(text: str, name: str) -> Exact:
 
 
 def _from_mpf(value: Any, name: str) -> Exact:
+    if hasattr(value, "is_exact") and not value.is_exact():  # the _mpf_ of a FLINT ball is only its midpoint
+        raise InputError(f"{name} is {shown(value)}, a ball and not one number: give its .mid() or one of its ends")
     negative, mantissa, exponent, _ = value._mpf_
-    if not mantissa and exponent:  # mpmath's codes for NaN and the infinities
+    if not mantissa and value != 0:  # NaN and the infinities have no mantissa either
         raise _not_finite(value, name)
     check_limit(f"the binary exponent of {name}", abs(exponent), 4 * MAX_DECIMAL_EXPONENT, "rescale it")
     return Exact(mpq(-mantissa if negative else mantissa) * mpq(2) ** int(exponent))
