@@ -237,7 +237,10 @@ def _call_symbol(symbol: Callable[[Any], Any], arguments: Floats) -> Floats:
 def bandwidth_in_radians(bandwidth: Number, bandwidth_km: Number) -> Exact | None:
     """The exact h of whichever was given. A kilometre is 1/6371 radian."""
     if bandwidth_km is None:
-        return None if bandwidth is None else arguments.positive(bandwidth, "bandwidth")
+        h = None if bandwidth is None else arguments.positive(bandwidth, "bandwidth")
+        if h is not None and float(h) > 2 * math.tau:
+            warn(f"a bandwidth of {float(h):g} radians is all but uniform: for km, use bandwidth_km= (--bandwidth-km)")
+        return h
     if bandwidth is not None:
         raise InputError("bandwidth and bandwidth_km say the same thing: give only one of them")
     return arguments.positive(bandwidth_km, "bandwidth_km") * KILOMETRE

@@ -55,7 +55,7 @@ def test_fitting_loads_nothing_heavy():
 
 def test_a_missing_extra_names_its_install_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "xarray", None)
-    with pytest.raises(ImportError, match=r'pip install "\.\[xarray\]"'):
+    with pytest.raises(ImportError, match=r'exactkde\[xarray\].*pip install "xarray"'):
         ek.fit(ek.CirclePoints(degrees=[1]), s=1).grid().to_xarray()
 
 

@@ -38,6 +38,8 @@ def test_overrides():
     degree = ek.fit(points, bandwidth=0.1).degree
     assert [1 / (1 + (0.01 * l * (l + 1)) ** 4) >= 1e-4 for l in (degree, degree + 1)] == [True, False]
     assert ek.fit(points, bandwidth_km=637.1).bandwidth == pytest.approx(0.1)
+    with pytest.warns(ek.ExactKDEWarning, match="bandwidth_km"):
+        assert ek.fit(points, bandwidth=100).degree == 0
     with pytest.warns(ek.ExactKDEWarning, match="cuts the kernel"):
         assert ek.fit(points, bandwidth=0.1, degree=12).degree == 12
 
@@ -85,7 +87,7 @@ def test_bad_options_name_their_cause(options, cause):
         ek.fit(scattered(5), **options)
 
 
-@pytest.mark.parametrize("h", [30, 1, 0.1, 0.02, 0.004])
+@pytest.mark.parametrize("h", [12, 1, 0.1, 0.02, 0.004])
 def test_vmf_is_its_closed_form_on_the_sphere(h):
     kde, kappa = ek.fit(ek.SpherePoints(lat=[0], lon=[0]), kernel="vmf", bandwidth=h), h**-2
     angles, peak = np.linspace(0, min(6 * h, math.pi), 9), kappa / (math.tau * -math.expm1(-2 * kappa))
@@ -93,7 +95,7 @@ def test_vmf_is_its_closed_form_on_the_sphere(h):
     np.testing.assert_allclose(kde.pdf(lat=0, lon=np.degrees(angles)), expected, rtol=0, atol=1e-12 * peak)
 
 
-@pytest.mark.parametrize("h", [30, 1, 0.02, 1e-5])
+@pytest.mark.parametrize("h", [12, 1, 0.02, 1e-5])
 def test_vmf_is_its_closed_form_on_the_circle(h):
     kde, kappa = ek.fit(ek.CirclePoints(radians=[0]), kernel="vmf", bandwidth=h), h**-2
     angles, peak = np.linspace(0, min(6 * h, math.pi), 5), 1 / (math.tau * i0e(kappa))

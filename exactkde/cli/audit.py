@@ -46,7 +46,8 @@ def _imported(name: str) -> Any:
 def audit(function: str, file: str | None, target: str | None, **options: Any) -> int:
     """Grade an implementation of FUNCTION against certified values. The exit status is 1 if it fails.
 
-    FUNCTION is as for "exactkde value". FILE is a CSV with a column for each argument and one called value.
+    FUNCTION and the order of its arguments are as for "exactkde value": a callable gets (l, x) or (l, m, x).
+    FILE is a CSV with a column for each argument and one called value.
 
     \b
     exactkde audit legendre --callable scipy.special:eval_legendre --plot digits.png

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -39,7 +40,8 @@ def fit_from(file: str, options: Options) -> SphereKDE | CircleKDE:
     keep_input(file, options.get("output"))
     set_threads(options["threads"])
     fitting = {name: options[name] for name in _FITTING if options[name] is not None}
-    read_options(**fitting)  # a mistake should not wait for a long read
+    with warnings.catch_warnings(action="ignore"):  # the fit itself will warn
+        read_options(**fitting)  # a mistake should not wait for a long read
     reading = {name: options[name] for name in _READING} | {role: options[f"{role}_column"] for role in _COLUMNS}
     source = Source(file, options["encoding"])
     if is_archive(source):
@@ -71,7 +73,10 @@ def regions_from(options: Options, with_box: bool = True) -> dict[str, Region]:
 
     named: list[tuple[str, Region]] = []
     if with_box and (box := box_from(options)) is not None:
-        named.append(("box", box))
+        west, east = box.lon
+        named.append(
+            ("box" if not west < 180 < east < west + 360 else f"box across 180, {east - west:g} degrees wide", box)
+        )
     for lat, lon, size in options["cap"]:
         radius = {"km": size[:-2]} if size.lower().endswith("km") else {"radius": size}
         named.append(("cap", Cap(lat=lat, lon=lon, **radius)))

@@ -8,10 +8,12 @@ from typing import Any
 import click
 from click import option
 
+from ..core.errors import InputError, shown
 from ..io.output import atomic
 
 Decorator = Callable[[Any], Any]
 NEGATIVE_ARGUMENTS = {"ignore_unknown_options": True}  # so that -0.5 is an argument
+_NOT_TEXT = (".xlsx", ".xls", ".ods", ".parquet", ".nc", ".gz", ".zip", ".png", ".svg", ".pdf", ".ekde")
 
 
 def together(*decorators: Decorator) -> Decorator:
@@ -88,7 +90,15 @@ function_forms = together(
 working_digits = option(
     "--working-digits", metavar="D|float64", help="Run the expansion at a fixed precision, unchecked, to see it fail."
 )
-output = option("-o", "--output", metavar="FILE", help="Write here, not to standard output.")
+
+
+def _text_file(_context: Any, _option: Any, path: str | None) -> str | None:
+    if path is not None and path.lower().endswith(_NOT_TEXT):
+        raise InputError(f"{shown(path)} would hold plain text, whatever its ending: use .csv, .json or .txt")
+    return path
+
+
+output = option("-o", "--output", metavar="FILE", callback=_text_file, help="Write here, not to standard output.")
 
 
 def output_format(*formats: str) -> Decorator:

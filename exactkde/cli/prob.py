@@ -100,6 +100,8 @@ def prob(file: str, **options: Any) -> None:
     if options["sort"]:
         rows.sort(key=lambda row: -math.inf if row["probability"] == "nan" else float(row["probability"]), reverse=True)
     heading = f"{describe(kde)}\narithmetic {arithmetic}, {bits} bits: {promise}\n"
+    if options["regions"] is not None and len(rows) > 1:
+        heading += f"the {len(rows)} probabilities add up to {sum(float(row['probability']) for row in rows):.6g}\n"
 
     def as_table() -> str:
         def cell(column: str, value: Any) -> object:

@@ -68,7 +68,7 @@ def to_column(values: Numbers, name: str) -> Column:
         return values
     array = np.atleast_1d(to_array(values, name))
     if array.ndim != 1:
-        raise InputError(f"{name} has shape {array.shape}: give one flat column, for example with .ravel()")
+        raise InputError(f"{name} has shape {array.shape}: give one flat column, such as frame[name] or array.ravel()")
     kind = array.dtype.kind
     if (kind == "f" and array.itemsize <= 8) or (
         kind in "iu" and array.max(initial=0) <= 2**53 and array.min(initial=0) >= -(2**53)

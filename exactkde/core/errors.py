@@ -7,6 +7,8 @@ import sys
 import warnings
 from typing import Any
 
+_EXTRAS = {"dask": "dask[dataframe,distributed]", "excel": "openpyxl", "sklearn": "scikit-learn", "xarray": "xarray"}
+
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the cause and the remedy."""
@@ -58,6 +60,5 @@ def import_extra(module: str, extra: str) -> Any:
         return importlib.import_module(module)
     except ImportError as error:
         raise MissingExtraError(
-            f"this needs {module.split('.')[0]}, which is not installed: "
-            f'run pip install ".[{extra}]" in the exactkde folder, to add the extra exactkde[{extra}]'
+            f'this needs the extra exactkde[{extra}], which is not installed: run pip install "{_EXTRAS[extra]}"'
         ) from error

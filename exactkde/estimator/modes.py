@@ -58,10 +58,10 @@ def find_modes(survey: Survey, min_height: float) -> Points:
     from scipy.spatial import KDTree
 
     values, series = survey.values, survey.series
-    if np.ptp(values) < 1e-9 * values.max():
+    if survey.is_uniform:
         raise InputError("the density is uniform, so it has no modes: fit with a smaller bandwidth")
     peaks = (values == survey.around(values)) & (values >= 0.5 * min_height * values.max())
-    peaks &= values > -survey.around(-values) + 1e-12 * values.max()  # not rounding on a flat background
+    peaks &= values > values.min() + survey.rounding  # not rounding on a flat background
     vectors = _climb(series, unit_vectors(survey.locations(np.flatnonzero(peaks))), 2 * survey.step)
     heights = series.at(locations_of(vectors))
     order = np.argsort(-heights, kind="stable")

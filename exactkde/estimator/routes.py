@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
@@ -72,6 +73,8 @@ class Router:
             for row in track(np.flatnonzero(error > relative * (np.abs(values) - error)).tolist(), "Certifying"):
                 value = certify(row, FLOAT_DIGITS)
                 values[row], bits[row] = float(value), value.bits
+                if abs(values[row]) < sys.float_info.min and 0 not in value:
+                    warn(f"{value} is below float64's range, so no float holds it within rtol: use digits=")
         return values, bits
 
     def densities(self, where: Points, rtol: Number, digits: int | None, executor: Any) -> Any:

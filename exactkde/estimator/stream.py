@@ -73,7 +73,7 @@ class Chunks:
 
     def __init__(self, chunks: Any) -> None:
         if not isinstance(chunks, Iterable) or isinstance(chunks, str) or hasattr(chunks, "shape"):
-            hint = "exactkde.fit_dask" if hasattr(chunks, "npartitions") else "SpherePoints, CirclePoints or read"
+            hint = "exactkde.fit_dask" if hasattr(chunks, "npartitions") else "SpherePoints(lat=, lon=) or CirclePoints"
             raise InputError(f"a {type(chunks).__name__} is not a set of points: use {hint}")
         self._chunks, self._started = chunks, iter(chunks)
         self.repeatable = self._started is not chunks

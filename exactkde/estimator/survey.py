@@ -77,6 +77,16 @@ class Survey:
         return np.asarray(maximum_filter(values, size=3, mode=("nearest", "wrap")))
 
     @cached_property
+    def rounding(self) -> float:
+        """Differences below this may be no more than rounding."""
+        return 1e-9 * float(self.values.max())
+
+    @cached_property
+    def is_uniform(self) -> bool:
+        """Whether the density is constant."""
+        return bool(np.ptp(self.values) <= 2 * self.rounding)
+
+    @cached_property
     def negative_mass(self) -> float:
         """The integral of min(f, 0)."""
         return float(np.minimum(self.values, 0).sum(axis=1) @ self._areas)
@@ -93,6 +103,8 @@ class Survey:
         """The region that holds `level` of the positive part."""
         values, masses, areas = self._ranked
         threshold, area = (float(np.interp(level * masses[-1], masses, each)) for each in (values, areas))
+        if self.is_uniform:  # no part is denser than another
+            threshold, area = float(values[-1]) - self.rounding, float(areas[-1])
         arcs = () if len(self.values) > 1 else self._arcs(self.values[0] >= threshold, in_days)
         return HighestDensityRegion(level, threshold, area, arcs, self.series)
 

@@ -13,7 +13,7 @@ from ..core.types import Complexes, Floats
 from ..geometry.angles import Span
 from .waves import arc_integrals, blocks, waves
 
-_EPSILON = 1e-14
+_EPSILON = 1e-14  # below the 2e-13 in its docstring, but above what ducc0.nufft.bestEpsilon reports
 _DIRECT_POINTS = 8  # up to here a plain sum is faster than a transform
 _BLOCK_VALUES = 2**16
 

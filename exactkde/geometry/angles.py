@@ -20,17 +20,27 @@ EDGE = 2e-13
 
 KILOMETRE = ONE / 6371
 UNITS = {"degrees": DEGREE, "radians": ONE}
-_ASTROPY_UNITS = {"deg": DEGREE, "rad": ONE, "hourangle": DEGREE * 15, "arcmin": DEGREE / 60, "arcsec": DEGREE / 3600}
+_ASTROPY_UNITS = {
+    "deg": DEGREE,
+    "rad": ONE,
+    "hourangle": DEGREE * 15,
+    "arcmin": DEGREE / 60,
+    "arcsec": DEGREE / 3600,
+    "mas": DEGREE / 3_600_000,
+    "uas": DEGREE / 3_600_000_000,
+    "mrad": ONE / 1000,
+    "cycle": TURN,
+}
 
 
 def without_unit(values: Any, name: str, unit: Exact) -> tuple[Any, Exact]:
     """Plain numbers and their unit in radians. An astropy angle's own unit wins over `unit`."""
     if hasattr(values, "unit") and hasattr(values, "to_value"):
-        if str(values.unit) in _ASTROPY_UNITS:
-            return values.value, _ASTROPY_UNITS[str(values.unit)]
-        if not values.unit.is_equivalent("rad"):
-            raise InputError(f"{name} has the unit {shown(str(values.unit))}: give an angle")
-        return values.to_value("rad"), ONE
+        if str(values.unit) not in _ASTROPY_UNITS:  # astropy's own conversion would round
+            raise InputError(
+                f"{name} has the unit {shown(str(values.unit))}: give an angle in {', '.join(_ASTROPY_UNITS)}"
+            )
+        return values.value, _ASTROPY_UNITS[str(values.unit)]
     declared = str(getattr(values, "attrs", {}).get("units", "")).lower()  # xarray
     if declared.startswith("rad" if unit == DEGREE else "deg"):
         raise InputError(f"{name} is labelled as {shown(declared)}: convert it, or use the keyword for that unit")

@@ -9,7 +9,7 @@ from ..core import arguments
 from ..core.exact import PI, TURN
 from ..core.types import Mask, Number
 from .angles import UNITS, Span, in_degrees, period_unit
-from .dates import check_within_a_year, day_of_year
+from .dates import check_within_a_year, day_of_year, month_day_text
 from .points import CirclePoints
 from .region import EVERYTHING, NOTHING, Region, Terms
 
@@ -87,5 +87,5 @@ class Arc(Region):
 
     def __repr__(self) -> str:
         if self._days is not None:
-            return "Arc.from_dates({!r}, {!r})".format(*(f"{d // 100:02}-{d % 100:02}" for d in self._days))
+            return "Arc.from_dates({!r}, {!r})".format(*map(month_day_text, self._days))
         return "Arc(degrees=({:.12g}, {:.12g}))".format(*self.degrees)

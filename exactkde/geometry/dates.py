@@ -215,6 +215,11 @@ def check_within_a_year(first: Any, last: Any) -> None:
         )
 
 
+def month_day_text(code: int) -> str:
+    """The "MM-DD" for 100 * month + day."""
+    return f"{code // 100:02}-{code % 100:02}"
+
+
 def day_at(radians: float) -> str:
     """The "MM-DD" at an angle, on a year of 365 days."""
     return f"{dt.date(2001, 1, 1) + dt.timedelta(int((radians / (2 * np.pi) + 0.5) % 1 * 365)):%m-%d}"

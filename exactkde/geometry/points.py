@@ -13,11 +13,11 @@ from gmpy2 import mpq
 
 from ..core import arguments
 from ..core.column import Column, to_array, to_column
-from ..core.errors import InputError
+from ..core.errors import InputError, shown
 from ..core.exact import DEGREE, HALF_PI, ONE, PI, TURN, Exact
 from ..core.types import Floats, Mask, Number, Numbers, Rational, Rows
 from .angles import UNITS, Angles, period_unit, to_angles
-from .dates import to_dates
+from .dates import day_at, month_day_text, to_dates
 
 _BLOCK = 2**15  # points whose temporary arrays stay in the processor's cache
 
@@ -60,8 +60,9 @@ class Points(ABC):
             raise InputError("the data are empty: give at least one point")
         if weights is not None:
             given = columns["weights"].floats
-            if given.min() < 0:
-                raise InputError(f"weights[{given.argmin()}] is negative: give weights of 0 or more")
+            for row in np.flatnonzero(np.signbit(given)):  # -1e-400 rounds to -0.0, and -0.0 is not negative
+                if columns["weights"][row : row + 1].exact()[0].sign() < 0:
+                    raise InputError(f"weights[{row}] is negative: give weights of 0 or more")
             if given.max() < 1e-300:
                 raise InputError("the weights are all zero: give at least one positive weight")
         self._columns = columns
@@ -224,9 +225,13 @@ class SpherePoints(Points):
 
 def _check_latitudes(latitudes: Angles, complaint: str) -> None:
     degrees = latitudes.degrees()
-    if len(degrees) and max(degrees.max(), -degrees.min()) > 90:
-        row = int(np.abs(degrees).argmax())
-        raise InputError(complaint.format(row, latitudes.values.floats[row]))
+    if not len(degrees) or max(degrees.max(), -degrees.min()) < 90 - 1e-9:
+        return
+    # Floats in degrees are exact. Anything else may be past the pole by less than a rounding.
+    binary = latitudes.unit == DEGREE and latitudes.values.written is None
+    for row in np.flatnonzero(np.abs(degrees) > (90 if binary else 90 - 1e-9)):
+        if abs((suspect := latitudes[row : row + 1]).exact()[0]) > HALF_PI:
+            raise InputError(complaint.format(row, shown(suspect.values.exact()[0])))
 
 
 class CirclePoints(Points):
@@ -276,6 +281,13 @@ class CirclePoints(Points):
         """The angles in radians, in the range in which they were given."""
         angles = self._columns["angle"]
         return np.asarray(angles.values.floats * float(angles.unit) + float(angles.offset))
+
+    @property
+    def month_days(self) -> list[str]:
+        """Each point's day as "MM-DD": its own date, or else its place in a year of 365 days."""
+        if "day" in self._columns:
+            return list(map(month_day_text, self._columns["day"]))
+        return list(map(day_at, self.radians))
 
     def _radians(self) -> tuple[Floats, ...]:
         return (self._columns["angle"].radians(),)

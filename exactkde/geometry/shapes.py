@@ -114,7 +114,7 @@ class Cap(Region):
         name, size = arguments.exactly_one(radius=radius, km=km)
         angle = to_angle(size, name, DEGREE if name == "radius" else KILOMETRE)
         if not ZERO <= angle <= PI:
-            raise InputError(f"{name} is {shown(size)}: give a radius from 0 to 180 degrees (20,015 km)")
+            raise InputError(f"{name} is {shown(size)}: give 0 to 180 degrees, or kilometres with km= (like 500km)")
         vars(self).update(_centre=Polar(colatitude(lat, "lat"), to_angle(lon, "lon", DEGREE)), _radius=angle)
 
     @property

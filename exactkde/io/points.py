@@ -16,7 +16,7 @@ from ..core.errors import InputError, shown, warn
 from ..core.progress import stage
 from ..core.types import Number
 from ..geometry.angles import UNITS, Angles
-from ..geometry.dates import NOON
+from ..geometry.dates import NOON, Dates
 from ..geometry.points import CirclePoints, SpherePoints
 from . import cells, names
 from .choose import Key, choose_table, position_columns
@@ -179,6 +179,7 @@ def _build(
         if len(days.days) > 1 and not days.nanoseconds.any():
             warn("every time of day is 00:00, so the dates are taken as whole days and stand at noon")
             days = days._replace(nanoseconds=days.nanoseconds + NOON)
+        _warn_of_part_years(days)
         return CirclePoints.from_dates(days, weights=weights)
     if role == "values":
         return CirclePoints.from_period(quantities(role), period=period, weights=weights)
@@ -187,6 +188,17 @@ def _build(
     lat, lon = (_coordinates(columns[axis], numbers(axis, partial(cells.coordinate, axis=axis))) for axis in roles)
     _check_ranges(columns, lat, lon)
     return SpherePoints(lat=lat, lon=lon, weights=weights)
+
+
+def _warn_of_part_years(dates: Dates) -> None:
+    """A short record that is not whole years sees some months more often, which looks like a season."""
+    first, last = dates.days.min(), dates.days.max()
+    years, part = divmod(int((last - first).astype(np.int64)) / 365.25, 1)
+    if len(dates.days) >= 100 and 1 <= years < 7 and 0.15 < part < 0.85:
+        warn(
+            f"the dates run from {first} to {last}, so some months may be counted {years + 1:.0f} times and others "
+            f"{years:.0f}, which looks like a season: keep whole years with where= (--where)"
+        )
 
 
 def _coordinates(column: Cells, values: Column) -> Angles:

@@ -42,16 +42,17 @@ class Source:
         self.guessed_encoding: str | None = None
         self._path: Path | None = None
         self.name = "the input"
-        if isinstance(source, str | os.PathLike) and source != "-":
+        piped = isinstance(source, str) and source == "-"
+        if isinstance(source, str | os.PathLike) and not piped:
             self._path = Path(source).expanduser()
             self.name = shown(self._path.name or str(self._path), 120)
-        elif source != "-" and not hasattr(source, "read"):
+        elif not piped and not callable(getattr(source, "read", None)):
             raise InputError(
                 f"a {type(source).__name__} is not a file: give a path, or use SpherePoints or CirclePoints"
             )
         with self._reading():
             if self._path is None or not self._path.is_file():  # a pipe can be read only once
-                data = self._path.read_bytes() if self._path else (sys.stdin.buffer if source == "-" else source).read()
+                data = self._path.read_bytes() if self._path else (sys.stdin.buffer if piped else source).read()
                 self._path, self._data = None, data.encode() if isinstance(data, str) else data
         with self.open() as stream:
             self.head = stream.read(HEAD_BYTES)

@@ -221,7 +221,11 @@ class Cells:
                 if np.isinf(float(values[-1])):
                     raise InputError("beyond float64's range")
             except InputError as error:
-                cause = str(error) if ":" in str(error) else f"{error}: correct it, or empty the cell"
+                cause = (
+                    str(error)
+                    if ":" in str(error)
+                    else f"{error}: correct it, empty the cell, or filter it out with where= (--where)"
+                )
                 raise self.refusal(int((codes == code).argmax()), cause, type(error)) from None
         exact = _take(text_array(list(map(str, values))), codes)
         return Column(np.array(list(map(float, values)))[codes], _Written(exact))

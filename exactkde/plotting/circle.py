@@ -61,9 +61,8 @@ def draw_circle(
             label=f"densest {100 * level:g}% of the mass",
         )
     if (negative := values < -style.rounding_level(values)).any():
-        ax.fill_between(
-            angles, floor, top, where=negative, color=style.NEGATIVE, lw=0, zorder=0, label="negative density"
-        )
+        strip = 1.5 * floor if log else floor + 0.06 * (top - floor)  # low, so that it does not look like a peak
+        ax.fill_between(angles, floor, strip, where=negative, color=style.NEGATIVE, lw=0, label="negative density")
     if points:
         data = (kde.points._locations()[:: kde.n // style.MOST_POINTS + 1, 0] - start) % math.tau + start
         low = top / 1.2 if log else top - 0.035 * (top - floor)
@@ -103,7 +102,7 @@ def draw_circle(
             )
     places, texts, lines = _ticks(labels)
     ax.set_xticks(places, texts)
-    ax.tick_params(axis="x", length=0)
+    ax.tick_params(axis="x", length=0, pad=8 if polar else 4)
     ax.grid(False, axis="x")
     ax.grid(True, axis="y", color=style.FAINT, lw=0.3)
     ax.set(yscale="log" if log else "linear", xlim=(start, start + math.tau), ylim=(floor, top))
@@ -123,4 +122,7 @@ def draw_circle(
     legend = ax.legend(
         loc="upper center", bbox_to_anchor=(0.5, -0.07), ncols=2 if polar else 5, frameon=False, fontsize=8
     )
+    for handle in legend.legend_handles:
+        if handle.get_label() == "data":
+            handle.set(alpha=1, color=style.INK, linewidth=1)
     legend.get_texts()[0].set_text("density per radian" if polar else "density")

@@ -12,6 +12,7 @@ from ..core import arguments
 from ..core.errors import InputError, shown
 from ..core.exact import DEGREE
 from ..estimator.bandwidth import BandwidthSelection
+from ..estimator.routes import float_probabilities
 from ..estimator.spaces import CircleKDE, SphereKDE
 from ..geometry.angles import colatitude, to_angle
 from ..geometry.shapes import Box
@@ -55,7 +56,8 @@ def plot(
     log
         A logarithmic scale. By default a map has one if its density is sharply peaked.
     center, box
-        The (lat, lon) in the middle of a map, and a `Box` to zoom to.
+        The (lat, lon) in the middle of a map, and a `Box` to zoom to. By default the map is centred on
+        Greenwich, unless much of the mass lies near the date line.
     sky, coastlines
         `sky` reverses longitude, as astronomers do, and by default leaves the coastlines out.
     labels
@@ -90,12 +92,14 @@ def plot(
         if labels is not None or not isinstance(box, Box | None):
             raise InputError("a map takes no labels, and its box must be a Box: drop or correct them")
         globe = arguments.choice(projection or "equal-area", "projection", ("equal-area", "globe")) == "globe"
-        theta, lon = _center(kde, center, box, globe)
+        theta, lon = _center(
+            kde, (0, 0) if sky and center is None and box is None and not globe else center, box, globe
+        )
         ax = ax or style.new_axes((7.2, 6.4) if globe or box is not None else (10, 5.2))
         view = Globe(theta, lon) if globe else EqualEarth(lon)
         coastlines = not sky if coastlines is None else coastlines
         draw_map(_canvas(ax, "rectilinear"), kde, view, log=log, sky=sky, coastlines=coastlines, box=box, **shared)
-    style.set_title(ax, kde, title)
+    style.set_title(ax, kde, title, on_earth=isinstance(kde, SphereKDE) and not sky)
     return ax
 
 
@@ -115,7 +119,10 @@ def _center(kde: SphereKDE, center: Any, box: Box | None, globe: bool) -> tuple[
     if box is not None:
         return box._floats[0], box._floats[3]
     if not globe:
-        return math.pi / 2, 0.0
+        # Greenwich, unless the map's edge would then cut through the data.
+        seams = np.arange(-180, 180, 30)
+        cut = float_probabilities(kde._series, [Box(lat=(-90, 90), lon=(seam - 10, seam + 10)) for seam in seams])
+        return math.pi / 2, math.radians(seams[cut.argmin()] + 180) if cut[0] > 0.1 else 0.0
     theta, phi = kde._survey.locations(np.array([kde._survey.values.argmax()]))[0]
     return theta, phi
 

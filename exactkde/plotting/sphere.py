@@ -168,8 +168,8 @@ def _field(
         )
         entries.append(Patch(color=style.NEGATIVE, label="negative density"))
     for level, dash in zip(sorted(levels), ["solid", "dashed", "dotted"] * len(levels), strict=False):
-        if values.min() < (threshold := kde.hdr(level).threshold) < peak and np.ptp(values) > 1e-9 * peak:
-            look = {"colors": style.CONTOUR, "linewidths": 0.7, "linestyles": dash}
+        if values.min() < (threshold := kde.hdr(level).threshold) < peak:
+            look = {"colors": style.CONTOUR, "linewidths": 0.45, "linestyles": dash}
             artists.append(ax.contour(x, y, values, [threshold], zorder=4, **look))
             entries.append(
                 Line2D([], [], color=style.CONTOUR, lw=0.9, ls=dash, label=f"densest {100 * level:g}% of the mass")

@@ -31,11 +31,12 @@ def named_regions(regions: Any, dimension: int) -> list[tuple[str, Region]]:
     return [(name, check_region(region, dimension)) for name, region in named]
 
 
-def set_title(ax: Any, kde: KDE, title: str | None, pad: float = 8) -> None:
+def set_title(ax: Any, kde: KDE, title: str | None, on_earth: bool) -> None:
     """The user's title, or one that describes the fit."""
     kernel = {"butterworth": f"kernel of order {kde.r}", "vmf": "von Mises-Fisher kernel"}.get(kde.kernel, "own kernel")
-    described = f"{kde.n:,} points, {kernel}, h = {kde.bandwidth:.3g} rad, degree {kde.degree:,}"
-    ax.set_title(described if title is None else printable(title), parse_math=False, usetex=False, fontsize=11, pad=pad)
+    h = f"{float(f'{kde.bandwidth_km:.3g}'):g} km" if on_earth else f"{kde.bandwidth:.3g} rad"
+    described = f"{kde.n:,} points, {kernel}, h = {h}, degree {kde.degree:,}"
+    ax.set_title(described if title is None else printable(title), parse_math=False, usetex=False, fontsize=11, pad=8)
 
 
 def rounding_level(values: Any) -> float:

@@ -6,6 +6,7 @@ import math
 import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from gmpy2 import mpq
 from .. import special
 from ..core import arguments
 from ..core.enclosure import Certified, decimal_text
-from ..core.errors import InputError, shown
+from ..core.errors import InputError, shown, warn
 from ..core.exact import Exact, to_exact
 from ..core.progress import stage, track
 from ..core.types import Number, Rational
@@ -97,7 +98,7 @@ def _grade(function: Function, inputs: dict[str, Any], got: Any, most: int) -> C
         "",
     )
     if isinstance(got, Exception):
-        return case._replace(problem=f"raised {type(got).__name__}")
+        return case._replace(problem=f"raised {type(got).__name__}: {shown(got, 50)}")
     parts = _parts(got)
     if any(isinstance(part, float) and math.isnan(part) for part in parts):
         return case._replace(problem="NaN")
@@ -136,6 +137,11 @@ def _output(text: str) -> Any:
     return to_exact(re.sub(r"(?<=[0-9.])(?:[dq]|(?=[-+][0-9]{3}$))", "e", text.replace(",", ".")), "it")
 
 
+def _looks_rounded(text: str) -> bool:
+    digits = re.fullmatch(r"[-+]?[0.]*([0-9.]{16,19})(?:[eE][-+]?[0-9]{1,2})?", text)
+    return bool(digits and text.count(".") < 2 and Decimal(text) != Decimal(float(text)))
+
+
 def _recorded(path: Any, function: Function, float_inputs: bool) -> Iterator[Result]:
     source = Source(path)
     outputs = [("real", "imag")] if function.name == "sph_harm" else [(name,) for name in _OUTPUTS]
@@ -153,6 +159,11 @@ def _recorded(path: Any, function: Function, float_inputs: bool) -> Iterator[Res
     )
     fetched = table.cells([*inputs.values(), *results])
     rows = list(zip(*(fetched[i].texts() for i in [*inputs.values(), *results]), strict=True))
+    if not float_inputs and any(_looks_rounded(text) for texts in rows for text in texts[: len(inputs)]):
+        warn(
+            "some inputs look like float64s printed to 17 digits, but are graded as the decimals written, which "
+            "costs digits: if the code used floats, pass float_inputs=True (--float-inputs)"
+        )
     for row, texts in enumerate(track(rows, "Auditing")):
         try:
             numbers = list(map(_output, texts))

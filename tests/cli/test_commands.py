@@ -133,6 +133,7 @@ def test_names_stay_text(run, tmp_path):
         ["prob", *JOB, "--arc", 0, 1],
         ["prob", *JOB, "-o", CLEAN],
         ["map", CLEAN, "-o", "map.gif"],
+        ["prob", *JOB, "-o", "out.xlsx"],
         ["value", "legendre", 2],
         ["value", "bessel", 1, 2],
         ["table", "legendre", "--l", "5:1", "--x", 0],

@@ -37,6 +37,7 @@ def test_answers_come_in_kind():
         (lambda: KDE.cells(7), "divides"),
         (lambda: KDE.hdr(90), "between 0 and 1"),
         (lambda: ek.fit(scattered(5), s=1).logpdf(lat=0, lon=0), "vmf"),
+        (lambda: ek.read(np.zeros((5, 2))), "not a file"),
         (lambda: ek.fit(np.zeros((5, 2))), "SpherePoints"),
     ],
 )
@@ -57,6 +58,21 @@ def test_a_negative_probability_is_returned_with_its_reason():
         with pytest.warns(ek.ExactKDEWarning, match="negative side lobes") as caught:
             assert float(kde.probability(ring, **options)) < -0.1
         assert caught[0].filename == __file__
+
+
+def test_rtol_says_when_no_float_can_hold_it():
+    with pytest.warns(ek.ExactKDEWarning, match="e-40.*digits="):
+        assert KDE.probability(ek.Cap(lat=0, lon=0, radius="1e-200"), rtol=1e-10) == 0
+
+
+def test_a_nearly_uniform_density_has_its_mode_and_a_uniform_one_none():
+    for points in (ek.CirclePoints(degrees=[40]), ek.SpherePoints(lat=[0], lon=[40])):
+        (mode,) = ek.fit(points, bandwidth=1, degree=1, r=20, background=0.99).modes()
+        assert (mode.degrees if isinstance(mode, ek.CirclePoints) else mode.lon)[0] == pytest.approx(40, abs=0.01)
+    uniform = ek.fit(ek.CirclePoints(degrees=range(360)), bandwidth=0.3)
+    assert uniform.hdr(0.5).arcs == (ek.Arc(degrees=(-180, 180)),)
+    with pytest.raises(ek.InputError, match="uniform"):
+        uniform.modes()
 
 
 def test_fits_are_immutable_and_pickle_with_their_results():

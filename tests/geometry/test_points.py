@@ -34,6 +34,7 @@ def digits_of(points):
         lambda v: pd.Series(v, dtype="Int64", index=[5, 3, 9]),
         lambda v: np.array(v) * units.deg,
         lambda v: np.array(v) * 60 * units.arcmin,
+        lambda v: np.array(v) * 3_600_000 * units.mas,
         lambda v: [Fraction(x) for x in v],
     ],
 )
@@ -56,6 +57,8 @@ def test_astropy_angles_are_converted_by_their_unit():
         ({"lat": [math.nan], "lon": [0]}, "NaN"),
         ({"lat": [0], "lon": [math.inf]}, "finite"),
         ({"lat": [0, 91], "lon": [0, 0]}, r"lat\[1\] is 91"),
+        ({"lat": ["90.000000000000001"], "lon": [0]}, "90.000000000000001"),
+        ({"lat": [0, 0], "lon": [0, 0], "weights": [1, "-1e-400"]}, "negative"),
         ({"lat": [0, 1], "lon": [0]}, "unequal lengths"),
         ({"lat": [0], "lon": [0], "weights": [-1]}, "negative"),
         ({"lat": [0], "lon": [0], "weights": [0]}, "all zero"),
@@ -84,6 +87,16 @@ def test_changing_the_callers_array_changes_nothing():
     assert str(kde.probability(BOX, digits=30)) == digits_of(ek.SpherePoints(lat=LAT, lon=LON))
     with pytest.raises(ValueError, match="read-only"):
         kde.points.lat[0] = 1
+
+
+def test_a_colatitude_just_below_zero_is_refused():
+    with pytest.raises(ek.InputError, match="colatitude"):
+        ek.SpherePoints.from_angles(theta=[-1e-17], phi=[0])
+
+
+def test_points_tell_their_days():
+    assert ek.CirclePoints.from_dates(["2024-02-29"]).month_days == ["02-29"]
+    assert ek.CirclePoints(degrees=[-180, 0, 179.9]).month_days == ["01-01", "07-02", "12-31"]
 
 
 def test_a_float_beside_text_stays_binary():

@@ -159,6 +159,13 @@ def test_year_month_and_day_in_columns_of_their_own():
     assert points.degrees.tolist() == [0]
 
 
+def test_a_record_of_part_years_warns():
+    content = "date\n" + "\n".join(map(str, np.arange("2011-11-01", "2014-03-01", dtype="datetime64[D]")))
+    with pytest.warns(ek.ExactKDEWarning, match="3 times and others 2"):
+        read(content)
+    assert len(read(content, where="date<2013-11-01")) == 731
+
+
 def test_directions():
     points = read("Wind direction\nN\nnne\nSouth-West\nNbE\nS30E\n12,5\n359°\n")
     assert points.degrees.tolist() == [0, 22.5, 225, 11.25, 150, 12.5, 359]

@@ -30,7 +30,9 @@ def test_nans_exceptions_and_tiny_arguments_are_findings():
 
     report = audit(flawed, max_degree=7)
     assert [l for l, digits in report.digits_by_degree.items() if digits < 10] == [3, 5, 6]
-    assert report.nan_count == 10 and any(case.problem == "raised ZeroDivisionError" for case in report.cases)
+    assert report.nan_count == 10 and any(
+        case.problem.startswith("raised ZeroDivisionError: ") for case in report.cases
+    )
 
 
 @pytest.mark.parametrize(
@@ -73,6 +75,8 @@ def test_outputs_of_c_and_fortran():
 
 
 def test_float_inputs():
+    with pytest.warns(ek.ExactKDEWarning, match="float_inputs"):
+        audit(io.StringIO("l,x,value\n1,0.99999904632568359,1\n"))
     text = f"l,x,value\n900,0.9999999,{ek.special.legendre(900, 0.9999999)!r}\n"
     assert [audit(io.StringIO(text), min_digits=13, float_inputs=flag).passed for flag in (False, True)] == [
         False,
