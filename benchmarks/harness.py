@@ -57,7 +57,7 @@ def faster(job, ours, rival, theirs, target):
         job,
         seconds(ours),
         f"{rival}, {seconds(theirs)}",
-        f"{ratio:.{0 if ratio > 10 else 1}f}x faster",
+        f"{ratio:.{0 if ratio > 10 else 1}f}x as fast",
         f"{target}x",
         ratio >= target,
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import partial
+from operator import mul
 from typing import Any
 
 from flint import acb, arb
@@ -13,16 +14,16 @@ from ..core.types import Ball
 from ..geometry.angles import Span
 from .balls import phase, phases, to_ball, working_precision
 from .moments import CertifiedSeries, weighted_sums
-from .products import Wave, wave
+from .products import Wave, fixed_parts, unit_wave, weighted_wave
 from .symbol import multipliers
-
-_BOTH = ("real", "imag")
 
 
 def _waves(block: int, angles: list[Exact], weights: list[Ball], bits: int) -> list[tuple[Wave, Wave]]:
     """exp(-i l theta) is exp(-i a block theta) exp(-i b theta), with l = a block + b."""
-    big = wave([acb(1)] * len(angles), [phase(angle * -block) for angle in angles], block, _BOTH, bits)
-    return [(big, wave(list(map(acb, weights)), [phase(-angle) for angle in angles], block, _BOTH, bits))]
+    turns = [phase(-angle) for angle in angles]
+    (cosines,) = fixed_parts(turns, bits, ["real"])
+    small = weighted_wave(weights, list(map(mul, turns, weights)), cosines, block, bits)
+    return [(unit_wave([phase(angle * -block) for angle in angles], block, bits), small)]
 
 
 class CertifiedCircle(CertifiedSeries):

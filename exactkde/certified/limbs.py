@@ -85,8 +85,15 @@ def add_products(diagonals: Array, left: Floats, right: Floats) -> None:
 
 
 def join(diagonals: Array) -> Array:
-    """The Python integers that `add_products` has summed."""
-    total = diagonals[-1].astype(object)
-    for diagonal in diagonals[-2::-1]:
-        total = (total << BITS) + diagonal.astype(object)
-    return np.asarray(total << BITS * (len(diagonals) - 1))
+    """The Python integers that `add_products` has summed. It overwrites `diagonals`."""
+    count = len(diagonals)
+    for k in range(count - 1):  # carry, so that three digits fit one int64
+        diagonals[k + 1] += diagonals[k] >> BITS
+        diagonals[k] &= (1 << BITS) - 1
+    total, place = diagonals[-1].astype(object), count - 1
+    while place:
+        width = min(place, 3)
+        place -= width
+        word = sum(diagonals[place + k] << BITS * k for k in range(width))
+        total = (total << BITS * width) + np.asarray(word).astype(object)
+    return np.asarray(total << BITS * (count - 1))

@@ -45,24 +45,33 @@ def fixed_point_bits(wanted: int) -> int:
     return _digit_count(wanted) * limbs.BITS - 3
 
 
-def _fixed(ball: Ball, bits: int, half_unit: Ball) -> int:
-    """An integer within one unit of the true value: half for the radius and half for rounding."""
-    if not (ball.is_finite() and ball.rad() < half_unit):
+def _rounded(ball: Ball, bits: int) -> int:
+    """The midpoint, to the nearest unit."""
+    mantissa, exponent = ball.mid().man_exp()
+    shift = int(exponent) + bits
+    return int(mantissa) << shift if shift >= 0 else ((int(mantissa) >> (-shift - 1)) + 1) >> 1
+
+
+def fixed_parts(balls: Sequence[Any], bits: int, parts: Sequence[str] = ("real", "imag")) -> list[list[int]]:
+    """Each part of complex balls, within one unit: half for the radius, and half for rounding.
+
+    The radius of their sum is at least each one's. It stays small if the working precision is 32 above `bits`.
+    """
+    total, half_unit = sum(balls, arb(0)), arb((1, -bits - 1))
+    if not all(part.is_finite() and part.rad() < half_unit for part in (total.real, total.imag)):
         raise PrecisionError("a point's coordinates lost precision: is other code changing flint.ctx.prec?")
-    mantissa, exponent = map(int, ball.mid().man_exp())
-    shift = exponent + bits
-    return mantissa << shift if shift >= 0 else ((mantissa >> (-shift - 1)) + 1) >> 1
+    return [[_rounded(getattr(ball, part), bits) for ball in balls] for part in parts]
 
 
-def wave(starts: Sequence[Any], ratios: Sequence[Any], length: int, parts: Sequence[str], bits: int) -> Wave:
-    """A wave from complex balls with |start| <= 1 and |ratio| = 1, at a working precision above `bits`."""
-    half_unit = arb((1, -bits - 1))
+def unit_wave(ratios: Sequence[Any], length: int, bits: int) -> Wave:
+    """The real and imaginary parts of the powers of complex balls with |ratio| = 1."""
+    cosines, sines = fixed_parts(ratios, bits)
+    return Wave(cosines, [([1 << bits] * len(ratios), cosines), ([0] * len(ratios), sines)], length)
 
-    def column(balls: Sequence[Any], part: str) -> list[int]:
-        return [_fixed(getattr(ball, part), bits, half_unit) for ball in balls]
 
-    seconds = [start * ratio for start, ratio in zip(starts, ratios, strict=True)]
-    return Wave(column(ratios, "real"), [(column(starts, part), column(seconds, part)) for part in parts], length)
+def weighted_wave(first: Sequence[Any], second: Sequence[Any], cosines: list[int], length: int, bits: int) -> Wave:
+    """Both parts of the wave that starts with these complex balls, of size at most 1, and turns by these cosines."""
+    return Wave(cosines, list(zip(fixed_parts(first, bits), fixed_parts(second, bits), strict=True)), length)
 
 
 def error_per_point(length: int, bits: int) -> int:
@@ -81,10 +90,10 @@ def error_per_point(length: int, bits: int) -> int:
     return 3 * (q + 4) * length**2 + 3 * q
 
 
-def _digit_table(source: Wave, points: slice, count: int) -> Floats:
-    """The rows as digits, with the axes (row, digit, point)."""
+def _digit_table(source: Wave, points: slice, count: int, order: int) -> Floats:
+    """The rows as digits, with the axes (row, digit, point). `order` is -1 to store the last digit first."""
     factors = limbs.split([cosine << 4 for cosine in source.cosines[points]], count)  # 2 cos times B**q
-    table = np.empty((len(source.seeds), source.length, *factors.shape))
+    table = np.empty((len(source.seeds), source.length, *factors.shape))[:, :, ::order]
     for part, seeds in zip(table, source.seeds, strict=True):
         part[:2] = [limbs.split(seed[points], count) for seed in seeds[: source.length]]
         limbs.recur(factors, part)
@@ -110,7 +119,7 @@ def product(left: Wave, right: Wave, bits: int) -> Array:
     if count <= limbs.MOST:
         diagonals = np.zeros((count, left.rows, right.rows), dtype=np.int64)
         for chunk in _chunks(points, min(size, limbs.MOST_TERMS // count)):
-            limbs.add_products(diagonals, _digit_table(left, chunk, count), _digit_table(right, chunk, count))
+            limbs.add_products(diagonals, _digit_table(left, chunk, count, 1), _digit_table(right, chunk, count, -1))
         return limbs.join(diagonals)
     total = fmpz_mat(left.rows, right.rows)  # digits cost q**2, so at high precision FLINT's product is faster
     for chunk in _chunks(points, size):

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from functools import partial
-from operator import mul
+from operator import mul, neg, pos
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -26,7 +26,7 @@ from . import legendre, workers
 from .balls import bits_below_one, direction, phase, to_ball, working_precision
 from .circle import arc_integrals
 from .moments import CertifiedSeries, weighted_sums
-from .products import Wave, wave
+from .products import Wave, fixed_parts, unit_wave, weighted_wave
 from .symbol import multipliers
 
 Order: TypeAlias = tuple[list[Ball], list[Ball]]
@@ -37,14 +37,14 @@ def _waves(degree: int, locations: list[Polar | Vector], weights: list[Ball], bi
     """cos(k theta) against the even orders, and sin(k theta) against the odd ones."""
     theta, phi = zip(*map(direction, locations), strict=True)
     back = [turn.conjugate() for turn in phi]
-    double, ones = [turn * turn for turn in back], [acb(1)] * len(back)
-    starts = list(map(acb, weights)), list(map(mul, back, weights))
+    terms = [weights]  # the weights times exp(-i m phi), for m = 0 to 3
+    for _ in range(3):
+        terms.append(list(map(mul, back, terms[-1])))
+    (cosines,) = fixed_parts(list(map(mul, back, back)), bits, ["real"])
+    polar = unit_wave(theta, degree + 1, bits)
     return [
-        (
-            wave(ones, theta, degree + 1, [part], bits),
-            wave(starts[parity], double, (degree + 2 - parity) // 2, ["real", "imag"], bits),
-        )
-        for parity, part in enumerate(["real", "imag"])
+        (polar._replace(seeds=[seeds]), weighted_wave(terms[m], terms[m + 2], cosines, (degree + 2 - m) // 2, bits))
+        for m, seeds in enumerate(polar.seeds)
     ]
 
 
@@ -60,13 +60,13 @@ def _project(m: int, columns: list[list[int]]) -> list[list[int]]:
     sines = fmpz_poly([1, 0, -1]) ** m
     u = np.empty((len(columns), count), dtype=object)
     for row, t in zip(u, columns, strict=True):
-        convolved = fmpz_poly([(-1) ** m * value for value in t[m:0:-1]] + t) * sines
+        convolved = fmpz_poly(list(map(neg if m % 2 else pos, t[m:0:-1])) + t).mul_low(sines, 2 * m + count)
         row[:] = [mpz(int(convolved[2 * m + k])) * (2 * sign if k else sign) for k in range(count)]  # j and n - j
     g = np.empty(count, dtype=object)
     g[0] = mpz(1)
     for j in range(1, count):
         g[j] = g[j - 1] * (4 * (m + j) - 2) // j
-    values = [u[:, n::-2] @ (g[: n // 2 + 1] * g[n::-1][: n // 2 + 1]) for n in range(count)]
+    values = [u[:, n::-2].dot(g[: n // 2 + 1] * g[n::-1][: n // 2 + 1]) for n in range(count)]
     return [list(map(int, part)) for part in zip(*values, strict=True)]
 
 

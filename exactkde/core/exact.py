@@ -62,12 +62,16 @@ class Exact:
         return bool(self.rational or self.pi)
 
     def __lt__(self, other: Exact) -> bool:
+        if self.rational == other.rational:
+            return bool(self.pi < other.pi)
         return (self - other).sign() < 0
 
     def approximation(self, bits: int = 80) -> Rational:
         """A rational of the same sign whose relative error is below 2**-bits."""
         if not self.pi:
             return self.rational
+        if not self.rational:
+            return self.pi * pi_bounds(2 * bits)[0]
         pi_bits = 2 * bits
         while True:  # ends because pi is irrational
             low, high = (self.rational + self.pi * bound for bound in pi_bounds(pi_bits))
@@ -129,6 +133,7 @@ def _rational_text(value: Rational) -> str:
 
 
 _DECIMAL = r"(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(?:e[+-]?[0-9]++)?"
+_SHORT_DECIMAL = re.compile(r"-?[0-9]{1,30}(?:\.[0-9]{1,30})?")
 _TERM = re.compile(
     rf"\s*+(?P<sign>[+-])?\s*+(?P<top>{_DECIMAL})?(?:\s*+(?(top)\*?)\s*+(?P<pi>pi|π))?"
     rf"(?:\s*+/\s*+(?P<bottom>{_DECIMAL}))?"
@@ -145,6 +150,8 @@ def _decimal(text: str) -> Rational:
 
 def _parse(text: str, name: str) -> Exact:
     """Read one term such as 0.05, 9/10, 1e-60 or 2pi/3, or a term with pi added to one without."""
+    if _SHORT_DECIMAL.fullmatch(text):  # nearly all data; GMP reads it exactly
+        return Exact(mpq(text, 10))
     check_limit(f"the length of {name}", len(text), MAX_NUMBER_LENGTH, "write it with fewer digits")
     clean = text.strip().lower().replace("\N{MINUS SIGN}", "-")
     terms: dict[bool, Rational] = {}

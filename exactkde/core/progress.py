@@ -18,7 +18,7 @@ _display: Any = None
 def stage(label: str, total: int | None = None) -> Iterator[Callable[[], None]]:
     """Show `label` while the block runs, and yield a function that advances its bar by one."""
     global _display
-    if threading.current_thread() is not threading.main_thread() or not (sys.stderr and sys.stderr.isatty()):
+    if not (sys.stderr and sys.stderr.isatty()) or threading.current_thread() is not threading.main_thread():
         yield lambda: None
         return
     from rich.console import Console

@@ -70,6 +70,9 @@ def _ladder(narrowest: float, ratio: float) -> list[float]:
 
 def _polished(criterion: str, score: Callable[[float], float], tried: dict[float, float]) -> BandwidthSelection:
     """Narrow an interior minimum to about 1% by trying the vertices of parabolas in log h."""
+    narrowest, second = sorted(tried)[:2]
+    if min(tried, key=tried.__getitem__) == narrowest:  # the minimum may yet lie inside the bound
+        tried[narrowest**0.75 * second**0.25] = score(narrowest**0.75 * second**0.25)
     for _ in range(4):
         ladder = sorted(tried)
         best = min(range(len(ladder)), key=lambda rung: tried[ladder[rung]])

@@ -26,11 +26,19 @@ _POLYGON_ERROR = 1e-11
 
 def float_probabilities(series: Series, regions: Sequence[Region]) -> Floats:
     """The integral of a density over each region, with all their shapes taken together."""
-    terms = [region._terms() for region in regions]
-    results = np.array([term.constant for term in terms], dtype=np.float64)
-    if shapes := [shape for term in terms for shape in term.shapes]:
-        owners = np.repeat(np.arange(len(terms)), [len(term.shapes) for term in terms])
-        results += np.bincount(owners, series.integrals(shapes), len(terms)) * [term.sign for term in terms]
+    shapes: list[Any] = []
+    counts, unusual = [], []  # one pass, as visiting many boxes costs nearly as much as integrating them
+    for region in regions:
+        constant, sign, own = region._terms()
+        if constant or sign < 0:
+            unusual.append((len(counts), constant, sign))
+        shapes += own
+        counts.append(len(own))
+    results = np.zeros(len(counts))
+    if shapes:
+        results += np.bincount(np.repeat(np.arange(len(counts)), counts), series.integrals(shapes), len(counts))
+    for row, constant, sign in unusual:
+        results[row] = constant + sign * results[row]
     return results
 
 

@@ -16,18 +16,26 @@ from ..core.types import Complexes, Floats
 from . import harmonics
 from .waves import arc_integrals, blocks, half_integrals, waves
 
-_CACHED_VALUES = 2**16  # tables this small stay in the processor's cache
+_CACHED_VALUES = 2**15  # tables this small stay in the processor's cache
 
 
-def _band_integrals(centres: Floats, half_widths: Floats, sines: Floats, count: int) -> tuple[Floats, Floats]:
+def _stacked_waves(angles: Floats, count: int) -> Complexes:
+    """The `waves` of each row of angles, from one table: one large allocation is far cheaper than several."""
+    return waves(angles.ravel(), count).reshape(count, *angles.shape).transpose(1, 0, 2)
+
+
+def _band_integrals(centres: Floats, half_widths: Floats, sines: Floats, tables: Complexes) -> tuple[Floats, Floats]:
     """The integrals of cos(k theta) sin(theta) and of sin(k theta) sin(theta) over each band.
 
     With theta = c + t, both are made of A_k and B_k, the integrals over |t| < w of cos(k t) cos(t) and of
     sin(k t) sin(t). With u_k = sin(k w) / k, these are u_{k-1} + u_{k+1} and u_{k-1} - u_{k+1}.
+    `tables` are the waves of c and of w, with one row more than the result.
     """
-    u = half_integrals(half_widths, count + 1)
-    u = np.concatenate([u[1:2], u])
-    a, b = u[:-2] + u[2:], u[:-2] - u[2:]
+    count, turned, u = tables.shape[1] - 1, tables[0, :-1], half_integrals(half_widths, tables[1])
+    a, b = np.empty((2, count, len(centres)))
+    a[0], b[0] = 2 * u[1], 0
+    np.add(u[:-2], u[2:], out=a[1:])
+    np.subtract(u[:-2], u[2:], out=b[1:])
     if (narrow := half_widths * count < 0.01).any():
         # B_k cancels, which would show beside a pole. Use u_k - w, whose series is below rounding by (k w)**8.
         w = half_widths[narrow]
@@ -36,8 +44,10 @@ def _band_integrals(centres: Floats, half_widths: Floats, sines: Floats, count: 
         b[:, narrow] = rest[:-2] - rest[2:]
     a *= sines
     b *= np.cos(centres)
-    turned = waves(centres, count)
-    return turned.real * a - turned.imag * b, turned.imag * a + turned.real * b
+    of_cosines, of_sines = turned.real * a, turned.imag * a
+    of_cosines -= np.multiply(turned.imag, b, out=a)
+    of_sines += np.multiply(turned.real, b, out=a)
+    return of_cosines, of_sines
 
 
 class ColatitudeSeries:
@@ -57,19 +67,46 @@ class ColatitudeSeries:
 
     def bands(self, centres: Floats, half_widths: Floats, sines: Floats) -> Complexes:
         """For each band of colatitude, a row of the integrals of f_m(theta) sin(theta)."""
-        of_cosines, of_sines = _band_integrals(centres, half_widths, sines, self._count)
+        tables = _stacked_waves(np.stack([centres, half_widths]), self._count + 1)
+        of_cosines, of_sines = _band_integrals(centres, half_widths, sines, tables)
         rings = np.empty((len(centres), self._count), dtype=np.complex128)
         rings[:, 0::2] = (of_cosines.T @ self._even).view(np.complex128)
         rings[:, 1::2] = (of_sines[1:].T @ self._odd).view(np.complex128)
+        return rings
+
+    def all_bands(self, rows: int, factors: Floats) -> Complexes:
+        """`bands` for rows > degree + 1 equal bands from pole to pole, times a factor for each m, by transforms.
+
+        Times sin(theta), a cosine series becomes a sine series and the reverse. Integrating over a band then
+        multiplies term k by 2 sin(k w) / k, and leaves a series in the band's centre.
+        """
+        count = self._count
+        rings = np.zeros((rows, count), dtype=np.complex128)
+        sines, cosines = rings[:count, 0::2], rings[: count + 1, 1::2]  # the sines start at k = 1
+        even, odd = self._even.view(np.complex128), self._odd.view(np.complex128)
+        sines[:], cosines[: len(odd)] = even, odd
+        sines[0] *= 2
+        sines[: max(count - 2, 0)] -= even[2:]
+        cosines[2:] -= odd
+        cosines[0] *= 2  # the transform doubles every term but this one
+        half_width = np.array([math.pi / 2 / rows])
+        sizes = half_integrals(half_width, waves(half_width, count + 1)) / 2
+        sines *= sizes[1:] * factors[0::2]
+        cosines *= sizes * factors[1::2]
+        parts = rings.view(np.float64).reshape(rows, count, 2)
+        for transform, part in ((ducc0.fft.dst, parts[:, 0::2]), (ducc0.fft.dct, parts[:, 1::2])):
+            if part.size:
+                transform(part, type=3, axes=(0,), out=part, nthreads=thread_count())
         return rings
 
     def boxes(self, rows: Floats) -> Floats:
         """The integral over each box, given as a row of `Box._floats`."""
         results = np.empty(len(rows))
         for block in blocks(len(rows), max(_CACHED_VALUES // self._count, 64)):
-            centres, half_heights, sines, middles, half_widths = np.ascontiguousarray(rows[block].T)
-            integrals = _band_integrals(centres, half_heights, sines, self._count)
-            turns, sizes = waves(middles, self._count), half_integrals(half_widths, self._count)
+            centres, half_heights, sines, _, half_widths = rows[block].T
+            tables = _stacked_waves(rows[block].T[[0, 1, 3, 4]], self._count + 1)
+            integrals = _band_integrals(centres, half_heights, sines.copy(), tables)
+            turns, sizes = tables[2, :-1], half_integrals(half_widths, tables[3, :-1])
             sizes[0] /= 2
             results[block] = 0
             for parity, table in enumerate((self._even, self._odd)):
@@ -80,7 +117,7 @@ class ColatitudeSeries:
         return results
 
 
-def box_indicator(row: tuple[float, ...], degree: int) -> Complexes:
+def box_indicator(row: Floats, degree: int) -> Complexes:
     """The coefficients of the function that is 1 on a box, by a Gauss rule that is exact to rounding."""
     centre, half_height, _, middle, half_width = row
     count = math.ceil(0.7 * (degree + 1) * half_height) + 20

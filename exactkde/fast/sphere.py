@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -57,8 +55,11 @@ class SphereSeries:
 
     def in_cells(self, theta: Floats, first: float, step: float, count: int) -> Floats:
         """Integrals over the cells of side `step` centred on the nodes of `on_grid`."""
-        rings = self._by_colatitude.bands(theta, np.full(len(theta), step / 2), np.sin(theta))
-        rings *= step * np.sinc(np.arange(self.degree + 1) * step / (2 * np.pi))
+        across = step * np.sinc(np.arange(self.degree + 1) * step / (2 * np.pi))
+        if len(theta) > self.degree + 1 and abs(len(theta) * step - np.pi) < 1e-14:
+            rings = self._by_colatitude.all_bands(len(theta), across)[:: 1 if theta[0] < theta[-1] else -1]
+        else:
+            rings = self._by_colatitude.bands(theta, np.full(len(theta), step / 2), np.sin(theta)) * across
         return harmonics.around_rings(rings, first, step, count)
 
     @cached_property
@@ -67,20 +68,19 @@ class SphereSeries:
 
     def integrals(self, shapes: Sequence[Any]) -> Floats:
         """The integral over each box, cap or polygon. Shapes of one kind are done together."""
-        rows_by_kind = defaultdict(list)
-        for row, shape in enumerate(shapes):
-            rows_by_kind[type(shape)].append(row)
-        results = np.empty(len(shapes))
-        for kind, rows in rows_by_kind.items():
-            group = [shapes[row] for row in rows]
-            if issubclass(kind, Box):
-                table = np.fromiter(chain.from_iterable(box._floats for box in group), np.float64)
-                results[rows] = self._by_colatitude.boxes(table.reshape(len(group), -1))
-            elif issubclass(kind, Cap):
-                results[rows] = self._cap_integrals(group)
-            else:
-                results[rows] = polygon_integrals(self.coefficients, self.degree, group)
-        return results
+        kinds = list(map(type, shapes))
+        if len(set(kinds)) > 1:
+            results = np.empty(len(shapes))
+            for kind in set(kinds):
+                rows = [row for row, each in enumerate(kinds) if each is kind]
+                results[rows] = self.integrals([shapes[row] for row in rows])
+            return results
+        if issubclass(kinds[0], Box):
+            table = np.frombuffer(b"".join([box._floats for box in shapes]))
+            return self._by_colatitude.boxes(table.reshape(len(shapes), -1))
+        if issubclass(kinds[0], Cap):
+            return self._cap_integrals(shapes)
+        return polygon_integrals(self.coefficients, self.degree, shapes)
 
     def _cap_integrals(self, caps: Sequence[Cap]) -> Floats:
         radii = np.array([float(cap._radius) for cap in caps])

@@ -29,17 +29,17 @@ def waves(angles: Floats, count: int) -> Complexes:
     return table
 
 
-def half_integrals(half_widths: Floats, count: int) -> Floats:
-    """sin(k w) / k, the integral of cos(k t) from 0 to w."""
-    values = waves(half_widths, count).imag * (1 / np.maximum(np.arange(count), 1))[:, None]
+def half_integrals(half_widths: Floats, table: Complexes) -> Floats:
+    """sin(k w) / k, the integral of cos(k t) from 0 to w, given the `waves` of w."""
+    values: Floats = table.imag * (1 / np.maximum(np.arange(len(table)), 1))[:, None]
     values[0] = half_widths
-    return np.asarray(values)
+    return values
 
 
 def arc_integrals(centres: Floats, half_widths: Floats, count: int) -> Complexes:
     """The integrals of exp(i k x) over centre +- half width."""
     table = waves(centres, count)
-    table *= 2 * half_integrals(half_widths, count)
+    table *= 2 * half_integrals(half_widths, waves(half_widths, count))
     return table
 
 

@@ -86,8 +86,9 @@ def for_each(regions: Any, dimension: int, compute: Callable[[list[Region]], Any
     """Apply a function of a list of regions to one region, a list or a dict, and answer in kind."""
     single = isinstance(regions, Region | str) or not isinstance(regions, Iterable)
     listed = [regions] if single else list(regions.values() if isinstance(regions, Mapping) else regions)
-    # A class settles the check, except for a complement. Checking each of many boxes would cost as much as their sums.
-    for region in {id(each) if type(each) is Complement else type(each): each for each in listed}.values():
+    # Its class settles the check, unless it is a complement. Checking each of many boxes would be slow.
+    by_class = dict(zip(map(type, listed), listed, strict=True))
+    for region in listed if Complement in by_class else by_class.values():
         check_region(region, dimension)
     results = compute(listed)
     if isinstance(regions, Mapping):

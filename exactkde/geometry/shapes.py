@@ -33,7 +33,7 @@ class Box(Region):
     _theta: Span
     _phi: Span
     # Centre and half-width in colatitude, the centre's sine, then centre and half-width in longitude.
-    _floats: tuple[float, ...] = field(compare=False)
+    _floats: Floats = field(compare=False)
     _own_terms: Terms = field(compare=False)
 
     def __init__(self, *, lat: Any, lon: Any) -> None:
@@ -50,7 +50,7 @@ class Box(Region):
         vars(self).update(
             _theta=theta,
             _phi=phi,
-            _floats=(float(centre), float(half), sine, *phi.centre_and_half_width()),
+            _floats=np.array([float(centre), float(half), sine, *phi.centre_and_half_width()]),
             _own_terms=EVERYTHING if whole else Terms(0, 1, (self,)) if theta.width and phi.width else NOTHING,
         )
 
@@ -81,8 +81,8 @@ class Box(Region):
     @property
     def area(self) -> float:
         """The area in steradians."""
-        _, half_height, sine, _, half_width = self._floats
-        return 4 * sine * math.sin(half_height) * half_width
+        _, half_height, sine, _, half_width = self._floats.tolist()
+        return float(4 * sine * math.sin(half_height) * half_width)
 
     def _terms(self) -> Terms:
         return self._own_terms

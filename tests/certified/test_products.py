@@ -41,7 +41,7 @@ def test_each_entry_is_within_its_bound(wanted):
             acb(0, angle).exp() for angle in (0, arb.pi(), arb(1) / 10**6, arb.pi() - arb(1) / 997, 1, arb.pi() / 2)
         ]
         for turn in turns:
-            wave = products.wave([acb(1)], [turn], length, ["real", "imag"], bits)
+            wave = products.unit_wave([turn], length, bits)
             found = products.product(wave, wave._replace(length=3), bits)
             rows = [
                 [getattr(turn**k, part) for part in ("real", "imag") for k in range(count)] for count in (length, 3)
@@ -69,6 +69,11 @@ def test_digits_are_small_and_add_up_even_at_the_extremes(count):
         diagonals = np.zeros((count, 1, 1), dtype=np.int64)
         limbs.add_products(diagonals, digits[None], digits[None])
         assert 3 * abs(limbs.join(diagonals)[0, 0] - sum(y * y for y in integers)) < width * count * 2 ** (21 * count)
+
+
+def test_one_wide_ball_among_many_is_caught():
+    with working_precision(100), pytest.raises(ek.PrecisionError, match="lost precision"):
+        products.fixed_parts([acb(1)] * 50 + [acb(0, arb(0, (1, -60)))] + [acb(-1)] * 50, 60)
 
 
 def test_a_wrong_matrix_product_is_caught():

@@ -104,6 +104,15 @@ def test_cells_are_boxes(step, box):
     np.testing.assert_allclose(CIRCLE.cells(step).values, CIRCLE.probability(arcs), atol=1e-14)
 
 
+@quiet
+@pytest.mark.parametrize("degree", [0, 1, 2, 9, 10, 11])
+def test_global_cells_are_boxes_by_either_method(degree):
+    kde = ek.fit(scattered(3), bandwidth=0.01, degree=degree)  # 12 rows: transforms up to degree 10
+    cells = kde.cells(15)
+    boxes = [ek.Box(lat=(a - 7.5, a + 7.5), lon=(b - 7.5, b + 7.5)) for a in cells.lat for b in cells.lon]
+    np.testing.assert_allclose(cells.values.ravel(), kde.probability(boxes), atol=1e-14)
+
+
 def test_the_papers_earthquake_cells():
     kde = reference_fit("earthquakes")
     values = kde.cells(step=0.1).values
