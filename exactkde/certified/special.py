@@ -10,7 +10,7 @@ from typing import Any
 from flint import acb, arb
 
 from ..core.enclosure import Certified, CertifiedComplex
-from ..core.exact import HALF_PI, ONE, PI, Exact
+from ..core.exact import HALF_PI, ONE, PI, ZERO, Exact
 from ..core.plan import digit_bits, guard_bits, recurrence_bits
 from ..core.progress import track
 from ..core.types import Ball
@@ -80,7 +80,7 @@ def sph_harm(l: int, m: int, theta: Exact, phi: Exact, digits: int) -> Certified
         return size * getattr(phase(phi * m), name)
 
     # Niven: the only rational cosines of rational multiples of pi, the poles apart.
-    cosine = {HALF_PI: ONE * 0, PI / 3: ONE / 2, PI * 2 / 3: -ONE / 2}.get(theta)
+    cosine = {HALF_PI: ZERO, PI / 3: ONE / 2, PI * 2 / 3: -ONE / 2}.get(theta)
     is_zero = None if cosine is None else _root_test(l, abs(m), cosine)
     bits = _series_bits(l, abs(m), math.cos(float(theta)), digits)
     cap = 4 * (bits + l + _length(theta, phi)) + 2048
@@ -95,7 +95,7 @@ def _integral_columns(degree: int, a: Exact, b: Exact, first: int = 0) -> Iterat
 
 def _integral_bits(l: int, m: int, a: Exact, b: Exact, digits: int) -> int:
     """Beside an end the integral is as small as sin**m, and comes from terms of order 1."""
-    nearest = min(abs(a), abs(b)) if a.sign() == b.sign() else ONE * 0
+    nearest = min(abs(a), abs(b)) if a.sign() == b.sign() else ZERO
     gap = ONE - nearest
     small = m * (bits_below_one(gap) + 1) // 2 if nearest else 0
     return digit_bits(digits) + guard_bits(l) + recurrence_bits(l) + small + bits_below_one(b - a)

@@ -27,8 +27,9 @@ _POLYGON_ERROR = 1e-11
 def float_probabilities(series: Series, regions: Sequence[Region]) -> Floats:
     """The integral of a density over each region, with all their shapes taken together."""
     shapes: list[Any] = []
-    counts, unusual = [], []  # one pass, as visiting many boxes costs nearly as much as integrating them
-    for region in regions:
+    counts: list[int] = []
+    unusual = []
+    for region in regions:  # one pass, as visiting many boxes costs nearly as much as integrating them
         constant, sign, own = region._terms()
         if constant or sign < 0:
             unusual.append((len(counts), constant, sign))

@@ -52,7 +52,7 @@ Filter = list[list[Comparison]]
 """Alternatives, each a list of comparisons that must all hold."""
 
 
-def parse_filter(text: str) -> Filter:
+def parse_filter(text: object) -> Filter:
     """Parse one filter."""
     if not isinstance(text, str) or len(text) > _LONGEST:
         raise InputError(f'where is {shown(text)}: give text of up to {_LONGEST} characters, like "mag>=6.5"')
@@ -75,8 +75,8 @@ def parse_filter(text: str) -> Filter:
 
 def parse_filters(where: str | Iterable[str] | None) -> list[Filter]:
     """Filters that must all hold."""
-    several = isinstance(where, list | tuple)
-    return [] if where is None else [parse_filter(text) for text in (where if several else [where])]  # type: ignore[arg-type]
+    texts = () if where is None else where if isinstance(where, list | tuple) else [where]
+    return list(map(parse_filter, texts))
 
 
 def _floats(column: Cells, decimal: str | None) -> Floats:

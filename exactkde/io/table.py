@@ -39,13 +39,13 @@ class Table:
     has_header: bool = True
 
     @classmethod
-    def of_rows(cls, header: list[str], rows: list[list[str]], place: Callable[[int], str], **more: Any) -> Table:
+    def of_rows(cls, header: list[str], rows: list[list[str]], place: Callable[[int], str]) -> Table:
         """A table of text held in memory. Short rows end in empty cells."""
 
         def fetch(columns: list[int]) -> list[Arrow]:
             return [text_array([row[i] if i < len(row) else "" for row in rows]) for i in columns]
 
-        return cls(header, fetch, place, rows[:1000], **more)
+        return cls(header, fetch, place, rows[:1000])
 
     def listing(self) -> str:
         """The names, for a message."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..core import arguments, function_arguments
 from ..core.column import Column
+from ..core.exact import ZERO
 from ..core.limits import MAX_INTEGRAL_DEGREE, check_memory
 from ..core.plan import FLOAT_DIGITS
 from ..core.types import Array, Numbers
@@ -23,7 +24,7 @@ def _blank(degree: int, count: int, digits: int | None) -> Array:
     check_memory(f"a table of degree {degree:,}", size, "use a lower degree or fewer arguments")
     if digits is None:
         return np.zeros((count, degree + 1, degree + 1))
-    zero = certified().assoc_legendre(0, 1, None, False, digits)
+    zero = certified().assoc_legendre(0, 1, ZERO, False, digits)  # m > l
     return np.full((count, degree + 1, degree + 1), zero, dtype=object)
 
 
