@@ -224,7 +224,7 @@ class Cells:
                 cause = (
                     str(error)
                     if ":" in str(error)
-                    else f"{error}: correct it, empty the cell, or filter it out with where= (--where)"
+                    else f"{error}: correct it, or leave its row out (for points, where= or --where can)"
                 )
                 raise self.refusal(int((codes == code).argmax()), cause, type(error)) from None
         exact = _take(text_array(list(map(str, values))), codes)
