@@ -35,7 +35,11 @@ def main(names):
         sys.exit(f"unknown: {', '.join(unknown)}. Choose from {', '.join(BENCHMARKS)}")
     print("| Job | exactkde | Beside | Result | Target | Met | Peak memory |\n" + "| --- " * 7 + "|")
     for name in names or BENCHMARKS:
-        report = json.loads(subprocess.check_output([sys.executable, __file__, "--here", name]))
+        # Its stderr is captured, as a terminal would switch on the progress bars.
+        done = subprocess.run([sys.executable, __file__, "--here", name], capture_output=True, text=True)
+        if done.returncode:
+            sys.exit(done.stderr)
+        report = json.loads(done.stdout)
         for *cells, met in report["rows"]:
             verdict = {True: "yes", False: "**no**", None: ""}[met]
             print(f"| {' | '.join(cells)} | {verdict} | {report['peak'] / 1e9:.2f} GB |", flush=True)

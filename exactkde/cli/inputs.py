@@ -12,6 +12,7 @@ from typing import Any
 from ..core import arguments
 from ..core.errors import InputError, import_extra, shown
 from ..core.limits import check_limit
+from ..core.progress import stage
 from ..core.threads import set_threads
 from ..estimator.fit import fit, read_options
 from ..estimator.spaces import CircleKDE, SphereKDE
@@ -57,7 +58,9 @@ def fit_from(file: str, options: Options) -> SphereKDE | CircleKDE:
         if options.get("arc") or options.get("labels") == "compass"
         else None
     )
-    return fit(read_points(source, expect, **reading), **fitting)
+    points = read_points(source, expect, **reading)
+    with stage("Fitting"):
+        return fit(points, **fitting)
 
 
 def box_from(options: Options) -> Box | None:

@@ -9,6 +9,7 @@ import click
 
 from ..core import arguments
 from ..core.errors import InputError
+from ..core.progress import stage
 from ..estimator.spaces import SphereKDE
 from ..io.export import SUFFIXES, export
 from ..io.output import atomic
@@ -25,9 +26,8 @@ def save_figure(draw: Any, path: str) -> None:
 
     arguments.choice(Path(path).suffix.lower(), "the figure's ending", PICTURES)
     matplotlib.use("agg")
-    figure = draw().figure
-    with atomic(path) as draft:
-        figure.savefig(draft, dpi=200, bbox_inches="tight")
+    with stage("Drawing"), atomic(path) as draft:
+        draw().figure.savefig(draft, dpi=200, bbox_inches="tight")
 
 
 @click.command("map", short_help="Draw the density, or export it as NetCDF, CSV or a CSEP forecast.")

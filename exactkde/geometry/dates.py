@@ -52,7 +52,7 @@ class Dates(NamedTuple):
     def share_of_year(self) -> Column:
         """The share of its own calendar year that is gone at each date."""
         year = self.days.astype("datetime64[Y]")
-        first, following = year.astype("datetime64[D]"), (year + 1).astype("datetime64[D]")
+        first, following = year.astype("datetime64[D]"), (year + np.timedelta64(1, "Y")).astype("datetime64[D]")
         gone = (self.days - first).astype(np.int64) * DAY + self.nanoseconds
         length = (following - first).astype(np.int64) * DAY
         exact = np.empty(len(gone), dtype=object)

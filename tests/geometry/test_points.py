@@ -147,6 +147,6 @@ def test_day_or_month_first_is_never_guessed():
     with pytest.raises(ek.InputError, match="dayfirst"):
         ek.CirclePoints.from_dates(["01/02/2023"])
     assert ek.CirclePoints.from_dates(["01/02/2023"], dayfirst=True).degrees[0] == pytest.approx(360 * 31.5 / 365 - 180)
-    for dates in (["13/01/2023", "01/13/2023"], ["2023-02-29"], [np.datetime64("NaT")], [5]):
+    for dates in (["13/01/2023", "01/13/2023"], ["2023-02-29"], [np.datetime64("NaT", "D")], [5]):
         with pytest.raises(ek.InputError):
             ek.CirclePoints.from_dates(dates)
