@@ -66,16 +66,8 @@ def draw_circle(
     if points:
         data = (kde.points._locations()[:: kde.n // style.MOST_POINTS + 1, 0] - start) % math.tau + start
         low = top / 1.2 if log else top - 0.035 * (top - floor)
-        ax.vlines(
-            data,
-            low,
-            top,
-            color=style.INK,
-            lw=0.5,
-            alpha=min(max(250 / len(data), 0.05), 0.8),
-            rasterized=True,
-            label="data",
-        )
+        ax.vlines(data, low, top, color=style.INK, lw=0.5, alpha=min(max(250 / len(data), 0.05), 0.8), rasterized=True)
+        ax.plot([], [], "|", color=style.INK, label="data")  # the ticks themselves are too faint for a legend
     for name, region in regions:
         covered = region._contains(points_at(angles[:, None]))
         ax.plot(
@@ -122,7 +114,4 @@ def draw_circle(
     legend = ax.legend(
         loc="upper center", bbox_to_anchor=(0.5, -0.07), ncols=2 if polar else 5, frameon=False, fontsize=8
     )
-    for handle in legend.legend_handles:
-        if handle.get_label() == "data":
-            handle.set(alpha=1, color=style.INK, linewidth=1)
     legend.get_texts()[0].set_text("density per radian" if polar else "density")
