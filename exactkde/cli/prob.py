@@ -13,6 +13,7 @@ from ..core import arguments
 from ..core.errors import InputError
 from ..core.plan import ARITHMETICS, float_error, plan, tolerance
 from ..estimator.kde import KDE
+from ..estimator.routes import POLYGON_ERROR
 from ..geometry.points import SPACES
 from ..geometry.polygon import Polygon
 from ..geometry.region import Region, check_region
@@ -50,7 +51,7 @@ def _compute(
         raised = sum(bits > 53 for bits in used)
         promise = f"relative error within {options['rtol']}; {raised} of {len(used)} needed more than float64"
         return values.tolist(), "certified" if raised else "fast", max(used), promise
-    error = max(float_error(kde.degree), 1e-11 * any(isinstance(region, Polygon) for region in regions))
+    error = max(float_error(kde.degree), POLYGON_ERROR * any(isinstance(region, Polygon) for region in regions))
     return values.tolist(), arithmetic, 53, f"float64, absolute error below {error:.2g} as measured"
 
 

@@ -21,7 +21,7 @@ from ..geometry.polygon import Polygon
 from ..geometry.region import Region
 from ..kernels import Smoothing
 
-_POLYGON_ERROR = 1e-11
+POLYGON_ERROR = 1e-11
 
 
 def float_probabilities(series: Series, regions: Sequence[Region]) -> Floats:
@@ -117,7 +117,7 @@ class Router:
         """The stated absolute error, or for a small shape the density's error times its area."""
         constant, _, shapes = region._terms()
         if any(isinstance(shape, Polygon) for shape in shapes):
-            return _POLYGON_ERROR
+            return POLYGON_ERROR
         stated = float_error(self._smoothing.degree) * len(shapes)
         return stated if constant else min(stated, max(self._density_error * region.area, 1e-300))
 

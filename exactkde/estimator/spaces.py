@@ -10,7 +10,7 @@ import numpy as np
 from ..core.column import shaped
 from ..core.types import Complexes, Floats, Number, Numbers
 from ..fast.circle import CircleSeries
-from ..fast.harmonics import degrees_of
+from ..fast.indices import degrees_of
 from ..fast.sphere import SphereSeries
 from ..geometry.places import places
 from ..geometry.points import CirclePoints, SpherePoints

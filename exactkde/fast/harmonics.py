@@ -17,7 +17,7 @@ import numpy as np
 
 from ..core.progress import interruptible
 from ..core.threads import thread_count
-from ..core.types import Complexes, Floats, Integers, Mask
+from ..core.types import Complexes, Floats, Mask
 from . import poles
 from .waves import waves
 
@@ -34,18 +34,6 @@ def _run(transform: Callable[..., Any], degree: int, points: int, **options: Any
     seconds = 3e-11 * degree**2 * min(points, degree) + 2e-7 * points  # roughly
     call = partial(transform, lmax=degree, nthreads=thread_count() if degree**2 + points > 3000 else 1, **options)
     return interruptible(f"Transform at degree {degree:,}", call) if seconds > 0.5 else call()
-
-
-def degrees_of(degree: int) -> Integers:
-    """The l of each coefficient."""
-    m = np.arange(degree + 1)
-    return np.arange((degree + 1) * (degree + 2) // 2) - np.repeat(starts(degree), degree + 1 - m)
-
-
-def starts(degree: int) -> Integers:
-    """For each m, the index of (l, m) less l."""
-    m = np.arange(degree + 1)
-    return m * (2 * degree + 1 - m) // 2
 
 
 def _needs_polar_care(alm: Complexes, degree: int, theta: Floats) -> Mask | None:

@@ -38,6 +38,12 @@ class Arguments:
         gap = 1 - size if column.written is None else np.array([float(ONE - abs(x)) for x in column.exact()])
         return cls(np.where(column.floats < 0, -1.0, 1.0), size, gap)
 
+    @classmethod
+    def of_colatitudes(cls, theta: Floats) -> Arguments:
+        """x = cos(theta), with the gap taken from the sine."""
+        cosine = np.cos(theta)
+        return cls(np.where(cosine < 0, -1.0, 1.0), np.abs(cosine), np.sin(theta) ** 2 / (1 + np.abs(cosine)))
+
     def __getitem__(self, rows: object) -> Arguments:
         return Arguments(*(part[rows] for part in vars(self).values()))
 

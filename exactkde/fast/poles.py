@@ -12,6 +12,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..core.types import Complexes, Floats, Integers, Mask
+from .indices import starts
 from .legendre import Arguments, table_rows
 from .waves import blocks, waves
 
@@ -39,11 +40,9 @@ def _orders(degree: int) -> int:
 
 def _functions(degree: int, theta: Floats) -> Iterator[tuple[Integers, Floats]]:
     """For each l, the indices of its coefficients, and its functions with a row per colatitude."""
-    cosine, m = np.cos(theta), np.arange(_orders(degree))
-    x = Arguments(np.sign(cosine), np.abs(cosine), np.sin(theta) ** 2 / (1 + np.abs(cosine)))
-    starts = m * (2 * degree + 1 - m) // 2
-    for l, _, scaled in table_rows(degree, x, len(m)):
-        yield starts[: l + 1] + l, np.ldexp(*scaled)
+    offsets = starts(degree)[: _orders(degree)]
+    for l, _, scaled in table_rows(degree, Arguments.of_colatitudes(theta), len(offsets)):
+        yield offsets[: l + 1] + l, np.ldexp(*scaled)
 
 
 def to_rings(alm: Complexes, degree: int, theta: Floats) -> Complexes:

@@ -15,6 +15,7 @@ from ..core.types import Complexes, Floats, Integers
 from ..geometry.locations import locations_of
 from ..geometry.polygon import Polygon
 from . import harmonics
+from .indices import degrees_of
 
 # A 12-point Gauss rule integrates a wave that turns by 8 radians to about 1e-16.
 _NODES, _PANEL_PHASE = 12, 8.0
@@ -53,7 +54,7 @@ def _boundary(polygon: Polygon, degree: int) -> tuple[Floats, Floats]:
 
 
 def _inverse_laplacian(alm: Complexes, degree: int) -> Complexes:
-    l = harmonics.degrees_of(degree)
+    l = degrees_of(degree)
     return np.asarray(-alm / np.maximum(l * (l + 1), 1))  # the gradient ignores l = 0
 
 

@@ -21,7 +21,7 @@ _SAMPLE = 4096
 def moments_of(points: Points, degree: int) -> Series:
     """The data's moments. Many points go a block at a time, which saves more in memory traffic than it costs."""
     size, total = max(2**20, 16 * degree**points._dimension), None
-    weights = points.weights if "weights" in points._columns or len(points) <= size else None
+    weights = points.weights if "weights" in points._columns else None
     for index, block in enumerate(points._blocks(size)):
         shares = np.full(len(block), 1 / len(points)) if weights is None else weights[index * size : (index + 1) * size]
         part = moments(block._locations(), shares, degree).coefficients

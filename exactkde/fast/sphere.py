@@ -14,6 +14,7 @@ from ..geometry.polygon import Polygon
 from ..geometry.shapes import Box, Cap
 from . import harmonics
 from .boxes import ColatitudeSeries, box_indicator
+from .indices import degrees_of, starts
 from .polygons import polygon_indicator, polygon_integrals
 
 
@@ -34,16 +35,16 @@ class SphereSeries:
     def filtered(self, multipliers: Floats) -> SphereSeries:
         """The series times one multiplier per degree, cut where they end."""
         degree = len(multipliers) - 1
-        starts = harmonics.starts(self.degree)[: degree + 1].tolist()
+        offsets = starts(self.degree)[: degree + 1].tolist()
         kept = self.coefficients
         if degree < self.degree:
-            kept = np.concatenate([kept[start + m : start + degree + 1] for m, start in enumerate(starts)])
+            kept = np.concatenate([kept[start + m : start + degree + 1] for m, start in enumerate(offsets)])
         return SphereSeries(kept * np.concatenate([multipliers[m:] for m in range(degree + 1)]), degree)
 
     def power(self) -> Floats:
         """Each degree's share of the integral of f squared."""
         squares = self.coefficients.real**2 + self.coefficients.imag**2
-        return np.asarray(2 * np.bincount(harmonics.degrees_of(self.degree), squares) - squares[: self.degree + 1])
+        return np.asarray(2 * np.bincount(degrees_of(self.degree), squares) - squares[: self.degree + 1])
 
     def at(self, locations: Floats) -> Floats:
         """Values at rows of colatitude and longitude."""

@@ -96,8 +96,7 @@ def sph_harm(l: Numbers, m: Numbers, *, theta: Numbers, phi: Numbers, digits: in
         return certified().sph_harm(int(degrees[row]), int(orders[row]), *angles, digits)
 
     def floats() -> tuple[Array, Mask, Mask]:
-        cosine, sine = np.cos(thetas.floats), np.sin(thetas.floats)
-        at = Arguments(np.where(cosine < 0, -1.0, 1.0), np.abs(cosine), sine**2 / (1 + np.abs(cosine)))
+        at, sine = Arguments.of_colatitudes(thetas.floats), np.sin(thetas.floats)
         drift = np.abs(orders) * (np.abs(phis.floats) + 1)  # from rounding m phi, and sin before its m-th power
         if thetas.written is not None:
             drift = drift + (degrees + np.abs(orders) / np.maximum(sine, 1e-300)) * thetas.floats
