@@ -17,7 +17,7 @@ import numpy as np
 
 from ..core.progress import interruptible
 from ..core.threads import thread_count
-from ..core.types import Complexes, Floats, Mask
+from ..core.types import Complexes, Floats
 from . import poles
 from .waves import waves
 
@@ -36,20 +36,24 @@ def _run(transform: Callable[..., Any], degree: int, points: int, **options: Any
     return interruptible(f"Transform at degree {degree:,}", call) if seconds > 0.5 else call()
 
 
-def _needs_polar_care(alm: Complexes, degree: int, theta: Floats) -> Mask | None:
-    """The colatitudes beside a pole, if there are any and enough of the function's mass lies there too."""
-    if not poles.matters(1, degree) or not (polar := poles.in_caps(theta, degree)).any():
-        return None
+def _polar_share(alm: Complexes, degree: int) -> float:
+    """The share of the function's mass that lies beside the poles; 0 at degrees where none would matter."""
+    if not poles.matters(1, degree):
+        return 0.0
     at_pole = alm[: degree + 1].real * np.sqrt(2 * np.arange(degree + 1) + 1)
     caps = (at_pole * cap_multipliers(poles.cap_radius(degree), degree))[::2].sum() / math.tau  # odd degrees cancel
-    return polar if poles.matters(abs(caps) / max(abs(alm[0]), 1e-300), degree) else None
+    return float(abs(caps) / max(abs(alm[0]), 1e-300))
 
 
 def to_rings(alm: Complexes, degree: int, theta: Floats) -> Complexes:
     """A row of f_m for each colatitude."""
     rings: Complexes = _run(ducc0.sht.alm2leg, degree, len(theta), alm=alm[None], theta=theta)[0]
-    if (polar := _needs_polar_care(alm, degree, theta)) is not None:
-        rings[polar] = poles.to_rings(alm, degree, theta[polar])
+    if poles.matters(share := _polar_share(alm, degree), degree):
+        if share > poles.RINGING_SHARE:
+            rings[:, : poles.RINGING_ORDERS] = poles.to_rings(alm, degree, theta, poles.RINGING_ORDERS)
+        if (polar := poles.in_caps(theta, degree)).any():
+            near = poles.to_rings(alm, degree, theta[polar], poles.cap_orders(degree))
+            rings[polar] = np.pad(near, ((0, 0), (0, degree + 1 - near.shape[1])))
     return rings
 
 
@@ -101,7 +105,7 @@ def values(alm: Complexes, degree: int, locations: Floats) -> Floats:
         terms = (to_rings(alm, degree, locations[:, 0]) * waves(locations[:, 1], degree + 1).T).real
         return np.asarray(2 * terms.sum(axis=1) - terms[:, 0])
     results: Floats = _nonuniform(ducc0.sht.synthesis_general, degree, locations, alm=alm[None], spin=0)[0]
-    if (polar := _needs_polar_care(alm, degree, locations[:, 0])) is not None:
+    if (polar := poles.in_caps(locations[:, 0], degree)).any() and poles.matters(_polar_share(alm, degree), degree):
         results[polar] = poles.values(alm, degree, locations[polar])
     return results
 

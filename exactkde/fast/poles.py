@@ -16,6 +16,10 @@ from .indices import starts
 from .legendre import Arguments, table_rows
 from .waves import blocks, waves
 
+# A kernel that is cut off early rings all over the sphere. With this share of the mass in the caps, the loss
+# in the lowest orders then adds up outside the caps too.
+RINGING_SHARE, RINGING_ORDERS = 0.25, 4
+
 
 def cap_radius(degree: int) -> float:
     """Beyond this distance from a pole, ducc0's error is well within the stated one."""
@@ -32,24 +36,24 @@ def matters(share: float, degree: int) -> bool:
     return degree >= 40 and 2e-17 * degree**2 * share > 1e-16 * max(degree, 100)
 
 
-def _orders(degree: int) -> int:
+def cap_orders(degree: int) -> int:
     """How many orders are above rounding in the caps: they die out like J_m(degree * radius)."""
     turning = degree * cap_radius(degree)
     return min(math.ceil(turning + 12 * turning ** (1 / 3)) + 5, degree + 1)
 
 
-def _functions(degree: int, theta: Floats) -> Iterator[tuple[Integers, Floats]]:
-    """For each l, the indices of its coefficients, and its functions with a row per colatitude."""
-    offsets = starts(degree)[: _orders(degree)]
-    for l, _, scaled in table_rows(degree, Arguments.of_colatitudes(theta), len(offsets)):
-        yield offsets[: l + 1] + l, np.ldexp(*scaled)
+def _functions(degree: int, theta: Floats, orders: int) -> Iterator[tuple[Integers, Mask, Floats]]:
+    """For each l and some colatitudes: the indices of the first coefficients, and a row of their functions."""
+    offsets = starts(degree)[:orders]
+    for l, rows, scaled in table_rows(degree, Arguments.of_colatitudes(theta), orders):
+        yield offsets[: l + 1] + l, rows, np.ldexp(*scaled)
 
 
-def to_rings(alm: Complexes, degree: int, theta: Floats) -> Complexes:
-    """A row of f_m for each colatitude."""
-    rings = np.zeros((len(theta), degree + 1), dtype=np.complex128)
-    for indices, functions in _functions(degree, theta):
-        rings[:, : len(indices)] += functions * alm[indices]
+def to_rings(alm: Complexes, degree: int, theta: Floats, orders: int) -> Complexes:
+    """A row of the first `orders` f_m for each colatitude."""
+    rings = np.zeros((len(theta), orders), dtype=np.complex128)
+    for indices, rows, functions in _functions(degree, theta, orders):
+        rings[rows, : len(indices)] += functions * alm[indices]
     return rings
 
 
@@ -72,7 +76,9 @@ def _nodes(locations: Floats, degree: int) -> tuple[Floats, Iterator[tuple[slice
         terms[np.abs(gaps) > 1] = 0  # the other cap
         return np.asarray(terms / terms.sum(axis=1, keepdims=True))
 
-    parts = ((rows, weights(rows), waves(locations[rows, 1], _orders(degree)).T) for rows in blocks(len(theta), 4096))
+    parts = (
+        (rows, weights(rows), waves(locations[rows, 1], cap_orders(degree)).T) for rows in blocks(len(theta), 4096)
+    )
     return nodes, parts
 
 
@@ -81,14 +87,14 @@ def moments(locations: Floats, weights: Floats, degree: int) -> Complexes:
     nodes, parts = _nodes(locations, degree)
     rings = np.asarray(sum((shares.T * weights[rows]) @ turns.conj() for rows, shares, turns in parts))
     alm = np.zeros((degree + 1) * (degree + 2) // 2, dtype=np.complex128)
-    for indices, functions in _functions(degree, nodes):
-        alm[indices] = np.sum(functions * rings[:, : len(indices)], axis=0)
+    for indices, rows, functions in _functions(degree, nodes, cap_orders(degree)):
+        alm[indices] += np.sum(functions * rings[rows, : len(indices)], axis=0)
     return alm
 
 
 def values(alm: Complexes, degree: int, locations: Floats) -> Floats:
     """The function at the locations."""
     nodes, parts = _nodes(locations, degree)
-    rings = to_rings(alm, degree, nodes)[:, : _orders(degree)]
+    rings = to_rings(alm, degree, nodes, cap_orders(degree))
     rings[:, 1:] *= 2
     return np.concatenate([np.sum((shares @ rings) * turns, axis=1).real for _, shares, turns in parts])
