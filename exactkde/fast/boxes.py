@@ -74,23 +74,33 @@ class ColatitudeSeries:
         rings[:, 1::2] = (of_sines[1:].T @ self._odd).view(np.complex128)
         return rings
 
-    def all_bands(self, rows: int, factors: Floats) -> Complexes:
-        """`bands` for rows > degree + 1 equal bands from pole to pole, times a factor for each m, by transforms.
+    def times_sine(self, rows: int) -> Complexes:
+        """The series of f_m(theta) sin(theta), with rows >= degree + 2 for k and a column for each m.
 
-        Times sin(theta), a cosine series becomes a sine series and the reverse. Integrating over a band then
-        multiplies term k by 2 sin(k w) / k, and leaves a series in the band's centre.
+        Even m have a sine series, which starts at k = 1 in the first row, and odd m a cosine series.
         """
         count = self._count
-        rings = np.zeros((rows, count), dtype=np.complex128)
-        sines, cosines = rings[:count, 0::2], rings[: count + 1, 1::2]  # the sines start at k = 1
+        series = np.zeros((rows, count), dtype=np.complex128)
+        sines, cosines = series[:count, 0::2], series[: count + 1, 1::2]
         even, odd = self._even.view(np.complex128), self._odd.view(np.complex128)
         sines[:], cosines[: len(odd)] = even, odd
         sines[0] *= 2
         sines[: max(count - 2, 0)] -= even[2:]
         cosines[2:] -= odd
+        series[: count + 1] /= 2
+        return series
+
+    def all_bands(self, rows: int, factors: Floats) -> Complexes:
+        """`bands` for rows > degree + 1 equal bands from pole to pole, times a factor for each m, by transforms.
+
+        Integrating over a band multiplies term k of `times_sine` by 2 sin(k w) / k, and leaves a series in
+        the band's centre.
+        """
+        count, rings = self._count, self.times_sine(rows)
+        sines, cosines = rings[:count, 0::2], rings[: count + 1, 1::2]
         cosines[0] *= 2  # the transform doubles every term but this one
         half_width = np.array([math.pi / 2 / rows])
-        sizes = half_integrals(half_width, waves(half_width, count + 1)) / 2
+        sizes = half_integrals(half_width, waves(half_width, count + 1))
         sines *= sizes[1:] * factors[0::2]
         cosines *= sizes * factors[1::2]
         parts = rings.view(np.float64).reshape(rows, count, 2)

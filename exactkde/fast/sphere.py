@@ -12,7 +12,7 @@ from ..core.progress import track
 from ..core.types import Complexes, Floats
 from ..geometry.polygon import Polygon
 from ..geometry.shapes import Box, Cap
-from . import harmonics
+from . import corners, harmonics
 from .boxes import ColatitudeSeries, box_indicator
 from .indices import degrees_of, starts
 from .polygons import polygon_indicator, polygon_integrals
@@ -78,10 +78,25 @@ class SphereSeries:
             return results
         if issubclass(kinds[0], Box):
             table = np.frombuffer(b"".join([box._floats for box in shapes]))
-            return self._by_colatitude.boxes(table.reshape(len(shapes), -1))
+            return self._box_integrals(table.reshape(len(shapes), -1))
         if issubclass(kinds[0], Cap):
             return self._cap_integrals(shapes)
         return polygon_integrals(self.coefficients, self.degree, shapes)
+
+    def _box_integrals(self, rows: Floats) -> Floats:
+        if not corners.pays(len(rows), self.degree):
+            return self._by_colatitude.boxes(rows)
+        # Corners hold only the absolute error. That is all that is stated once 2 * area * peak >= 1, and by
+        # Cauchy-Schwarz this bound on the density is at most the kernel's peak.
+        bound = np.sqrt(self.power() * (2 * np.arange(self.degree + 1) + 1) / (4 * np.pi)).sum()
+        _, half_heights, sines, _, half_widths = rows.T
+        large = 8 * sines * np.sin(half_heights) * half_widths * bound >= 1
+        if not corners.pays(int(large.sum()), self.degree):
+            return self._by_colatitude.boxes(rows)
+        results = np.empty(len(rows))
+        results[large] = corners.box_integrals(self._by_colatitude.times_sine(self.degree + 2), rows[large])
+        results[~large] = self._by_colatitude.boxes(rows[~large])
+        return results
 
     def _cap_integrals(self, caps: Sequence[Cap]) -> Floats:
         radii = np.array([float(cap._radius) for cap in caps])

@@ -41,6 +41,13 @@ def test_mass_at_a_pole_or_in_one_place_keeps_the_stated_error(lat, copies):
     assert kde.pdf(lat=[lat] * 200, lon=20)[0] == pytest.approx(float(one.pdf(lat=lat, lon=20, digits=18)), rel=6e-13)
 
 
+@pytest.mark.parametrize(("lat", "south"), [(90, -89.5), (90, 70), (89.88, -89.5)])
+def test_a_ringing_kernel_at_a_pole_keeps_the_stated_error_far_away(lat, south):
+    kde = ek.fit(ek.SpherePoints(lat=[lat], lon=[0]), bandwidth=1e-9, degree=250)
+    box = ek.Box(lat=(south, 90), lon=(-180, 180))
+    assert kde.probability(box) == pytest.approx(float(kde.probability(box, digits=18)), rel=0, abs=2.5e-13)
+
+
 def test_many_points_beside_the_poles_agree_with_scipy():
     from scipy.special import sph_harm_y
 
@@ -66,6 +73,29 @@ def test_boxes_together_equal_boxes_apart():
     kde, rng = ek.fit(scattered(50), bandwidth=0.05), np.random.default_rng(0)
     boxes = [ek.Box(lat=sorted(rng.uniform(-90, 90, 2)), lon=rng.uniform(-180, 180, 2)) for _ in range(1500)]
     np.testing.assert_allclose(kde.probability(boxes)[::50], [kde.probability(box) for box in boxes[::50]], atol=1e-14)
+
+
+@pytest.mark.parametrize(("lat", "lon"), [(90, 0), (-89.5, 10), (0.3, 179.9), (-60, -20)])
+def test_many_boxes_with_edges_beside_a_point_mass_keep_the_stated_error(lat, lon):
+    kde, rng = ek.fit(ek.SpherePoints(lat=[lat], lon=[lon]), bandwidth=1e-9, degree=100), np.random.default_rng(0)
+    near = np.array([lat, lon]) + rng.uniform(-1, 1, (1500, 2))
+    boxes = [
+        ek.Box(
+            lat=sorted([np.clip(a, -90, 90), rng.uniform(-90, 90)]), lon=rng.permutation([b, b + rng.uniform(0, 359)])
+        )
+        for a, b in near
+    ]
+    together = kde.probability(boxes)
+    gaps = np.abs(together - np.concatenate([kde.probability(boxes[i : i + 500]) for i in (0, 500, 1000)]))
+    assert 0 < gaps.max() < 1e-13  # above 0, as a long list takes another route
+    for row in np.argsort(gaps)[-3:]:
+        assert together[row] == pytest.approx(float(kde.probability(boxes[row], digits=18)), rel=0, abs=1e-13)
+
+
+def test_a_tiny_box_among_many_large_ones_keeps_nine_digits():
+    kde, tiny = ek.fit(scattered(50), bandwidth=0.05), ek.Box(lat=("38.3", "38.300001"), lon=("142.4", "142.400001"))
+    value = kde.probability([tiny, *[ek.Box(lat=(-50, 40), lon=(100, -100))] * 2000])[0]
+    assert value == pytest.approx(float(kde.probability(tiny, digits=18)), rel=1e-10, abs=0)
 
 
 def test_a_fit_in_blocks_is_the_mean_of_its_halves():
