@@ -141,6 +141,8 @@ _TERM = re.compile(
 
 
 def _decimal(text: str) -> Rational:
+    if text.isdigit():
+        return mpq(text, 10)
     mantissa, _, power = text.partition("e")
     whole, _, fraction = mantissa.partition(".")
     exponent = mpz(power.lstrip("+") or 0, 10) if power else 0

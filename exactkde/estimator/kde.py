@@ -15,7 +15,7 @@ from ..fast.series import Series
 from ..geometry.angles import KILOMETRE
 from ..geometry.points import Points
 from ..geometry.region import Region, for_each
-from ..kernels import Smoothing, point_spectrum
+from ..kernels import Smoothing
 from .bandwidth import BandwidthSelection
 from .interval import Interval, confidence_interval
 from .likelihood import log_density
@@ -113,8 +113,7 @@ class KDE:
 
     @cached_property
     def _router(self) -> Router:
-        peak = float(np.abs(self._smoothing.multipliers) @ point_spectrum(self._smoothing.dimension, self.degree))
-        return Router(self._series, self._smoothing, self._points, peak)
+        return Router(self._series, self._smoothing, self._points)
 
     def probability(self, region: Any, *, rtol: Number = None, digits: int | None = None, executor: Any = None) -> Any:
         """The estimate's integral over a region. A list gives an array, and a dict a dict.

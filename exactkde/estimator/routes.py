@@ -19,7 +19,7 @@ from ..fast.series import Series
 from ..geometry.points import Points
 from ..geometry.polygon import Polygon
 from ..geometry.region import Region
-from ..kernels import Smoothing
+from ..kernels import Smoothing, point_spectrum
 
 POLYGON_ERROR = 1e-11
 
@@ -44,11 +44,17 @@ def float_probabilities(series: Series, regions: Sequence[Region]) -> Floats:
 
 
 class Router:
-    """Holds a fit's two representations. `peak` bounds the density, and sets the scale of its errors."""
+    """Holds a fit's two representations."""
 
-    def __init__(self, series: Series, smoothing: Smoothing, points: Points | None, peak: float) -> None:
+    def __init__(self, series: Series, smoothing: Smoothing, points: Points | None) -> None:
         self._series, self._smoothing, self._points = series, smoothing, points
-        self._density_error = 2 * float_error(smoothing.degree) * peak
+
+    @cached_property
+    def _density_error(self) -> float:
+        """The kernel's peak bounds the density, and sets the scale of its errors."""
+        degree = self._smoothing.degree
+        peak = np.abs(self._smoothing.multipliers) @ point_spectrum(self._smoothing.dimension, degree)
+        return 2 * float_error(degree) * float(peak)
 
     @cached_property
     def _certified(self) -> Any:
@@ -123,7 +129,7 @@ class Router:
 
     def warn_if_negative(self, values: Floats) -> None:
         """Say why a probability is below zero."""
-        if not (count := int(np.sum(values < 0))):
+        if not (count := np.count_nonzero(values < 0)):
             return
         what = "a probability is" if len(values) == 1 else f"{count} of {len(values)} probabilities are"
         if self._smoothing.kernel == "vmf":

@@ -83,7 +83,9 @@ class Points(ABC):
 
     def _blocks(self, size: int = _BLOCK) -> Iterator[Self]:
         """The points in order, `size` at a time."""
-        return (self._take(slice(start, start + size)) for start in range(0, len(self), size))
+        if (count := len(self)) <= size:
+            return iter([self])
+        return (self._take(slice(start, start + size)) for start in range(0, count, size))
 
     @property
     def weights(self) -> Floats:

@@ -99,14 +99,14 @@ def _chunks(array: Arrow) -> list[Arrow]:
     return list(getattr(array, "chunks", [array]))
 
 
-def _numpy(array: Arrow, dtype: Any, missing: Any) -> Any:
-    """A copy of a numeric Arrow array, with `missing` for its nulls."""
+def _numpy(array: Arrow, dtype: Any, missing: Any, out: Any = None) -> Any:
+    """A copy of a numeric Arrow array, with `missing` for its nulls. It goes into `out`, if that is given."""
     pieces = [np.empty(0, dtype)]
     for chunk in _chunks(array):
         if len(chunk):
             values = np.frombuffer(chunk.buffers()[1], dtype, len(chunk), chunk.offset * np.dtype(dtype).itemsize)
             pieces.append(np.where(_mask(pc.is_null(chunk)), missing, values) if chunk.null_count else values)
-    return np.concatenate(pieces)
+    return np.concatenate(pieces, out=out)
 
 
 def _mask(flags: Arrow) -> Mask:
@@ -189,7 +189,7 @@ class Cells:
         chunks, floats = _chunks(self.array), np.empty(len(self.array))
 
         def convert(chunk: Arrow, end: int) -> bool:
-            floats[end - len(chunk) : end] = part = _numpy(pc.cast(chunk, pa.float64()), np.float64, np.nan)
+            part = _numpy(pc.cast(chunk, pa.float64()), np.float64, np.nan, floats[end - len(chunk) : end])
             return bool(np.isfinite(part).all())
 
         try:
