@@ -58,7 +58,7 @@ def fit_from(file: str, options: Options) -> SphereKDE | CircleKDE:
         if options.get("arc") or options.get("labels") == "compass"
         else None
     )
-    points = read_points(source, expect, **reading)
+    points = read_points(source, expect, defer_text=True, **reading)
     with stage("Fitting"):
         return fit(points, **fitting)
 

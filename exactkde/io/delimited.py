@@ -143,8 +143,8 @@ def _large_table(source: Source, block: Block, delimiter: str, wanted: Sequence[
     start, width = block.rows[0].line, len(block.rows[0].cells)
     general: list[Table] = []
 
-    def fetch(columns: list[int]) -> list[Any]:
-        labels = [str(i) for i in range(width)]
+    def by_arrow(columns: list[int], floats: Sequence[int] = ()) -> list[Any] | None:
+        types = {str(i): pa.float64() if i in floats else pa.string() for i in range(width)}
         try:
             with source.open() as stream:
                 for _ in range(start - 1):
@@ -152,16 +152,19 @@ def _large_table(source: Source, block: Block, delimiter: str, wanted: Sequence[
                 watched = _Watched(stream)
                 data = arrow_csv.read_csv(
                     watched,
-                    arrow_csv.ReadOptions(column_names=labels, block_size=2**22),
+                    arrow_csv.ReadOptions(column_names=list(types), block_size=2**22),
                     arrow_csv.ParseOptions(delimiter=delimiter),
                     arrow_csv.ConvertOptions(
-                        include_columns=[str(i) for i in columns], column_types=dict.fromkeys(labels, pa.string())
+                        include_columns=[str(i) for i in columns], column_types=types, null_values=[""]
                     ),
                 )
-            if not watched.irregular:
-                return list(data.columns)
         except pa.ArrowException:
-            pass
+            return None
+        return None if watched.irregular else list(data.columns)
+
+    def fetch(columns: list[int]) -> list[Any]:
+        if (arrays := by_arrow(columns)) is not None:
+            return arrays
         general[:] = _tables(source.text(), delimiter, wanted)
         if len(general) != 1:
             raise InputError(f"{source.name} is large and holds several tables: save each in a file of its own")
@@ -174,7 +177,7 @@ def _large_table(source: Source, block: Block, delimiter: str, wanted: Sequence[
             lines = (n for n, line in enumerate(stream, 1) if n >= start and line.rstrip(b"\r\n"))
             return f"line {next(islice(lines, row, None))}"
 
-    return replace(block.table(), fetch=fetch, place=place)
+    return replace(block.table(), fetch=fetch, fetch_floats=by_arrow, place=place)
 
 
 def _tables(text: str, delimiter: str, wanted: Sequence[object]) -> list[Table]:

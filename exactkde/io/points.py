@@ -19,11 +19,14 @@ from ..geometry.angles import UNITS, Angles
 from ..geometry.dates import NOON, Dates
 from ..geometry.points import CirclePoints, SpherePoints
 from . import cells, names
+from .arrays import text_array
 from .choose import Key, choose_table, position_columns
 from .filters import parse_filters, passing
 from .formats import read_tables
 from .source import Source
-from .table import Cells, Table, text_array, with_joined_date
+from .table import Cells, Table, with_joined_date
+
+_ANGLES = ("lat", "lon", "angle", "degrees", "radians")
 
 
 def read(
@@ -98,9 +101,14 @@ def read_points(
     dayfirst: bool | None,
     delimiter: str | None,
     decimal: str | None,
+    defer_text: bool = False,
     **roles: Key | None,
 ) -> SpherePoints | CirclePoints:
-    """`read`, told by `expect` whether "dates" or an "angle" are wanted where a table has both."""
+    """`read`, told by `expect` whether "dates" or an "angle" are wanted where a table has both.
+
+    With `defer_text`, a large file's angles are parsed straight to floats, and it is read again if their
+    exact values are needed. That suits a command, but not points that may outlive their file.
+    """
     given = {role: key for role, key in roles.items() if key is not None}
     if ("values" in given) != (period is not None):
         raise InputError("periodic values need both their column and their period: give values= and period=")
@@ -116,7 +124,8 @@ def read_points(
         chosen, (extras, positions) = choose_table(tables, table, source.name, columns_of)
         decimal = chosen.decimal_mark() if decimal is None else arguments.choice(decimal, "decimal", (".", ","))
         sides = {role: i + 1 for role, i in positions.items() if _holds_hemispheres(chosen, i + 1, role)}
-        fetched = chosen.cells([*positions.values(), *extras.values(), *sides.values()])
+        angles = {i for role, i in positions.items() if defer_text and role in _ANGLES and not sides}
+        fetched = chosen.cells([*positions.values(), *extras.values(), *sides.values()], angles - {*extras.values()})
         columns = {role: fetched[i] for role, i in positions.items()}
         columns |= {role: _with_hemispheres(columns[role], fetched[i]) for role, i in sides.items()}
         if weights is not None:
@@ -158,9 +167,7 @@ def _located(columns: dict[str, Cells], roles: list[str]) -> dict[str, Cells]:
 def _build(
     columns: dict[str, Cells], roles: list[str], period: Number, decimal: str | None, dayfirst: bool | None
 ) -> SpherePoints | CirclePoints:
-    plain = {
-        role: columns[role].plain() if role in ("lat", "lon", "angle", "degrees", "radians") else None for role in roles
-    }
+    plain = {role: columns[role].plain() if role in _ANGLES else None for role in roles}
     if any(column is None for column in plain.values()):
         columns, plain = _located(columns, roles), {}
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,11 +17,10 @@ from ..core.column import Column
 from ..core.errors import InputError, shown
 from ..core.exact import Exact
 from ..core.threads import thread_count
-from ..core.types import Floats, Integers, Mask, Rows
+from ..core.types import Floats, Integers, Mask
 from ..geometry.dates import Dates, to_dates
 from . import cells, names
-
-Arrow = Any
+from .arrays import Arrow, Deferred, Written, chunks_of, take_rows, text_array, to_mask, to_numpy
 
 
 class NoSuchColumnError(InputError):
@@ -37,6 +37,8 @@ class Table:
     sample: Sequence[Sequence[str]] = field(default=(), repr=False)  # the first rows of a table of text
     title: str = ""
     has_header: bool = True
+    # `fetch`, with the second list's columns parsed straight to floats; None if they are not all plain numbers.
+    fetch_floats: Callable[[list[int], list[int]], list[Arrow] | None] | None = None
 
     @classmethod
     def of_rows(cls, header: list[str], rows: list[list[str]], place: Callable[[int], str]) -> Table:
@@ -75,73 +77,34 @@ class Table:
         marks = {cells.decimal_mark(cell) for row in self.sample for cell in row} - {None}
         return marks.pop() if len(marks) == 1 else None
 
-    def cells(self, columns: Iterable[int]) -> dict[int, Cells]:
-        """Several columns, from one pass over the file."""
-        wanted = sorted(set(columns))
-        return {i: Cells(array, self.names[i], self.place) for i, array in zip(wanted, self.fetch(wanted), strict=True)}
+    def cells(self, columns: Iterable[int], floats: Iterable[int] = ()) -> dict[int, Cells]:
+        """Several columns, from one pass over the file. The text of those in `floats` may be left for another."""
+        wanted, rounded = sorted(set(columns)), sorted(floats)
+        if not (rounded and self.fetch_floats and (arrays := self.fetch_floats(wanted, rounded))):
+            arrays, rounded = self.fetch(wanted), []
+        return {
+            i: Cells(array, self.names[i], self.place, partial(self._text_of, i, array) if i in rounded else None)
+            for i, array in zip(wanted, arrays, strict=True)
+        }
 
-
-def _buffer(values: Any) -> Arrow:
-    return pa.py_buffer(np.ascontiguousarray(values))
-
-
-# pa.array and to_numpy import pandas if it is installed, which takes longer than a whole ordinary job.
-def text_array(texts: Sequence[str]) -> Arrow:
-    """An Arrow array of text."""
-    encoded = [text.encode(errors="replace") for text in texts]
-    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int64)
-    return pa.Array.from_buffers(
-        pa.large_string(), len(texts), [None, _buffer(offsets), pa.py_buffer(b"".join(encoded))]
-    )
-
-
-def _chunks(array: Arrow) -> list[Arrow]:
-    return list(getattr(array, "chunks", [array]))
-
-
-def _numpy(array: Arrow, dtype: Any, missing: Any, out: Any = None) -> Any:
-    """A copy of a numeric Arrow array, with `missing` for its nulls. It goes into `out`, if that is given."""
-    pieces = [np.empty(0, dtype)]
-    for chunk in _chunks(array):
-        if len(chunk):
-            values = np.frombuffer(chunk.buffers()[1], dtype, len(chunk), chunk.offset * np.dtype(dtype).itemsize)
-            pieces.append(np.where(_mask(pc.is_null(chunk)), missing, values) if chunk.null_count else values)
-    return np.concatenate(pieces, out=out)
-
-
-def _mask(flags: Arrow) -> Mask:
-    return np.asarray(_numpy(pc.cast(flags, pa.uint8()), np.uint8, 0).astype(bool))
-
-
-def _take(array: Arrow, rows: Any) -> Arrow:
-    return array.take(pa.Array.from_buffers(pa.int64(), len(rows), [None, _buffer(rows.astype(np.int64))]))
-
-
-@dataclass(frozen=True)
-class _Written:
-    """Decimal text in Arrow, with what `Column` needs of a NumPy array."""
-
-    array: Arrow
-
-    def __getitem__(self, rows: Rows) -> _Written:
-        if isinstance(rows, slice) and rows.step is None:
-            return _Written(self.array[rows])
-        return _Written(_take(self.array, np.arange(len(self.array))[rows]))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _Written, (pa.concat_arrays(_chunks(self.array)),)  # a slice would pickle all that it was cut from
-
-    def tolist(self) -> list[str]:
-        return list(self.array.to_pylist())
+    def _text_of(self, column: int, floats: Arrow) -> Arrow:
+        """The text that a column of floats was parsed from."""
+        known, again = to_numpy(floats, np.float64, np.nan), self.cells([column])[column].trimmed()
+        rows = np.flatnonzero(np.isfinite(known))
+        found = again.take(rows).plain_floats() if len(again.array) == len(known) else None
+        if found is not None and np.array_equal(found, known[rows]):
+            return again.array
+        raise InputError("the file changed while it was in use: run this again")
 
 
 @dataclass(frozen=True)
 class Cells:
-    """One column. `place` names a row in messages."""
+    """One column. `place` names a row in messages. If floats stand in for decimal text, `text` reads that."""
 
     array: Arrow
     name: str
     place: Callable[[int], str]
+    text: Callable[[], Arrow] | None = None
 
     @property
     def _is_binary(self) -> bool:
@@ -155,9 +118,19 @@ class Cells:
                 f"column {shown(self.name)} holds {self.array.type}: choose a column of plain values"
             ) from error
 
+    def trimmed(self) -> Cells:
+        """The column as text without padding."""
+        return Cells(self._strings(), self.name, self.place)
+
     def take(self, rows: Integers) -> Cells:
         """Some rows, which keep their places."""
-        return Cells(_take(self.array, rows), self.name, lambda row: self.place(int(rows[row])))
+        text = self.text
+        return Cells(
+            take_rows(self.array, rows),
+            self.name,
+            lambda row: self.place(int(rows[row])),
+            None if text is None else lambda: take_rows(text(), rows),
+        )
 
     def where(self, row: int) -> str:
         """A cell's place, for a message."""
@@ -171,7 +144,7 @@ class Cells:
         """The different texts, and which one each row holds."""
         strings = self._strings()
         texts = pc.unique(strings)
-        return [text or "" for text in texts.to_pylist()], _numpy(pc.index_in(strings, value_set=texts), np.int32, 0)
+        return [text or "" for text in texts.to_pylist()], to_numpy(pc.index_in(strings, value_set=texts), np.int32, 0)
 
     def texts(self) -> list[str]:
         """Every row's text."""
@@ -180,16 +153,16 @@ class Cells:
     def missing(self) -> Mask:
         """Which rows hold nothing."""
         if self._is_binary:
-            return _mask(pc.is_null(self.array, nan_is_null=True))
+            return to_mask(pc.is_null(self.array, nan_is_null=True))
         marked = pc.is_in(pc.utf8_lower(self._strings()), value_set=text_array(sorted(cells.MISSING)))
-        return _mask(marked) | _mask(pc.is_null(self.array))
+        return to_mask(marked) | to_mask(pc.is_null(self.array))
 
     def plain_floats(self) -> Floats | None:
         """The floats, if every row is a plain finite number."""
-        chunks, floats = _chunks(self.array), np.empty(len(self.array))
+        chunks, floats = chunks_of(self.array), np.empty(len(self.array))
 
         def convert(chunk: Arrow, end: int) -> bool:
-            part = _numpy(pc.cast(chunk, pa.float64()), np.float64, np.nan, floats[end - len(chunk) : end])
+            part = to_numpy(pc.cast(chunk, pa.float64()), np.float64, np.nan, floats[end - len(chunk) : end])
             return bool(np.isfinite(part).all())
 
         try:
@@ -203,15 +176,17 @@ class Cells:
         """The column, if every row is a plain finite number."""
         if (floats := self.plain_floats()) is None:
             return None
-        return Column(floats, None if self._is_binary else _Written(self.array))
+        if (text := self.text) is not None:
+            return Column(floats, Deferred(lambda: Written(text())))
+        return Column(floats, None if self._is_binary else Written(self.array))
 
     def numbers(self, parse: Callable[[str], Exact], points_are_decimal: bool = True) -> Column:
         """Every row exactly. What is not a plain number goes to `parse`, which raises the cause if it is none."""
         if self._is_binary:
             if (column := self.plain()) is None:
-                raise self.refusal(int(_mask(pc.is_finite(self.array)).argmin()), "not a finite number")
+                raise self.refusal(int(to_mask(pc.is_finite(self.array)).argmin()), "not a finite number")
             return column
-        if points_are_decimal and (column := replace(self, array=self._strings()).plain()) is not None:
+        if points_are_decimal and (column := self.trimmed().plain()) is not None:
             return column
         texts, codes = self.distinct()
         values = []
@@ -227,14 +202,14 @@ class Cells:
                     else f"{error}: correct it, or leave its row out (for points, where= or --where can)"
                 )
                 raise self.refusal(int((codes == code).argmax()), cause, type(error)) from None
-        exact = _take(text_array(list(map(str, values))), codes)
-        return Column(np.array(list(map(float, values)))[codes], _Written(exact))
+        exact = take_rows(text_array(list(map(str, values))), codes)
+        return Column(np.array(list(map(float, values)))[codes], Written(exact))
 
     def dates(self, dayfirst: bool | None) -> Dates:
         """Every row as a date, by the clock as written."""
         if pa.types.is_timestamp(self.array.type):
             local = pc.local_timestamp(self.array)
-            return to_dates(_numpy(local, np.int64, 0).view(f"datetime64[{local.type.unit}]"))
+            return to_dates(to_numpy(local, np.int64, 0).view(f"datetime64[{local.type.unit}]"))
         texts, codes = self.distinct()
         tidied = np.array(list(map(cells.tidy, texts)), dtype=object)
         days, nanoseconds = to_dates(tidied, dayfirst, lambda code: self.where(int((codes == code).argmax())))
@@ -251,8 +226,10 @@ def with_joined_date(table: Table) -> Table:
     joined, sources = len(table.names), [found[0] for found in parts]
 
     def fetch(columns: list[int]) -> list[Any]:
+        if joined not in columns:
+            return table.fetch(columns)
         fetched = table.cells([*(i for i in columns if i != joined), *sources])
         dates = ["-".join(row) if any(row) else "" for row in zip(*(fetched[i].texts() for i in sources), strict=True)]
         return [text_array(dates) if i == joined else fetched[i].array for i in columns]
 
-    return replace(table, names=[*table.names, "date"], fetch=lambda c: fetch(c) if joined in c else table.fetch(c))
+    return replace(table, names=[*table.names, "date"], fetch=fetch, fetch_floats=None)
