@@ -99,7 +99,7 @@ def big_csv():
             times, ((output, peak), _) = race(
                 lambda path=path, options=options: _run("-m", "exactkde", "prob", path, *options),
                 lambda path=path: _run("-c", "import sys, pandas; pandas.read_csv(sys.argv[1])", path),
-                rounds=3,
+                rounds=5,
             )
         (region,) = json.loads(output)["regions"]
         assert region["count"] == north and abs(region["probability"] - north / 1e7) < 1e-4

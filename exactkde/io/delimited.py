@@ -152,7 +152,7 @@ def _large_table(source: Source, block: Block, delimiter: str, wanted: Sequence[
                 watched = _Watched(stream)
                 data = arrow_csv.read_csv(
                     watched,
-                    arrow_csv.ReadOptions(column_names=list(types), block_size=2**22),
+                    arrow_csv.ReadOptions(column_names=list(types), block_size=2**21),
                     arrow_csv.ParseOptions(delimiter=delimiter),
                     arrow_csv.ConvertOptions(
                         include_columns=[str(i) for i in columns], column_types=types, null_values=[""]
