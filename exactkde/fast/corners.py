@@ -32,11 +32,12 @@ def box_integrals(series: Complexes, rows: Floats) -> Floats:
     """The integral over each box, given as a row of `Box._floats`, from `ColatitudeSeries.times_sine`."""
     (count, orders), sines, cosines = series.shape, series[:-1, 0::2], series[:, 1::2]
     by_k, by_m = (np.concatenate([[0], 1 / np.arange(1, size)]) for size in (count, orders))
+    # sin(k theta) integrates to -cos(k theta) / k and cos(k theta) to sin(k theta) / k: even and odd in k.
     modes = np.zeros((2 * count, 2 * orders), dtype=np.complex128)
     modes[1:count, 0:orders:2] = sines * (by_k[1:] / -2)[:, None]
     modes[:count, 1:orders:2] = cosines * (by_k / 2j)[:, None]
     zonal = modes[:count, 0].copy()
-    modes[:count, :orders] *= by_m * -2j  # twice, for -m
+    modes[:count, :orders] *= by_m * -2j  # 1 / (i m), doubled for -m
     modes[:count:-1, :orders] = modes[1:count, :orders] * (-1) ** np.arange(orders)
     level = np.zeros(orders, dtype=np.complex128)
     level[1::2] = cosines[0] * by_m[1::2] * -1j
