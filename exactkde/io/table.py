@@ -184,7 +184,10 @@ class Cells:
         """Every row exactly. What is not a plain number goes to `parse`, which raises the cause if it is none."""
         if self._is_binary:
             if (column := self.plain()) is None:
-                raise self.refusal(int(to_mask(pc.is_finite(self.array)).argmin()), "not a finite number")
+                raise self.refusal(
+                    int(to_mask(pc.is_finite(self.array)).argmin()),
+                    "not a finite number: correct it, or leave its row out",
+                )
             return column
         if points_are_decimal and (column := self.trimmed().plain()) is not None:
             return column
