@@ -11,9 +11,8 @@ import numpy as np
 
 from ..core.threads import thread_count
 from ..core.types import Complexes, Floats
-from .circle import CircleSeries
+from .circle import NUFFT_EPSILON, CircleSeries
 
-_EPSILON = 1e-14  # below the 2e-13 in its docstring, but above what ducc0.nufft.bestEpsilon reports
 _MAX_DEGREE = 768  # the transform takes about 400 bytes per degree squared
 
 
@@ -46,7 +45,7 @@ def box_integrals(series: Complexes, rows: Floats) -> Floats:
     theta, phi = centres + half_heights * (-1, 1), middles + half_widths * (-1, 1)
     corners = np.stack(np.broadcast_arrays(theta[:, :, None], phi[:, None]), axis=-1).reshape(-1, 2)
     values = ducc0.nufft.u2nu(
-        grid=modes, coord=corners, forward=False, epsilon=_EPSILON, nthreads=thread_count(), fft_order=True
+        grid=modes, coord=corners, forward=False, epsilon=NUFFT_EPSILON, nthreads=thread_count(), fft_order=True
     ).real
     # The terms with m = 0 and with k = 0 integrate to multiples of phi and of theta.
     straight = half_widths[:, 0] * _between(zonal, theta) + half_heights[:, 0] * _between(level, phi)

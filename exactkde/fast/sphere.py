@@ -12,6 +12,7 @@ from ..core.progress import track
 from ..core.types import Complexes, Floats
 from ..geometry.polygon import Polygon
 from ..geometry.shapes import Box, Cap
+from ..kernels import point_spectrum
 from . import corners, harmonics
 from .boxes import ColatitudeSeries, box_indicator
 from .indices import degrees_of, starts
@@ -88,7 +89,7 @@ class SphereSeries:
             return self._by_colatitude.boxes(rows)
         # Corners hold only the absolute error. That is all that is stated once 2 * area * peak >= 1, and by
         # Cauchy-Schwarz this bound on the density is at most the kernel's peak.
-        bound = np.sqrt(self.power() * (2 * np.arange(self.degree + 1) + 1) / (4 * np.pi)).sum()
+        bound = np.sqrt(self.power() * point_spectrum(2, self.degree)).sum()
         _, half_heights, sines, _, half_widths = rows.T
         large = 8 * sines * np.sin(half_heights) * half_widths * bound >= 1
         if not corners.pays(int(large.sum()), self.degree):
