@@ -9,6 +9,8 @@ from hypothesis import settings
 os.environ["MPLBACKEND"] = "agg"
 os.environ["EXACTKDE_OFFLINE"] = "1"  # only the tests with a server on loopback unset it
 
+collect_ignore = ["tests/user_script.py"]  # for mypy, and wrong on purpose
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 

@@ -110,6 +110,7 @@ def cost_model():
     """Parts of a certified job at degree 2,000, timed and scaled up to 10^6 points. The whole takes hours."""
     from exactkde.certified import moments, sphere
     from exactkde.core.plan import recurrence_bits
+    from exactkde.geometry.points import observations_of
 
     degree, points = 2000, ek.SpherePoints(**uniform_degrees(10**6))
     (fit_time,), (kde,) = race(lambda: ek.fit(points, bandwidth=0.0016, degree=degree), rounds=2)
@@ -118,7 +119,9 @@ def cost_model():
     yield Row("Fit 10^6 points at degree 2,000", seconds(fit_time), f"its first box, {seconds(box_time)}", "", "", None)
     bits = ek.plan(degree, 30).bits - recurrence_bits(degree)
     waves = partial(sphere._waves, degree)
-    (shard_time,), (sums,) = race(lambda: moments.weighted_sums(waves, points[:2048], degree + 1, bits, None), rounds=1)
+    (shard_time,), (sums,) = race(
+        lambda: moments.weighted_sums(waves, observations_of(points[:2048]), degree + 1, bits, None), rounds=1
+    )
     assert abs(sums.blocks[0][0, 0] * sums.unit - 1) < 1e-30
     total = f"{shard_time * 10**6 / 2048 / 3600:.1f} h for 10^6"
     yield Row(

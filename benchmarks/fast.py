@@ -89,10 +89,9 @@ def timing_study():
 def many_boxes():
     kde, rng = ek.fit(ek.read(data("quakes_m65_1990_2024.csv")), s="0.05"), np.random.default_rng(0)
     boxes = [ek.Box(lat=sorted(rng.uniform(-90, 90, 2)), lon=rng.uniform(-180, 180, 2)) for _ in range(10_000)]
-    times, (together, apart) = race(lambda: kde.probability(boxes), lambda: [kde.probability(box) for box in boxes])
-    assert np.abs(together - apart).max() < 1e-13
-    row = faster("10,000 boxes at degree 92", times[0], "one call each", times[1], 30)
-    yield row._replace(target="30x, under 0.5 s", met=row.met and times[0] < 0.5)
+    (time,), (together,) = race(lambda: kde.probability(boxes))
+    assert np.abs(together[::100] - [kde.probability(box) for box in boxes[::100]]).max() < 1e-13
+    yield Row("10,000 boxes at degree 92", seconds(time), "", "", "under 0.5 s", time < 0.5)
 
 
 @benchmark

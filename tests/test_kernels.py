@@ -1,4 +1,5 @@
 import math
+from typing import get_args
 
 import mpmath
 import numpy as np
@@ -8,7 +9,9 @@ from scipy.special import i0e
 from support import GLOBE, scattered
 
 import exactkde as ek
-from exactkde.kernels import paper_degree
+from exactkde.kernels import KERNELS, KernelName
+from exactkde.kernels.butterworth import Butterworth
+from exactkde.kernels.recipe import paper_degree
 
 
 @pytest.mark.parametrize(("s", "sphere", "circle", "r"), [("0.5", 19, 85, 6), (1, 8, 17, 7), (2, 4, 6, 8)])
@@ -60,7 +63,7 @@ def test_weights_use_kishs_size():
 def test_a_callable_symbol_is_used_but_never_certified(symbol):
     points = scattered(30)
     kde = ek.fit(points, s=1, kernel=symbol)
-    np.testing.assert_allclose(kde.coefficients, ek.fit(points, s=1).coefficients, atol=1e-16)
+    np.testing.assert_allclose(kde.coefficients, ek.fit(points, s=1).coefficients, atol=1e-16, rtol=0)
     with pytest.raises(ek.InputError, match="callable"):
         kde.probability(GLOBE, digits=5)
 
@@ -106,3 +109,37 @@ def test_vmf_is_its_closed_form_on_the_circle(h):
 def test_a_background_makes_the_density_positive():
     values = ek.fit(scattered(5), kernel="vmf", bandwidth=0.02, background=0.01).grid(2).values
     assert values.min() == pytest.approx(0.01 / (4 * math.pi), rel=1e-7)
+
+
+class Triangle(Butterworth):
+    """Made up here. It even inherits from a kernel that has formulas."""
+
+    name = "triangle"
+
+    def multipliers(self, h, degree):
+        return np.maximum(1 - h * np.arange(degree + 1.0), 0)
+
+    def last_degree(self, h):
+        return int(1 / h)
+
+
+def test_a_new_kernel_is_one_line_in_the_table_and_gets_no_proof(monkeypatch, tmp_path):
+    monkeypatch.setitem(KERNELS, "triangle", Triangle())
+    kde, arc = ek.fit(ek.CirclePoints(degrees=[0]), kernel="triangle", bandwidth=0.25), ek.Arc(degrees=(0, 90))
+    fejer = np.sin(2 * 0.7) ** 2 / np.sin(0.35) ** 2 / (8 * np.pi)
+    ek.save(kde, tmp_path / "fit.ekde")
+    for each in (kde, ek.load(tmp_path / "fit.ekde")):
+        assert each.kernel == "triangle" and each.pdf(radians=0.7) == pytest.approx(fejer, rel=0, abs=1e-15)
+    for job in (
+        lambda: kde.probability(arc, digits=10),
+        lambda: kde.pdf(degrees=0, rtol=2e-16),
+        lambda: ek.expansion.probability(kde, arc),
+        lambda: ek.expansion.pdf(kde, degrees=0),
+        lambda: ek.symbolic.probability(kde, arc),
+    ):
+        with pytest.raises(ek.InputError, match="triangle kernel"):
+            job()
+
+
+def test_type_checkers_know_every_kernel():
+    assert set(KERNELS) <= set(get_args(KernelName))

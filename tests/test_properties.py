@@ -56,7 +56,7 @@ def test_a_weight_of_two_is_a_repeated_point(lat, lon, options, band, span):
         fit([(lat, lon, 2), (5, 6, 1)], options),
         fit([(lat, lon, 1), (5, 6, 1), (lat, lon, 1)], options),
     )
-    np.testing.assert_allclose(weighted.coefficients, repeated.coefficients, atol=1e-15)
+    np.testing.assert_allclose(weighted.coefficients, repeated.coefficients, atol=1e-15, rtol=0)
     assert repeated.probability(box(band, span), digits=60).mid in weighted.probability(box(band, span), digits=25)
 
 

@@ -12,13 +12,13 @@ from typing import Any
 
 from flint import acb, arb, ctx, fmpq
 
-from ..core.enclosure import Certified
+from ..core.enclosure import Certified, proved_bits
 from ..core.errors import PrecisionError
 from ..core.exact import Exact
 from ..core.limits import MAX_RESULT_EXPONENT, check_limit
 from ..core.plan import digit_bits
 from ..core.types import Ball, Rational
-from ..geometry.points import Polar, Vector
+from ..geometry.observations import Polar, Vector
 
 _lock = threading.RLock()
 _MAX_BITS = 4_000_000
@@ -111,11 +111,6 @@ def enclosure(ball: Ball, digits: int, bits: int) -> Certified:
     return Certified(floor(mid, mid_exponent), floor(rad, rad_exponent) + 2, exponent, digits, bits)
 
 
-def _proved_bits(value: Certified) -> int:
-    """A k with radius < |midpoint| * 2**-k."""
-    return value._mid.bit_length() - 1 - value._rad.bit_length()
-
-
 def refine(
     compute: Callable[[int], Ball], digits: int, bits: int, is_zero: Callable[[], bool] | None = None, cap: int = 0
 ) -> Certified:
@@ -128,10 +123,10 @@ def refine(
         ball, more = compute(bits), bits
         if ball.is_finite():
             best = enclosure(ball, digits, bits)
-            if not best._rad or _proved_bits(best) >= needed:
+            if proved_bits(best) >= needed:
                 return best
-            if _proved_bits(best) > 0:
-                more = needed - _proved_bits(best) + 32
+            if proved_bits(best) > 0:
+                more = needed - int(proved_bits(best)) + 32
         if is_zero is not None and ball.contains(0):
             if is_zero():
                 return Certified(0, 0, 0, digits, bits)
@@ -140,7 +135,7 @@ def refine(
             break
         bits = min(bits + more, cap)
     if best is not None:
-        best = replace(best, digits=max(int((_proved_bits(best) - _SPARE_BITS) * math.log10(2)), 0))
+        best = replace(best, digits=max(int((proved_bits(best) - _SPARE_BITS) * math.log10(2)), 0))
     raise PrecisionError(
         f"{digits} digits were not proved at the cap of {bits:,} bits, and the value may be exactly zero: "
         f"use the best enclosure, {best}, which is this error's .best",

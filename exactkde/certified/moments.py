@@ -16,12 +16,13 @@ from ..core.errors import InputError
 from ..core.limits import check_memory
 from ..core.plan import plan
 from ..core.types import Array, Ball, Rational
-from ..geometry.points import SPACES, Points
-from ..geometry.polygon import Polygon
-from ..geometry.region import Region
-from ..kernels import Smoothing
+from ..geometry.observations import SPACES, Observations
+from ..geometry.outlines import Outline
+from ..geometry.region import Terms
+from ..kernels.model import Smoothing
 from . import products, workers
 from .balls import refine, to_ball, working_precision
+from .symbol import JOB, MULTIPLIERS
 
 _SHARD_POINTS = 2048
 
@@ -37,21 +38,21 @@ class Sums(NamedTuple):
     unit: Rational
 
 
-def _shard_sums(make_waves: WaveMaker, shard: Points, scale: Rational, bits: int) -> list[Array]:
+def _shard_sums(make_waves: WaveMaker, shard: Observations, scale: Rational, bits: int) -> list[Array]:
     with working_precision(bits + 32):
-        weights = [to_ball(weight / scale) for weight in shard._exact_weights()]
-        pairs = make_waves(shard._exact_locations(), weights, bits)
+        weights = [to_ball(weight / scale) for weight in shard.exact_weights()]
+        pairs = make_waves(shard.exact_locations(), weights, bits)
     return [products.product(left, right, bits) for left, right in pairs]
 
 
-def weighted_sums(make_waves: WaveMaker, points: Points, length: int, bits: int, executor: Any) -> Sums:
+def weighted_sums(make_waves: WaveMaker, points: Observations, length: int, bits: int, executor: Any) -> Sums:
     """The products of the waves, none longer than `length`, averaged over the points."""
     count = len(points)
-    scale = 2 * mpq(points._largest_weight())  # above every exact weight, of which that float is a rounding
-    total = points._weight_sums[0] / scale
+    scale = 2 * mpq(points.largest_weight)  # above every exact weight, of which that float is a rounding
+    total = points.weight_sums[0] / scale
     bits = products.fixed_point_bits(bits + int(count / total).bit_length())
     size = _SHARD_POINTS if executor is None else min(count // (2 * workers.worker_count(executor)) + 1, _SHARD_POINTS)
-    tasks = (partial(_shard_sums, make_waves, shard, scale, bits) for shard in points._blocks(size))
+    tasks = (partial(_shard_sums, make_waves, shard, scale, bits) for shard in points.blocks(size))
     blocks: list[Array] = []
     for shard in workers.run(tasks, -(-count // size), "Certified moments", executor):
         blocks = [old + new for old, new in zip(blocks, shard, strict=True)] if blocks else shard
@@ -62,8 +63,9 @@ def weighted_sums(make_waves: WaveMaker, points: Points, length: int, bits: int,
 class CertifiedSeries(ABC):
     """A fit's coefficients as balls. They are computed once, and again only for a higher precision."""
 
-    def __init__(self, points: Points, smoothing: Smoothing) -> None:
+    def __init__(self, points: Observations, smoothing: Smoothing) -> None:
         self.points, self.smoothing, self.degree = points, smoothing, smoothing.degree
+        smoothing.kernel.formula_in(MULTIPLIERS, JOB)  # refuse before any work
         self._lock = threading.Lock()
         self._bits, self._coefficients = 0, None
 
@@ -97,10 +99,10 @@ class CertifiedSeries(ABC):
         """The density at an exact location."""
         return self._refine(partial(self._density, location=location), digits, executor)
 
-    def probability(self, region: Region, digits: int, executor: Any = None) -> Certified:
+    def probability(self, region: Terms, digits: int, executor: Any = None) -> Certified:
         """The probability of a region."""
-        constant, sign, shapes = region._terms()
-        if any(isinstance(shape, Polygon) for shape in shapes):
+        constant, sign, shapes = region
+        if any(isinstance(shape, Outline) for shape in shapes):
             raise InputError(
                 "a polygon's probability comes from a quadrature in float64 (error below 1e-11) and cannot be "
                 "certified: drop digits or rtol, or use a Box or a Cap"

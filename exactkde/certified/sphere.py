@@ -20,8 +20,8 @@ from ..core.exact import PI
 from ..core.plan import recurrence_bits
 from ..core.progress import track
 from ..core.types import Ball
-from ..geometry.points import Points, Polar, Vector
-from ..geometry.shapes import Box, Cap
+from ..geometry.observations import Observations, Polar, Vector
+from ..geometry.shapes import Disc, Rectangle
 from . import legendre, workers
 from .balls import bits_below_one, direction, phase, to_ball, working_precision
 from .circle import arc_integrals
@@ -70,7 +70,7 @@ def _project(m: int, columns: list[list[int]]) -> list[list[int]]:
     return [list(map(int, part)) for part in zip(*values, strict=True)]
 
 
-def product_moments(points: Points, degree: int, bits: int, executor: Any = None) -> Iterator[Order]:
+def product_moments(points: Observations, degree: int, bits: int, executor: Any = None) -> Iterator[Order]:
     """For each m, the weighted means of P_l^m(cos theta) exp(-i m phi), by integer matrix products."""
     accuracy = bits - recurrence_bits(degree)
     blocks, error, unit = weighted_sums(partial(_waves, degree), points, degree + 1, accuracy, executor)
@@ -97,12 +97,12 @@ def product_moments(points: Points, degree: int, bits: int, executor: Any = None
         yield order
 
 
-def plain_moments(points: Points, degree: int, bits: int) -> Iterator[Order]:
+def plain_moments(points: Observations, degree: int, bits: int) -> Iterator[Order]:
     """The same means in plain ball arithmetic, a point at a time: faster for a handful of points."""
     with working_precision(bits):
-        total = points._weight_sums[0]
-        weights = [to_ball(weight / total) for weight in points._exact_weights()]
-        directions = list(map(direction, points._exact_locations()))
+        total = points.weight_sums[0]
+        weights = [to_ball(weight / total) for weight in points.exact_weights()]
+        directions = list(map(direction, points.exact_locations()))
     for m in track(range(degree + 1), "Certified coefficients"):
         with working_precision(bits):
             columns = zip(*(legendre.column(m, degree, t.real, t.imag) for t, _ in directions), strict=True)
@@ -149,17 +149,17 @@ class CertifiedSphere(CertifiedSeries):
             columns = (map(mul, column, extra[m:]) for m, column in enumerate(columns))
         return _contract(coefficients, columns, (phi**m for m in orders))
 
-    def _integral(self, coefficients: list[Order], shape: Box | Cap) -> Ball:
-        if isinstance(shape, Cap):
+    def _integral(self, coefficients: list[Order], shape: Rectangle | Disc) -> Ball:
+        if isinstance(shape, Disc):
             # Funk-Hecke: the density at the centre, each degree times 2 pi times its integral over the cap.
-            with working_precision(ctx.prec + 2 * bits_below_one(shape._radius)):
+            with working_precision(ctx.prec + 2 * bits_below_one(shape.radius)):
                 column = next(
-                    legendre.integral_columns(self.degree, phase(shape._radius), acb(1), to_ball(shape._radius))
+                    legendre.integral_columns(self.degree, phase(shape.radius), acb(1), to_ball(shape.radius))
                 )
                 extra = [2 * arb.pi() * integral for integral in column]
-            return self._density(coefficients, shape._centre, extra)
-        band = shape._theta
-        across = arc_integrals(shape._phi, self.degree + 1)
+            return self._density(coefficients, shape.centre, extra)
+        band = shape.theta
+        across = arc_integrals(shape.phi, self.degree + 1)
         # The antiderivatives at the two edges agree to about the band's area.
         lost = bits_below_one(band.width) + bits_below_one(min(band.end, PI - band.start))
         with working_precision(ctx.prec + lost):

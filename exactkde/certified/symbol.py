@@ -7,29 +7,35 @@ import math
 from flint import arb, ctx
 
 from ..core.types import Ball
-from ..geometry.points import Points
-from ..kernels import Smoothing
+from ..geometry.observations import Observations
+from ..kernels.butterworth import Butterworth
+from ..kernels.kernel import Kernel
+from ..kernels.model import Smoothing
+from ..kernels.vmf import VonMisesFisher
 from .balls import to_ball, working_precision
 
+JOB = "digits=, or an rtol beyond float64,"
 
-def multipliers(smoothing: Smoothing, points: Points) -> list[Ball]:
+
+def multipliers(smoothing: Smoothing, points: Observations) -> list[Ball]:
     """One ball for each degree of the series, at the working precision."""
     if smoothing.exact_bandwidth is not None:
         h = to_ball(smoothing.exact_bandwidth)
     else:
-        h = to_ball(points._exact_effective_size()) ** to_ball(smoothing.bandwidth_exponent)
-    shift, degrees = smoothing.dimension - 1, range(1, smoothing.degree + 1)
-    if smoothing.kernel == "vmf":
-        values = _bessel_ratios(arb(shift) / 2, 1 / (h * h), smoothing.degree)
-    else:
-        values = [1 / (1 + (h * arb(l * (l + shift)).sqrt()) ** smoothing.r) for l in degrees]
+        h = to_ball(points.exact_effective_size()) ** to_ball(smoothing.bandwidth_exponent)
+    values = smoothing.kernel.formula_in(MULTIPLIERS, JOB)(smoothing.kernel, h, smoothing.degree)
     kept = to_ball(1 - smoothing.background)
     return [arb(1), *(kept * value for value in values)]
 
 
-def _bessel_ratios(first_order: Ball, kappa: Ball, degree: int) -> list[Ball]:
-    """I_{first_order + l}(kappa) / I_{first_order}(kappa) for l = 1..degree."""
-    bits = ctx.prec
+def _butterworth(kernel: Kernel, h: Ball, degree: int) -> list[Ball]:
+    eigenvalues = (l * (l + kernel.dimension - 1) for l in range(1, degree + 1))
+    return [1 / (1 + (h * arb(eigenvalue).sqrt()) ** kernel.order) for eigenvalue in eigenvalues]
+
+
+def _bessel_ratios(kernel: Kernel, h: Ball, degree: int) -> list[Ball]:
+    """I_{first_order + l}(kappa) / I_{first_order}(kappa)."""
+    bits, first_order, kappa = ctx.prec, arb(kernel.dimension - 1) / 2, 1 / (h * h)
     if kappa > max(degree**2, bits):
         # Upward, I_{v+1} = I_{v-1} - (2 v / kappa) I_v widens by about exp(l**2 / kappa), which is below e.
         with working_precision(bits + 32):
@@ -51,3 +57,7 @@ def _bessel_ratios(first_order: Ball, kappa: Ball, degree: int) -> list[Ball]:
         product *= ratio
         values.append(product)
     return values
+
+
+MULTIPLIERS = {Butterworth: _butterworth, VonMisesFisher: _bessel_ratios}
+"""For degrees 1 to `degree`."""

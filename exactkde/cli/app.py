@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import atexit
-import gc
 import os
 import sys
 import warnings
@@ -54,7 +52,6 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run one command and exit."""
-    atexit.register(gc.freeze)  # the collections at exit would take 50 ms and free nothing that matters
     if hasattr(sys.stdout, "reconfigure"):  # a name that the terminal cannot encode must not lose the result
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

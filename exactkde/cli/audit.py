@@ -66,7 +66,7 @@ def audit(function: str, file: str | None, target: str | None, **options: Any) -
     settings = {
         name: options[name] for name in ("max_degree", "min_digits", "normalized", "regularized", "float_inputs")
     }
-    report = validation.audit(file if target is None else _imported(target), function, **settings)
+    report = validation.audit(str(file) if target is None else _imported(target), function, **settings)
     click.echo(report)
     if options["plot"] is not None:
         save_figure(report.plot, options["plot"])

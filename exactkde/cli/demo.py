@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import click
 
+from ..core.enclosure import rational_of
 from ..estimator.fit import fit
 from ..geometry.shapes import Box
 from ..io.output import aligned
@@ -26,7 +27,7 @@ def demo() -> None:
     fast, fast_time = timed(lambda: kde.probability(alaska))
     proved, proved_time = timed(lambda: kde.probability(alaska, digits=50))
     printed, printed_time = timed(lambda: expansion.probability(kde, alaska, working_digits="float64"))
-    right = [agreeing_digits(value, proved._rational(), 17) for value in (fast, printed)]
+    right = [agreeing_digits(value, rational_of(proved), 17) for value in (fast, printed)]
     rows = [
         ("arithmetic", "probability", "time"),
         ("fast, float64", repr(fast), fast_time),

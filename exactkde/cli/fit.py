@@ -8,9 +8,10 @@ from typing import Any
 import click
 
 from ..core.errors import InputError
+from ..estimator.estimate import estimate_of
 from ..estimator.spaces import CircleKDE, SphereKDE
 from ..geometry.arc import Arc
-from ..geometry.dates import day_at
+from ..geometry.points import SpherePoints
 from ..io.archive import save
 from . import options as shared
 from .inputs import fit_from
@@ -30,18 +31,14 @@ def _modes(kde: SphereKDE | CircleKDE) -> list[str]:
         modes = kde.modes()
     except InputError as error:  # a uniform density, or one too fine to survey
         return [f"none ({error})"]
-    if isinstance(kde, SphereKDE):
+    if isinstance(modes, SpherePoints):
         return [f"lat {lat:.2f} lon {lon:.2f}" for lat, lon in zip(modes.lat, modes.lon, strict=True)]
-    return [_angle(kde, degrees) for degrees in modes.degrees]
-
-
-def _angle(kde: CircleKDE, degrees: float) -> str:
-    return day_at(math.radians(degrees)) if kde._is_of_dates else f"{degrees % 360:.1f} degrees"
+    return list(map(estimate_of(kde).scale.text, modes.radians))
 
 
 def _arc(kde: CircleKDE, arc: Arc) -> str:
-    start, end = arc.degrees
-    return f"{_angle(kde, start + 1e-6)} to {_angle(kde, end - 1e-6)}"
+    (start, end), text = arc.degrees, estimate_of(kde).scale.text
+    return f"{text(math.radians(start + 1e-6))} to {text(math.radians(end - 1e-6))}"
 
 
 @click.command(short_help="Fit once, summarise the density, and save it.")

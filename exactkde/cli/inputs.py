@@ -16,16 +16,16 @@ from ..core.progress import stage
 from ..core.threads import set_threads
 from ..estimator.fit import fit, read_options
 from ..estimator.spaces import CircleKDE, SphereKDE
-from ..geometry.arc import Arc
+from ..geometry.arc import Arc, arc_of
 from ..geometry.region import Region
+from ..geometry.scales import Period, Scale
 from ..geometry.shapes import Box, Cap
-from ..io.archive import is_archive, load
+from ..io.archive import is_archive, load_from
 from ..io.source import Source
 
 Options = dict[str, Any]
 _FITTING = ("s", "bandwidth", "bandwidth_km", "kernel", "background", "r", "degree")
-_READING = ("period", "where", "table", "dayfirst", "delimiter", "decimal")
-_COLUMNS = ("lat", "lon", "degrees", "radians", "dates", "values", "weights")
+_ROLES = ("lat", "lon", "degrees", "radians", "dates", "values")
 
 
 def keep_input(file: str, output: str | None) -> None:
@@ -36,29 +36,24 @@ def keep_input(file: str, output: str | None) -> None:
 
 def fit_from(file: str, options: Options) -> SphereKDE | CircleKDE:
     """Fit the points in a file, or load the fit that it holds."""
-    from ..io.points import read_points
+    from ..io.points import Reading, read_points
 
     keep_input(file, options.get("output"))
     set_threads(options["threads"])
     fitting = {name: options[name] for name in _FITTING if options[name] is not None}
     with warnings.catch_warnings(action="ignore"):  # the fit itself will warn
         read_options(**fitting)  # a mistake should not wait for a long read
-    reading = {name: options[name] for name in _READING} | {role: options[f"{role}_column"] for role in _COLUMNS}
+    roles = {role: options[f"{role}_column"] for role in _ROLES}
+    reading = Reading(*(options["weights_column" if name == "weights" else name] for name in Reading._fields))
     source = Source(file, options["encoding"])
     if is_archive(source):
-        if fitting or any(value not in (None, ()) for name, value in reading.items() if name != "period"):
+        if fitting or any(value not in (None, ()) for value in (*roles.values(), *reading._replace(period=None))):
             raise InputError(
                 f"{source.name} is a saved fit: drop the options for reading and fitting, or give the data"
             )
-        return load(source)
-    expect = (
-        "dates"
-        if options.get("dates")
-        else "angle"
-        if options.get("arc") or options.get("labels") == "compass"
-        else None
-    )
-    points = read_points(source, expect, defer_text=True, **reading)
+        return load_from(source)
+    angles = options.get("arc") or options.get("labels") == "compass"
+    points = read_points(source, roles, reading, "dates" if options.get("dates") else "angle" if angles else None)
     with stage("Fitting"):
         return fit(points, **fitting)
 
@@ -83,15 +78,10 @@ def regions_from(options: Options, with_box: bool = True) -> dict[str, Region]:
     for lat, lon, size in options["cap"]:
         radius = {"km": size[:-2]} if size.lower().endswith("km") else {"radius": size}
         named.append(("cap", Cap(lat=lat, lon=lon, **radius)))
-    for ends in options["arc"]:
-        unit = "radians" if options["radians"] else "degrees"
-        periodic = options["period"] is not None and not options["radians"]
-        named.append(
-            (
-                f"arc {ends[0]} to {ends[1]}",
-                Arc.from_period(ends, period=options["period"]) if periodic else Arc(**{unit: ends}),
-            )
-        )
+    scale = Scale("radians" if options["radians"] else "degrees")
+    if options["period"] is not None and not options["radians"]:
+        scale = Period(length=options["period"])
+    named += [(f"arc {ends[0]} to {ends[1]}", arc_of(scale.parse_arc(ends))) for ends in options["arc"]]
     named += [(f"{first} to {last}", Arc.from_dates(first, last)) for first, last in options["dates"]]
     if options["regions"] is not None:
         keep_input(options["regions"], options.get("output"))

@@ -11,6 +11,7 @@ from ..core import arguments
 from ..core.errors import InputError
 from ..core.progress import stage
 from ..estimator.spaces import SphereKDE
+from ..geometry.scales import DIALS
 from ..io.export import SUFFIXES, export
 from ..io.output import atomic
 from . import options as shared
@@ -45,7 +46,7 @@ def save_figure(draw: Any, path: str) -> None:
 )
 @click.option("--points/--no-points", default=True, help="Draw the data.")
 @click.option("--sky", is_flag=True, help="Reverse longitude, and leave out the coastlines.")
-@click.option("--labels", type=click.Choice(["degrees", "compass", "months"]), help="Labels round the circle.")
+@click.option("--labels", type=click.Choice(list(DIALS)), help="Labels round the circle.")
 @click.option("--title", metavar="TEXT")
 @click.option("--step", default="1", metavar="DEGREES", help="The spacing of an exported grid (default 1).")
 @click.option(

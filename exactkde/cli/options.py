@@ -10,6 +10,7 @@ from click import option
 
 from ..core.errors import InputError, shown
 from ..io.output import atomic
+from ..kernels import KERNELS
 
 Decorator = Callable[[Any], Any]
 NEGATIVE_ARGUMENTS = {"ignore_unknown_options": True}  # so that -0.5 is an argument
@@ -35,7 +36,7 @@ fitting = together(
     option("--bandwidth-km", metavar="KM", help="h in kilometres."),
     option(
         "--kernel",
-        type=click.Choice(["butterworth", "vmf"]),
+        type=click.Choice(list(KERNELS)),
         help="The paper's (default), or vmf, which is never negative.",
     ),
     option("--background", metavar="SHARE", help="Spread this share of the mass uniformly."),

@@ -12,47 +12,51 @@ import numpy as np
 from ..core import arguments
 from ..core.errors import InputError
 from ..core.plan import ARITHMETICS, float_error, plan, tolerance
+from ..estimator.estimate import Accuracy, estimate_of
 from ..estimator.kde import KDE
-from ..estimator.routes import POLYGON_ERROR
-from ..geometry.points import SPACES
-from ..geometry.polygon import Polygon
-from ..geometry.region import Region, check_region
+from ..geometry.observations import SPACES
+from ..geometry.region import Region, check_region, terms_of
 from ..io.output import aligned, csv_text, spreadsheet_text
 from . import options as shared
 from .inputs import Options, executor_from, fit_from, required_regions
 from .results import choose_arithmetic, describe, number_text, working_bits
 
 
-def _by_expansion(kde: KDE, regions: list[Region], digits: int, fixed: str | None) -> tuple[list[Any], int, str]:
+def _by_expansion(kde: KDE[Any], regions: list[Region], digits: int, fixed: str | None) -> tuple[list[Any], int, str]:
     from .. import expansion
 
     values = expansion.probability(kde, regions, digits=digits, working_digits=fixed)
-    kde._router.warn_if_negative(np.array(values, dtype=np.float64))
+    estimate_of(kde).warn_if_negative(np.array(values, dtype=np.float64))
     texts = [number_text(value, digits) for value in values]
     if fixed is not None:
         return texts, working_bits(fixed), "fixed and unchecked"
-    bits = plan(kde.degree, digits, arithmetic="expansion", space=SPACES[kde._smoothing.dimension]).bits
+    bits = plan(kde.degree, digits, arithmetic="expansion", space=SPACES[estimate_of(kde).smoothing.dimension]).bits
     return texts, bits, f"{digits} digits, checked but not proved"
 
 
 def _compute(
-    kde: KDE, regions: list[Region], arithmetic: str, digits: int, options: Options
+    kde: KDE[Any], regions: list[Region], arithmetic: str, digits: int, options: Options
 ) -> tuple[list[Any], str, int, str]:
     """The probabilities, the arithmetic used, its bits, and what that promises."""
     if arithmetic == "expansion":
         texts, bits, promise = _by_expansion(kde, regions, digits, options["working_digits"])
         return texts, arithmetic, bits, promise
-    proved = arithmetic == "certified"
+    proved, estimate = arithmetic == "certified", estimate_of(kde)
     with executor_from(options["workers"], options["scheduler"]) as executor:
-        values, used = kde._router.probabilities(regions, options["rtol"], digits if proved else None, executor)
+        values, used = estimate.probabilities(regions, Accuracy(options["rtol"], digits if proved else None, executor))
     if proved:
         return list(map(str, values)), arithmetic, max(used), f"{digits} digits proved"
     if options["rtol"] is not None:
         raised = sum(bits > 53 for bits in used)
         promise = f"relative error within {options['rtol']}; {raised} of {len(used)} needed more than float64"
         return values.tolist(), "certified" if raised else "fast", max(used), promise
-    error = max(float_error(kde.degree), POLYGON_ERROR * any(isinstance(region, Polygon) for region in regions))
-    return values.tolist(), arithmetic, 53, f"float64, absolute error below {error:.2g} as measured"
+    error = estimate.density.probability_errors(list(map(terms_of, regions)), values).max()
+    return (
+        values.tolist(),
+        arithmetic,
+        53,
+        f"float64, absolute error below {max(error, float_error(0)):.2g} as measured",
+    )
 
 
 @click.command(short_help="Probabilities of regions, in float64 or to proved digits.")
@@ -90,11 +94,13 @@ def prob(file: str, **options: Any) -> None:
         raise InputError("--rtol chooses the arithmetic by itself: drop --digits and --arithmetic")
     regions = required_regions(options)
     kde = fit_from(file, options)
-    shapes = [check_region(region, kde._smoothing.dimension) for region in regions.values()]
+    estimate = estimate_of(kde)
+    shapes = [check_region(region, estimate.smoothing.dimension) for region in regions.values()]
     values, arithmetic, bits, promise = _compute(kde, shapes, arithmetic, digits, options)
     rows: list[dict[str, Any]] = []
     for name, region, value in zip(regions, shapes, values, strict=True):
-        count, frequency = (None, None) if kde._points is None else kde._points._tally(region.contains(kde._points))
+        inside = None if estimate.kept is None else region.contains(estimate.kept)
+        count, frequency = (None, None) if inside is None else (int(inside.sum()), estimate.data.share(inside))
         rows.append({"name": name, "count": count, "frequency": frequency, "probability": value})
         if options["interval"] is not None:
             rows[-1] |= kde.interval(region, options["interval"])._asdict()

@@ -13,6 +13,7 @@ from ..core.exact import to_exact
 from ..core.plan import digit_bits
 from ..core.types import Rational
 from ..estimator.kde import KDE
+from ..estimator.spaces import SphereKDE
 
 
 def choose_arithmetic(arithmetic: str | None, digits: str | None, working_digits: str | None) -> str:
@@ -47,10 +48,10 @@ def agreeing_digits(value: Any, reference: Rational, most: int) -> int:
     return next((digits for digits in range(most) if error * mpq(10) ** (digits + 1) > abs(reference)), most)
 
 
-def describe(kde: KDE) -> str:
+def describe(kde: KDE[Any]) -> str:
     """One line on a fit."""
     chosen = f", chosen by {kde.selection.criterion}" if kde.selection else ""
-    km = f" ({kde.bandwidth_km:.4g} km{chosen})" if kde._smoothing.dimension == 2 else f" ({chosen[2:]})" * bool(chosen)
+    km = f" ({kde.bandwidth_km:.4g} km{chosen})" if isinstance(kde, SphereKDE) else f" ({chosen[2:]})" * bool(chosen)
     kernel = (
         f"{kde.kernel}"
         + (f" with r {kde.r}" if kde.r else "")

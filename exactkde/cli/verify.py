@@ -8,9 +8,13 @@ from functools import partial
 from typing import Any, TypeVar
 
 import click
+import numpy as np
 
 from ..core import arguments
+from ..core.enclosure import rational_of
 from ..core.exact import to_exact
+from ..estimator.estimate import estimate_of
+from ..geometry.region import terms_of
 from ..io.output import aligned, printable
 from . import options as shared
 from .inputs import fit_from, required_regions
@@ -51,13 +55,14 @@ def verify(file: str, **options: Any) -> int:
     for name, region in regions.items():
         printed, printed_time = timed(partial(expansion.probability, kde, region, digits=digits))
         fast, fast_time = timed(partial(kde.probability, region))
-        proved, proved_time = timed(partial(kde.probability, region, digits=max(digits + 3, 20)))
-        truth = proved._rational()
+        proved, proved_time = timed(lambda: kde.probability(region, digits=max(digits + 3, 20)))  # noqa: B023
+        truth = rational_of(proved)
         fast_error, shared_digits = (
             float(abs(to_exact(fast).rational - truth)),
             agreeing_digits(printed, truth, digits),
         )
-        agreed &= fast_error <= kde._router.probability_error(region) and shared_digits == digits
+        (stated,) = estimate_of(kde).density.probability_errors([terms_of(region)], np.array([fast]))
+        agreed &= bool(fast_error <= stated) and shared_digits == digits
         rows = [
             ("arithmetic", "probability", "time", "digits shared with certified"),
             ("fast", repr(fast), fast_time, f"{agreeing_digits(fast, truth, 17)} (off by {fast_error:.1e})"),

@@ -39,7 +39,7 @@ class Column:
         return [to_exact(value) for value in (self.floats if self.written is None else self.written).tolist()]
 
 
-def to_array(values: Numbers, name: str) -> Array:
+def to_array(values: Any, name: str) -> Array:
     """An array that changes no value: masked entries are refused, and floats beside text stay floats."""
     listed = isinstance(values, Sequence) and not isinstance(values, str | bytes)
     for part in (values, *islice(values, 1)) if listed else (values,):
@@ -62,7 +62,7 @@ def to_array(values: Numbers, name: str) -> Array:
     return array
 
 
-def to_column(values: Numbers, name: str) -> Column:
+def to_column(values: Numbers | Column, name: str) -> Column:
     """A checked, private copy of a flat sequence of finite numbers."""
     if isinstance(values, Column):
         return values

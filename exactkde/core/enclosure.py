@@ -6,13 +6,16 @@ import math
 import re
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
 from gmpy2 import mpq, mpz
 
 from .errors import InputError
 from .exact import Exact, to_exact
 from .types import Number, Rational
+
+if TYPE_CHECKING:
+    from mpmath import mpf
 
 
 def decimal_text(value: Rational, digits: int, rounding: str = "nearest") -> str:
@@ -38,7 +41,7 @@ def decimal_text(value: Rational, digits: int, rounding: str = "nearest") -> str
     return format(number, "f" if exponent <= 0 and number.adjusted() >= -5 else "e")
 
 
-def _mpf(mantissa: int, exponent: int) -> Any:
+def _mpf(mantissa: int, exponent: int) -> mpf:
     """An mpmath number that is not rounded to mpmath's working precision."""
     import mpmath
 
@@ -69,42 +72,38 @@ class Certified:
     bits: int
 
     @property
-    def mid(self) -> Any:
+    def mid(self) -> mpf:
         """The midpoint."""
         return _mpf(self._mid, self._exponent)
 
     @property
-    def rad(self) -> Any:
+    def rad(self) -> mpf:
         """The radius; zero for an exact value."""
         return _mpf(self._rad, self._exponent)
 
     @property
-    def lower(self) -> Any:
+    def lower(self) -> mpf:
         """A proved lower bound."""
         return _mpf(self._mid - self._rad, self._exponent)
 
     @property
-    def upper(self) -> Any:
+    def upper(self) -> mpf:
         """A proved upper bound."""
         return _mpf(self._mid + self._rad, self._exponent)
 
-    def _rational(self, side: int = 0) -> Rational:
-        """The lower end (-1), the midpoint (0) or the upper end (1)."""
-        return (self._mid + side * self._rad) * mpq(2) ** self._exponent
-
     def __float__(self) -> float:
-        return float(Exact(self._rational()))
+        return float(Exact(rational_of(self)))
 
     def __contains__(self, number: Number) -> bool:
         if isinstance(number, Certified):
-            return number._rational(-1) in self and number._rational(1) in self
-        return Exact(self._rational(-1)) <= to_exact(number) <= Exact(self._rational(1))
+            return rational_of(number, -1) in self and rational_of(number, 1) in self
+        return Exact(rational_of(self, -1)) <= to_exact(number) <= Exact(rational_of(self, 1))
 
     def __str__(self) -> str:
         if not self.digits:  # the best enclosure of a PrecisionError may prove no digit at all
-            low, high = decimal_text(self._rational(-1), 3, "down"), decimal_text(self._rational(1), 3, "up")
+            low, high = decimal_text(rational_of(self, -1), 3, "down"), decimal_text(rational_of(self, 1), 3, "up")
             return f"[{low}, {high}]"
-        return decimal_text(self._rational(), self.digits)
+        return decimal_text(rational_of(self), self.digits)
 
     def __format__(self, spec: str) -> str:
         if not spec or not self.digits:
@@ -119,6 +118,16 @@ class Certified:
 
     def _repr_html_(self) -> str:
         return f"<code>{self}</code> <small>({self.digits} proved digits)</small>"
+
+
+def rational_of(value: Certified, side: int = 0) -> Rational:
+    """The lower end (-1), the midpoint (0) or the upper end (1)."""
+    return (value._mid + side * value._rad) * mpq(2) ** value._exponent  # noqa: SLF001
+
+
+def proved_bits(value: Certified) -> float:
+    """A k with radius < |midpoint| * 2**-k; infinite for an exact value."""
+    return value._mid.bit_length() - 1 - value._rad.bit_length() if value._rad else math.inf  # noqa: SLF001
 
 
 @dataclass(frozen=True)
@@ -136,8 +145,8 @@ class CertifiedComplex:
     def __complex__(self) -> complex:
         return complex(float(self.real), float(self.imag))
 
-    def __contains__(self, number: Any) -> bool:
-        return getattr(number, "real", number) in self.real and getattr(number, "imag", 0) in self.imag
+    def __contains__(self, number: Number | complex) -> bool:
+        return cast(Number, getattr(number, "real", number)) in self.real and getattr(number, "imag", 0) in self.imag
 
     def __str__(self) -> str:
         imag = str(self.imag)

@@ -5,7 +5,10 @@ from __future__ import annotations
 import importlib
 import sys
 import warnings
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .enclosure import Certified
 
 _EXTRAS = {"dask": "dask[dataframe,distributed]", "excel": "openpyxl", "sklearn": "scikit-learn", "xarray": "xarray"}
 
@@ -18,13 +21,21 @@ class LimitError(InputError):
     """A job past a stated limit, or past this machine's memory."""
 
 
+class UnreadableError(InputError):
+    """Text that is not the kind of value asked for, so that the message has no remedy yet."""
+
+
+class AmbiguousError(InputError):
+    """Text that can be read as two different values."""
+
+
 class PrecisionError(ArithmeticError):
     """The digits asked for were not reached at the precision cap.
 
     ``best`` is the tightest enclosure found, or None from a route that proves nothing.
     """
 
-    def __init__(self, message: str, best: Any = None) -> None:
+    def __init__(self, message: str, best: Certified | None = None) -> None:
         super().__init__(message)
         self.best = best
 
@@ -39,7 +50,7 @@ class MissingExtraError(ImportError):
 
 def warn(message: str) -> None:
     """Issue an ExactKDEWarning that points at the first caller outside the package."""
-    frame, level = sys._getframe(), 1
+    frame, level = sys._getframe(), 1  # noqa: SLF001
     while frame.f_back is not None and frame.f_globals.get("__name__", "").split(".")[0] == "exactkde":
         frame, level = frame.f_back, level + 1
     warnings.warn(message, ExactKDEWarning, stacklevel=level)

@@ -16,7 +16,7 @@ from gmpy2 import mpq, mpz
 
 from .errors import InputError, shown
 from .limits import MAX_DECIMAL_EXPONENT, MAX_NUMBER_LENGTH, check_limit
-from .types import Number, Rational
+from .types import Rational
 
 _ZERO = mpq(0)
 
@@ -199,7 +199,7 @@ def _not_finite(value: object, name: str) -> InputError:
     return InputError(f"{name} is {shown(value).replace('nan', 'NaN')}: give a finite number")
 
 
-def to_exact(value: Number, name: str = "the number") -> Exact:
+def to_exact(value: Any, name: str = "the number") -> Exact:
     """The exact meaning of a number: a float is its binary value, text is the decimal as written."""
     if isinstance(value, Exact):
         return value

@@ -65,7 +65,12 @@ def tolerance(rtol: Number) -> float:
 
 
 def plan(
-    degree: int, digits: int | None = None, *, rtol: Number = None, arithmetic: str | None = None, space: str = "sphere"
+    degree: int,
+    digits: int | None = None,
+    *,
+    rtol: Number | None = None,
+    arithmetic: str | None = None,
+    space: str = "sphere",
 ) -> Plan:
     """Say which arithmetic a job at this degree starts in, with how many bits, and why.
 

@@ -1,4 +1,4 @@
-"""The small public-domain data sets that ship with the package. docs/data.md credits them."""
+"""The small public-domain data sets that ship with the package. docs/files.md credits them."""
 
 from __future__ import annotations
 

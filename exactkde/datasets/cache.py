@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-import http.client
+import io
 import os
 import time
-import urllib.error
-import urllib.request
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
-
-import platformdirs
 
 from ..core.errors import InputError, shown
 from ..core.progress import stage
@@ -29,7 +25,9 @@ class DownloadError(OSError):
 
 
 def _cache() -> Path:
-    return Path(os.environ.get("EXACTKDE_CACHE") or platformdirs.user_cache_dir("exactkde")).expanduser()
+    import pooch
+
+    return Path(os.environ.get("EXACTKDE_CACHE") or pooch.os_cache("exactkde")).expanduser()
 
 
 def find(name: str) -> Path | None:
@@ -44,24 +42,26 @@ def find(name: str) -> Path | None:
 
 def download(url: str, timeout: float) -> bytes:
     """One reply. Time-outs, cut replies and busy servers are retried; an unreachable host is not."""
+    import pooch
+    import requests
+
     if not url.startswith(("https://", "http://")):
         raise InputError(f"url is {shown(url)}: give an http or https address")
-    request = urllib.request.Request(url, headers={"User-Agent": f"exactkde/{__version__}"})
-    for attempt in range(_ATTEMPTS):
+    fetch = pooch.HTTPDownloader(timeout=timeout, headers={"User-Agent": f"exactkde/{__version__}"}, stream=False)
+    for attempt in range(_ATTEMPTS):  # Pooch's own retries would also repeat a request that was refused
         time.sleep(_FIRST_PAUSE * (2**attempt - 1))
         try:
-            with urllib.request.urlopen(request, timeout=timeout) as reply:
-                return bytes(reply.read())
-        except urllib.error.HTTPError as error:
-            with error:
-                cause = f"HTTP {error.code}, {shown(error.read(2000).decode(errors='replace'), 200)}"
-            if error.code not in _WORTH_RETRYING:
+            fetch(url, reply := io.BytesIO(), None)
+            return reply.getvalue()
+        except requests.HTTPError as error:
+            cause = f"HTTP {error.response.status_code}, {shown(error.response.text[:2000], 200)}"
+            if error.response.status_code not in _WORTH_RETRYING:
                 break
-        except urllib.error.URLError as error:
-            cause = f"no connection, {error.reason}"
-            break
-        except (OSError, http.client.HTTPException) as error:
+        except requests.RequestException as error:
             cause = f"the reply timed out or was cut short, {type(error).__name__}"
+            if (reason := getattr(error.args[0], "reason", None)) is not None:  # only a failure to connect has one
+                cause = f"no connection, {shown(reason, 200)}"
+                break
     raise DownloadError(cause)
 
 

@@ -12,7 +12,7 @@ from urllib.parse import urlencode
 from ..core.errors import InputError, shown
 from ..core.exact import to_exact
 from ..core.types import Number
-from ..geometry.dates import to_dates
+from ..geometry.dates import Day, to_dates
 from ..geometry.points import CirclePoints, SpherePoints
 from ..io.output import csv_text
 from ..io.points import read
@@ -55,8 +55,8 @@ def _events(url: str, query: dict[str, str], start: dt.datetime, end: dt.datetim
 
 
 def usgs_earthquakes(
-    start: Any = "1990-01-01",
-    end: Any = "2024-12-31",
+    start: Day = "1990-01-01",
+    end: Day = "2024-12-31",
     min_magnitude: Number = "6.5",
     *,
     url: str = "https://earthquake.usgs.gov/fdsnws/event/1",
@@ -96,8 +96,8 @@ def open_meteo_rain(
     *,
     lat: Number = "34.05",
     lon: Number = "-118.24",
-    start: Any = "2000-01-01",
-    end: Any = "2025-01-01",
+    start: Day = "2000-01-01",
+    end: Day = "2025-01-01",
     url: str = "https://archive-api.open-meteo.com/v1/archive",
     timeout: float = 30,
 ) -> CirclePoints:

@@ -11,11 +11,12 @@ import numpy as np
 from ..core.errors import InputError, warn
 from ..core.progress import stage
 from ..core.types import Floats
-from ..fast.series import Series, moments_of
+from ..fast.series import Harmonics, moments_of
 from ..geometry.locations import merge_equal
-from ..geometry.points import Points
-from ..kernels import Recipe, check_degree, point_spectrum
-from .likelihood import HeldOut, require_vmf
+from ..geometry.observations import Observations
+from ..kernels.kernel import check_degree, closed_form, point_spectrum
+from ..kernels.recipe import Recipe
+from .likelihood import HeldOut
 
 CRITERIA = ("auto", "lscv", "likelihood", "blocked")
 _WIDEST = math.pi
@@ -53,11 +54,11 @@ class BandwidthSelection:
         return f"BandwidthSelection({self.criterion!r}, bandwidth={self.bandwidth:.5g}, {len(self.scores)} tried)"
 
 
-def _canonical(points: Points) -> Floats:
+def _canonical(points: Observations) -> Floats:
     """Locations in which the same place is the same floats: 0 and 360 degrees, or a pole's longitudes."""
-    locations = np.round(points._locations(), 12).clip(0, [math.pi, math.tau][-points._dimension :])
+    locations = np.round(points.locations(), 12).clip(0, [math.pi, math.tau][-points.dimension :])
     locations[locations[:, -1] > math.tau - 1e-12, -1] = 0
-    if points._dimension == 2:
+    if points.dimension == 2:
         locations[np.sin(locations[:, 0]) < 1e-12, 1] = 0
     return locations
 
@@ -88,7 +89,7 @@ def _polished(criterion: str, score: Callable[[float], float], tried: dict[float
 
 
 def _spectrum_score(
-    recipe: Recipe, series: Series, dimension: int, tied: float, criterion: str
+    recipe: Recipe, series: Harmonics, dimension: int, tied: float, criterion: str
 ) -> Callable[[float], float]:
     """Squared bias plus variance, from the power spectrum: O(degree) for each h.
 
@@ -102,7 +103,7 @@ def _spectrum_score(
     scatter = 2 * noise**2 * unit[0] / unit
 
     def score(h: float) -> float:
-        top = series.degree if callable(recipe.kernel) else min(series.degree, int(recipe.reach(dimension) / h) + 10)
+        top = int(min(series.degree, recipe.kernel_on(dimension).top_degree(h)))
         g, kept = recipe.multipliers(dimension, h, top), slice(top + 1)
         gain = 2 * g - g * g
         return float(weight * g**2 @ noise[kept] - gain @ signal[kept] + deviations * np.sqrt(gain**2 @ scatter[kept]))
@@ -110,11 +111,13 @@ def _spectrum_score(
     return score
 
 
-def _by_spectrum(points: Points, recipe: Recipe, criterion: str, tied: float) -> tuple[BandwidthSelection, Series]:
-    dimension = points._dimension
+def _by_spectrum(
+    points: Observations, recipe: Recipe, criterion: str, tied: float
+) -> tuple[BandwidthSelection, Harmonics]:
+    dimension = points.dimension
     top = _TOP_DEGREE[dimension] if recipe.degree is None else recipe.degree
     degree = min(top, _CHEAP_DEGREE[dimension] // 2) if recipe.degree is None else top
-    reach = recipe.reach(dimension) if recipe.degree is None else 1
+    reach = recipe.kernel_on(dimension).reach if recipe.degree is None else 1
     while True:
         check_degree(dimension, degree)
         series = moments_of(points, degree)
@@ -145,23 +148,23 @@ def _by_likelihood(
         return float(-sum(weights @ fold(h) for fold, weights in folds) / sum(weights.sum() for _, weights in folds))
 
     tried: dict[float, float] = {}
-    for h in _ladder(recipe.reach(dimension) / _TOP_DEGREE[dimension], 2**0.5):
+    for h in _ladder(recipe.kernel_on(dimension).reach / _TOP_DEGREE[dimension], 2**0.5):
         tried[h] = score(h)
-        if recipe.reach(dimension) / h > _CHEAP_DEGREE[dimension] and tried[h] > min(tried.values()):
+        if recipe.kernel_on(dimension).reach / h > _CHEAP_DEGREE[dimension] and tried[h] > min(tried.values()):
             break
     return _polished(criterion, score, tried)
 
 
-def select(points: Points, recipe: Recipe, criterion: str) -> tuple[BandwidthSelection, Series | None]:
+def select(points: Observations, recipe: Recipe, criterion: str) -> tuple[BandwidthSelection, Harmonics | None]:
     """The search, and any moments that it computed for the fit to reuse."""
     if criterion not in _CAUTION:
-        require_vmf(recipe.kernel, f'bandwidth="{criterion}"')
+        closed_form(recipe.kernel, f'bandwidth="{criterion}"')
     weights = points.weights
     locations, weights = _canonical(points)[weights > 0], weights[weights > 0]
     distinct, masses, _ = merge_equal(locations, weights)
     series = None
     if masses.max() > 1 - 1e-9:
-        h = points.effective_size ** (-1 / (2 + points._dimension))
+        h = points.effective_size ** (-1 / (2 + points.dimension))
         warn(f"all the points are at one place, so no bandwidth can be chosen: using {h:.3g}, as for s=1")
         return BandwidthSelection(criterion, np.array([h]), np.zeros(1)), None
     with stage("Choosing the bandwidth"):
@@ -172,7 +175,7 @@ def select(points: Points, recipe: Recipe, criterion: str) -> tuple[BandwidthSel
             folds = (
                 _blocked_folds(recipe, locations, weights) if blocked else [(HeldOut(recipe, distinct, masses), masses)]
             )
-            selection = _by_likelihood(recipe, criterion, folds, points._dimension)
+            selection = _by_likelihood(recipe, criterion, folds, points.dimension)
     if selection.on_bound and selection.bandwidth == selection.bandwidths[-1]:
         warn(f"the bandwidth search ended on its upper bound, {selection.bandwidth:.3g}: the data look uniform")
     elif selection.on_bound:

@@ -2,28 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from typing import Any, overload
+from collections.abc import Iterable
+from typing import TypedDict, Unpack, overload
 
 from ..core import arguments
 from ..core.errors import InputError
 from ..core.exact import Exact, to_exact
 from ..core.types import Number
 from ..fast.series import moments_of
-from ..geometry.points import CirclePoints, Points, SpherePoints
-from ..kernels import Recipe, bandwidth_in_radians
+from ..geometry.points import CirclePoints, Points, SpherePoints, observations_of
+from ..kernels import KernelName
+from ..kernels.model import Model
+from ..kernels.recipe import Recipe, bandwidth_in_radians
+from ..kernels.symbol import Symbol
 from .bandwidth import CRITERIA, select
-from .spaces import KDES, CircleKDE, SphereKDE
+from .estimate import series_estimate
+from .spaces import CircleKDE, SphereKDE, kde_of
 from .stream import Chunks, fit_chunks
 
 
+class Options(TypedDict, total=False):
+    """The options of `fit`."""
+
+    s: Number | None
+    bandwidth: Number | None
+    bandwidth_km: Number | None
+    r: int | None
+    degree: int | None
+    kernel: KernelName | Symbol
+    background: Number
+
+
 def read_options(
-    s: Number = None,
-    bandwidth: Number = None,
-    bandwidth_km: Number = None,
+    s: Number | None = None,
+    bandwidth: Number | None = None,
+    bandwidth_km: Number | None = None,
     r: int | None = None,
     degree: int | None = None,
-    kernel: str | Callable[[Any], Any] = "butterworth",
+    kernel: KernelName | Symbol = "butterworth",
     background: Number = 0,
 ) -> tuple[Recipe, Exact | None, str | None]:
     """The recipe, the bandwidth if it was given, and the criterion if it is to be chosen."""
@@ -35,20 +51,26 @@ def read_options(
 
 
 @overload
-def fit(points: SpherePoints, **options: Any) -> SphereKDE: ...
+def fit(
+    points: SpherePoints | Iterable[SpherePoints], *, n: int | None = None, **options: Unpack[Options]
+) -> SphereKDE: ...
 @overload
-def fit(points: CirclePoints, **options: Any) -> CircleKDE: ...
+def fit(
+    points: CirclePoints | Iterable[CirclePoints], *, n: int | None = None, **options: Unpack[Options]
+) -> CircleKDE: ...
 @overload
-def fit(points: Points | Iterable[Points], **options: Any) -> SphereKDE | CircleKDE: ...
-def fit(  # type: ignore[misc]  # the overloads abbreviate the options
+def fit(
+    points: Points | Iterable[Points], *, n: int | None = None, **options: Unpack[Options]
+) -> SphereKDE | CircleKDE: ...
+def fit(
     points: Points | Iterable[Points],
     *,
-    s: Number = None,
-    bandwidth: Number = None,
-    bandwidth_km: Number = None,
+    s: Number | None = None,
+    bandwidth: Number | None = None,
+    bandwidth_km: Number | None = None,
     r: int | None = None,
     degree: int | None = None,
-    kernel: str | Callable[[Any], Any] = "butterworth",
+    kernel: KernelName | Symbol = "butterworth",
     background: Number = 0,
     n: int | None = None,
 ) -> SphereKDE | CircleKDE:
@@ -82,11 +104,12 @@ def fit(  # type: ignore[misc]  # the overloads abbreviate the options
         return fit_chunks(Chunks(points), recipe, h, criterion, n)
     if n is not None:
         raise InputError("n is only for a stream of chunks: drop it")
-    selection = series = None
+    data, selection, series = observations_of(points), None, None
     if criterion is not None:
-        selection, series = select(points, recipe, criterion)
+        selection, series = select(data, recipe, criterion)
         h = to_exact(selection.bandwidth)
-    smoothing = recipe.settle(points._dimension, h, points.effective_size, points._exact_effective_size)
+    smoothing = recipe.settle(data.dimension, h, data.effective_size, data.exact_effective_size)
     if series is None or series.degree < smoothing.degree:
-        series = moments_of(points, smoothing.degree)
-    return KDES[points._dimension](series.filtered(smoothing.multipliers), smoothing, len(points), points, selection)
+        series = moments_of(data, smoothing.degree)
+    model = Model(smoothing, len(data), points)
+    return kde_of(series_estimate(model, series.filtered(smoothing.multipliers), selection))

@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..core import arguments
 from ..core.errors import InputError, import_extra, shown
-from ..core.limits import MAX_GRID_VALUES, check_limit, check_memory
+from ..core.limits import MAX_GRID_VALUES, check_limit
 from ..core.types import Floats, Number
-from ..fast.circle import CircleSeries
-from ..fast.sphere import SphereSeries
+from ..densities.density import Density
 from ..geometry.shapes import Box
 
+if TYPE_CHECKING:
+    from xarray import DataArray
+
 AXIS_UNITS = {"lat": "degrees_north", "lon": "degrees_east", "degrees": "degree"}
-_REMEDY = "use a larger step, or a smaller box"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,7 +64,7 @@ class Grid:
         """The units of `values`, as the CF conventions spell them."""
         return "1" if self.quantity == "probability" else "sr-1" if "lat" in self._axes else "rad-1"
 
-    def to_xarray(self) -> Any:
+    def to_xarray(self) -> DataArray:
         """The grid as an `xarray.DataArray`. Needs the xarray extra.
 
         >>> import exactkde as ek
@@ -79,6 +80,11 @@ class Grid:
         return f"Grid({self.quantity}, {sizes}, step={self.step:g})"
 
 
+def axes_of(grid: Grid) -> dict[str, Floats]:
+    """A grid's coordinates by name, in the order of its values' axes."""
+    return grid._axes  # noqa: SLF001
+
+
 def _count(length: float, step: float, cells: bool) -> int:
     """How many cells or nodes fit. A step that divides the length but for rounding does divide it."""
     steps = length / step
@@ -92,33 +98,29 @@ def _coordinates(first: float, step: float, count: int, cells: bool) -> Floats:
     return np.round(first + step * (np.arange(count) + cells / 2), 13 - 2 * (step > 1e-6))
 
 
-def circle_grid(series: CircleSeries, step: Number, cells: bool) -> Grid:
+def circle_grid(density: Density, step: Number, cells: bool) -> Grid:
     """Nodes or cells round the circle."""
     step = float(arguments.positive(step, "step"))
     check_limit("the grid's size", 360 / step, MAX_GRID_VALUES, "use a larger step")
-    count = _count(360, step, cells)
-    check_memory("this grid", 64 * count, "use a larger step")
-    width = math.radians(step)
-    angles = (width * (np.arange(count) + cells / 2) - math.pi)[:, None]
-    values = series.averaged(width / 2).at(angles) * width if cells else series.at(angles)
-    return Grid(
-        values, "probability" if cells else "density", step, {"degrees": _coordinates(-180, step, count, cells)}
-    )
+    count, width = _count(360, step, cells), math.radians(step)
+    evaluate = density.in_cells if cells else density.on_grid
+    (values,) = evaluate(np.array([math.pi / 2]), cells * width / 2 - math.pi, width, count)
+    axes = {"degrees": _coordinates(-180, step, count, cells)}
+    return Grid(values, "probability" if cells else "density", step, axes)
 
 
-def sphere_grid(series: SphereSeries, step: Number, box: Box | None, cells: bool) -> Grid:
+def sphere_grid(density: Density, step: Number, box: Box | None, cells: bool) -> Grid:
     """Nodes or cells over the globe or a box."""
     step = float(arguments.positive(step, "step"))
     if box is not None and not isinstance(box, Box):
         raise InputError(f"box is {shown(box)}: give a Box")
     (south, north), (west, east) = ((-90, 90), (-180, 180)) if box is None else (box.lat, box.lon)
     size = ((north - south) / step + 1) * ((east - west) / step + 1)
-    check_limit("the grid's size", size, MAX_GRID_VALUES, _REMEDY)
+    check_limit("the grid's size", size, MAX_GRID_VALUES, "use a larger step, or a smaller box")
     rows, columns = _count(north - south, step, cells), _count(east - west, step, cells)
-    check_memory("this grid", 16 * size + 80 * (rows + columns) * (series.degree + 1), _REMEDY)
     width = math.radians(step)
     theta = np.clip(math.radians(90 - south) - width * (np.arange(rows) + cells / 2), 0, math.pi)
-    evaluate = series.in_cells if cells else series.on_grid
+    evaluate = density.in_cells if cells else density.on_grid
     values = evaluate(theta, math.radians(west) + cells * width / 2, width, columns)
     axes = {"lat": _coordinates(south, step, rows, cells), "lon": _coordinates(west, step, columns, cells)}
     return Grid(values, "probability" if cells else "density", step, axes)

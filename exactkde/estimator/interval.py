@@ -8,10 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.errors import InputError, warn
-from ..fast.series import SERIES
-from ..geometry.points import Points
-from ..geometry.region import Region
-from ..kernels import Smoothing
+from ..densities.density import Density
+from ..geometry.observations import Observations
+from ..geometry.region import Region, terms_of
 
 _FEW_POINTS = 10
 
@@ -23,19 +22,16 @@ class Interval(NamedTuple):
     high: float
 
 
-def confidence_interval(points: Points, smoothing: Smoothing, region: Region, level: float) -> Interval:
+def confidence_interval(points: Observations, density: Density, region: Region, level: float) -> Interval:
     """The probability is the mean over the points of the region's smoothed indicator; take Student's interval."""
     from scipy.special import stdtrit
 
     size = points.effective_size
     if size < 2:
         raise InputError("an interval needs an effective sample size of at least 2: give more points")
-    constant, sign, shapes = region._terms()
-    if not shapes:
-        return Interval(float(constant), float(constant))
-    locations, weights = points._locations(), points.weights
-    indicators = (SERIES[smoothing.dimension].of_indicator(shape, smoothing.degree) for shape in shapes)
-    shares = sum(indicator.filtered(smoothing.multipliers).at(locations) for indicator in indicators)
+    if not (terms := terms_of(region)).shapes:
+        return Interval(float(terms.constant), float(terms.constant))
+    shares, weights = density.shares(terms), points.weights
     mean = float(weights @ shares)
     squares = (weights * (shares - mean)) ** 2
     if squares.sum() ** 2 < _FEW_POINTS * np.sum(squares**2):
@@ -44,4 +40,4 @@ def confidence_interval(points: Points, smoothing: Smoothing, region: Region, le
             "than its level says: use a larger region or more data"
         )
     margin = float(stdtrit(size - 1, (1 + level) / 2)) * math.sqrt(squares.sum() * size / (size - 1))
-    return Interval(constant + sign * mean - margin, constant + sign * mean + margin)
+    return Interval(mean - margin, mean + margin)

@@ -2,43 +2,54 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
-from functools import cached_property
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Generic, NotRequired, TypedDict, TypeVar, Unpack, cast, overload
 
 import numpy as np
 
 from ..core import arguments
-from ..core.errors import InputError
-from ..core.types import Complexes, Floats, Number
-from ..fast.series import Series
+from ..core.column import shaped
+from ..core.enclosure import Certified
+from ..core.limits import check_memory
+from ..core.types import Complexes, Floats, Number, Numbers, Objects, Seed, Workers
+from ..densities.series import Series
 from ..geometry.angles import KILOMETRE
-from ..geometry.points import Points
-from ..geometry.region import Region, for_each
-from ..kernels import Smoothing
+from ..geometry.places import places
+from ..geometry.points import Points, points_at
+from ..geometry.region import Region, Regions, for_each
+from ..kernels.model import Fitted
 from .bandwidth import BandwidthSelection
+from .estimate import Accuracy, Estimate
+from .hdr import HighestDensityRegion, highest_density
 from .interval import Interval, confidence_interval
-from .likelihood import log_density
 from .modes import find_modes
-from .routes import Router
-from .survey import HighestDensityRegion, Survey
+
+P = TypeVar("P", bound=Points)
+K = TypeVar("K")
+
+
+class InFloats(TypedDict, total=False):
+    """The options that leave a result a float."""
+
+    rtol: Number | None
+    digits: None
+    executor: Workers | None
+
+
+class Proved(TypedDict):
+    """The options that make it a `Certified`."""
+
+    digits: int
+    executor: NotRequired[Workers | None]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class KDE:
+class KDE(Fitted, Generic[P]):
     """An immutable kernel density estimate, made by `fit` or `load`."""
 
-    _series: Series
-    _smoothing: Smoothing
-    _count: int
-    _points: Points | None
-    _selection: BandwidthSelection | None
-
-    def __post_init__(self) -> None:
-        self._series.coefficients.flags.writeable = False
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), tuple(getattr(self, field.name) for field in fields(self))  # without the caches
+    _model: Estimate
 
     def __repr__(self) -> str:
         r = "" if self.r is None else f"r={self.r}, "
@@ -51,17 +62,17 @@ class KDE:
     @property
     def n(self) -> int:
         """The number of points."""
-        return self._count
+        return self._model.count
 
     @property
     def kernel(self) -> str:
         """The kernel's name: "butterworth", "vmf" or "callable"."""
-        return self._smoothing.kernel
+        return self._model.smoothing.kernel.name
 
     @property
     def bandwidth(self) -> float:
         """h, in radians."""
-        return self._smoothing.bandwidth
+        return self._model.smoothing.bandwidth
 
     @property
     def bandwidth_km(self) -> float:
@@ -71,17 +82,17 @@ class KDE:
     @property
     def r(self) -> int | None:
         """The order of the paper's symbol; None for other kernels."""
-        return self._smoothing.r
+        return self._model.smoothing.kernel.r
 
     @property
     def degree(self) -> int:
         """The last degree of the series."""
-        return self._smoothing.degree
+        return self._model.smoothing.degree
 
     @property
     def background(self) -> float:
         """The share of the mass that is spread uniformly."""
-        return float(self._smoothing.background)
+        return float(self._model.smoothing.background)
 
     @property
     def coefficients(self) -> Complexes:
@@ -90,32 +101,38 @@ class KDE:
         Sphere: orthonormal with the Condon-Shortley phase, m >= 0, in healpy's order. Circle: c_0 to c_N,
         where f is the sum of c_l exp(i l theta) over -N..N.
         """
-        return self._series.coefficients
+        return cast(Series, self._model.density).harmonics.coefficients
 
     @property
     def selection(self) -> BandwidthSelection | None:
         """The search that chose the bandwidth, if one did."""
-        return self._selection
+        return self._model.selection
 
     @property
-    def points(self) -> Points:
+    def points(self) -> P:
         """The data."""
-        if self._points is None:
-            raise InputError(
-                "this fit was made from chunks and did not keep its points, which frequency, interval, logpdf "
-                "and digits= need, as does an rtol beyond float64: fit points held in memory instead"
-            )
-        return self._points
+        return cast(P, self._model.points)
 
-    @property
-    def _is_of_dates(self) -> bool:
-        return self._points is not None and "day" in self._points._columns
-
-    @cached_property
-    def _router(self) -> Router:
-        return Router(self._series, self._smoothing, self._points)
-
-    def probability(self, region: Any, *, rtol: Number = None, digits: int | None = None, executor: Any = None) -> Any:
+    @overload
+    def probability(self, region: Region, **options: Unpack[InFloats]) -> float: ...
+    @overload
+    def probability(self, region: Region, **options: Unpack[Proved]) -> Certified: ...
+    @overload
+    def probability(self, region: Mapping[K, Region], **options: Unpack[InFloats]) -> dict[K, float]: ...
+    @overload
+    def probability(self, region: Mapping[K, Region], **options: Unpack[Proved]) -> dict[K, Certified]: ...
+    @overload
+    def probability(self, region: Iterable[Region], **options: Unpack[InFloats]) -> Floats: ...
+    @overload
+    def probability(self, region: Iterable[Region], **options: Unpack[Proved]) -> Objects: ...
+    def probability(
+        self,
+        region: Regions[K],
+        *,
+        rtol: Number | None = None,
+        digits: int | None = None,
+        executor: Workers | None = None,
+    ) -> object:
         """The estimate's integral over a region. A list gives an array, and a dict a dict.
 
         By default it is a float with a measured absolute error of at most 1e-15 * max(degree, 100).
@@ -131,27 +148,35 @@ class KDE:
         >>> print(kde.probability(alaska, digits=30))
         0.188384573202732012632521050431
         """
-        return for_each(
-            region,
-            self._smoothing.dimension,
-            lambda regions: self._router.probabilities(regions, rtol, digits, executor)[0],
-        )
+        accuracy = Accuracy(rtol, digits, executor)
+        return self._for_each(region, lambda regions: self._model.probabilities(regions, accuracy)[0])
 
-    def frequency(self, region: Any) -> Any:
+    def _for_each(self, regions: Regions[K], compute: Callable[[list[Region]], object]) -> object:
+        return for_each(regions, self._model.smoothing.dimension, compute)
+
+    @overload
+    def frequency(self, region: Region) -> float: ...
+    @overload
+    def frequency(self, region: Mapping[K, Region]) -> dict[K, float]: ...
+    @overload
+    def frequency(self, region: Iterable[Region]) -> Floats: ...
+    def frequency(self, region: Regions[K]) -> object:
         """The share of the observations, by weight, that lie in a region, edges included.
 
         >>> import exactkde as ek
         >>> ek.fit(ek.CirclePoints(degrees=[0, 10, 20, 180]), s=1).frequency(ek.Arc(degrees=(350, 10)))
         0.5
         """
-        points = self.points
+        points, share = self.points, self._model.data.share
+        return self._for_each(region, lambda regions: np.array([share(each.contains(points)) for each in regions]))
 
-        def compute(regions: list[Region]) -> Floats:
-            return np.array([points._tally(each.contains(points))[1] for each in regions])
-
-        return for_each(region, self._smoothing.dimension, compute)
-
-    def interval(self, region: Any, level: float = 0.95) -> Any:
+    @overload
+    def interval(self, region: Region, level: Number = 0.95) -> Interval: ...
+    @overload
+    def interval(self, region: Mapping[K, Region], level: Number = 0.95) -> dict[K, Interval]: ...
+    @overload
+    def interval(self, region: Iterable[Region], level: Number = 0.95) -> Floats: ...
+    def interval(self, region: Regions[K], level: Number = 0.95) -> object:
         """A confidence interval (low, high) for a region's smoothed probability.
 
         The target is the estimate's expectation at this bandwidth, so smoothing bias is ignored. It is
@@ -163,20 +188,17 @@ class KDE:
         >>> [round(end, 3) for end in kde.interval(ek.Arc.from_dates("11-01", "01-31"))]
         [0.323, 0.391]
         """
-        level, points = arguments.share(level, "level"), self.points
-
-        def compute(regions: list[Region]) -> list[Interval]:
-            return [confidence_interval(points, self._smoothing, each, level) for each in regions]
-
-        results = for_each(region, self._smoothing.dimension, compute)
+        one = partial(confidence_interval, self._model.data, self._model.density, level=arguments.share(level, "level"))
+        results = self._for_each(region, lambda regions: list(map(one, regions)))
         return np.array(results.tolist()).reshape(-1, 2) if isinstance(results, np.ndarray) else results
 
-    def _log_density(self, where: Points) -> Floats:
-        return log_density(self._series, self._smoothing, self.points, where._locations())
+    def _pdf(self, points: P | None, accuracy: Accuracy, **coordinates: Numbers | None) -> object:
+        where, shape = places(self._model.smoothing.dimension, points, coordinates)
+        return shaped(self._model.densities(where, accuracy), shape)
 
-    @cached_property
-    def _survey(self) -> Survey:
-        return Survey(self._series)
+    def _logpdf(self, points: P | None, **coordinates: Numbers | None) -> object:
+        where, shape = places(self._model.smoothing.dimension, points, coordinates)
+        return shaped(self._model.density.log_at(where.locations()), shape)
 
     @property
     def negative_mass(self) -> float:
@@ -186,9 +208,9 @@ class KDE:
         >>> round(ek.fit(ek.datasets.earthquake_week(), s="0.05").negative_mass, 2)
         -0.13
         """
-        return self._survey.negative_mass
+        return self._model.density.survey.negative_mass
 
-    def hdr(self, level: float = 0.9) -> HighestDensityRegion:
+    def hdr(self, level: Number = 0.9) -> HighestDensityRegion:
         """The smallest region that holds the share `level` of the density's positive part.
 
         Negative density is left out and the rest scaled to mass 1, as in `sample`. The threshold and the
@@ -199,9 +221,9 @@ class KDE:
         >>> round(kde.hdr(0.9).area, 2)
         0.14
         """
-        return self._survey.highest_density(arguments.share(level, "level"), self._is_of_dates)
+        return highest_density(self._model, arguments.share(level, "level"))
 
-    def modes(self, min_height: float = 0.05) -> Any:
+    def modes(self, min_height: Number = 0.05) -> P:
         """The local maxima as points, the highest first; `pdf` of them gives their heights.
 
         Maxima below `min_height` times the highest are dropped, and with them the kernel's ripples and
@@ -211,9 +233,9 @@ class KDE:
         >>> ek.fit(ek.CirclePoints(degrees=[30, 30, 210]), kernel="vmf", bandwidth=0.2).modes().degrees.round(3)
         array([  30., -150.])
         """
-        return find_modes(self._survey, arguments.share(min_height, "min_height"))
+        return cast(P, find_modes(self._model.density, arguments.share(min_height, "min_height")))
 
-    def sample(self, n: int, *, rng: Any = None) -> Any:
+    def sample(self, n: int, *, rng: Seed = None) -> P:
         """Draw `n` points from the density's positive part, scaled to mass 1.
 
         `rng` is a seed or a `numpy.random.Generator`.
@@ -222,4 +244,6 @@ class KDE:
         >>> ek.fit(ek.datasets.seattle_rain(), s=2).sample(100, rng=0)
         CirclePoints(n=100)
         """
-        return self._survey.sample(arguments.integer(n, "n", 1), np.random.default_rng(rng))
+        count = arguments.integer(n, "n", 1)
+        check_memory(f"a sample of {count:,}", 300 * count, "draw it in several calls")
+        return cast(P, points_at(self._model.density.survey.sample(count, np.random.default_rng(rng))))

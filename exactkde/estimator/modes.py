@@ -1,4 +1,4 @@
-"""Local maxima: found on the survey's grid, then polished by Newton's method in the tangent plane."""
+"""Local maxima: found by the survey, then polished by Newton's method in the tangent plane."""
 
 from __future__ import annotations
 
@@ -8,10 +8,9 @@ import numpy as np
 
 from ..core.errors import InputError
 from ..core.types import Floats
-from ..fast.series import Series
+from ..densities.density import Density
 from ..geometry.locations import locations_of, unit_vectors
 from ..geometry.points import Points, points_at
-from .survey import Survey
 
 _MAX_STEPS = 40
 
@@ -21,12 +20,12 @@ def _tangents(vectors: Floats) -> Floats:
     return np.asarray(np.linalg.svd(vectors[:, None, :])[2][:, 1:])
 
 
-def _derivatives(series: Series, vectors: Floats, axes: Floats) -> tuple[Floats, Floats]:
+def _derivatives(density: Density, vectors: Floats, axes: Floats) -> tuple[Floats, Floats]:
     """The gradient and Hessian along `axes`, by central differences."""
-    dimension, size = axes.shape[1], 2e-3 / series.degree
+    dimension, size = axes.shape[1], 2e-3 * density.finest
     offsets = size * np.array(list(product((-1, 0, 1), repeat=dimension)))
     nodes = (vectors[:, None] + offsets @ axes).reshape(-1, dimension + 1)
-    f = series.at(locations_of(nodes)).reshape(-1, *[3] * dimension)
+    f = density.at(locations_of(nodes)).reshape(-1, *[3] * dimension)
     if dimension == 1:
         return (f[:, 2:] - f[:, :1]) / (2 * size), np.diff(f, 2)[:, None] / size**2
     gradient = np.stack([f[:, 2, 1] - f[:, 0, 1], f[:, 1, 2] - f[:, 1, 0]], axis=1) / (2 * size)
@@ -35,36 +34,35 @@ def _derivatives(series: Series, vectors: Floats, axes: Floats) -> tuple[Floats,
     return gradient, hessian.reshape(-1, 2, 2)
 
 
-def _climb(series: Series, vectors: Floats, reach: float) -> Floats:
-    """Move each vector uphill, at most `reach` a step."""
+def _climb(density: Density, vectors: Floats, reaches: Floats) -> Floats:
+    """Move each vector uphill, at most its reach a step."""
     moving = np.arange(len(vectors))
     for _ in range(_MAX_STEPS):
         axes = _tangents(vectors[moving])
-        gradient, hessian = _derivatives(series, vectors[moving], axes)
+        gradient, hessian = _derivatives(density, vectors[moving], axes)
         bends, directions = np.linalg.eigh(hessian)
         # Absolute curvatures keep the step uphill; the floor keeps it finite along a ridge.
         bends = np.maximum(np.abs(bends), 1e-3 * np.abs(bends).max(axis=1, keepdims=True) + 1e-300)
         step = np.einsum("pij,pj->pi", directions, np.einsum("pij,pi->pj", directions, gradient) / bends)
         length = np.linalg.norm(step, axis=1, keepdims=True)
+        reach = reaches[moving, None]
         moved = vectors[moving] + np.einsum("pa,pac->pc", step * reach / np.maximum(length, reach), axes)
         vectors[moving] = moved / np.linalg.norm(moved, axis=1, keepdims=True)
-        if not len(moving := moving[length[:, 0] * series.degree > 1e-5]):
+        if not len(moving := moving[length[:, 0] > 1e-5 * density.finest]):
             break
     return vectors
 
 
-def find_modes(survey: Survey, min_height: float) -> Points:
+def find_modes(density: Density, min_height: float) -> Points:
     """The maxima of at least `min_height` times the highest, the highest first."""
     from scipy.spatial import KDTree
 
-    values, series = survey.values, survey.series
-    if survey.is_uniform:
+    starts, widths = density.survey.summits(min_height)
+    if not len(starts):
         raise InputError("the density is uniform, so it has no modes: fit with a smaller bandwidth")
-    peaks = (values == survey.around(values)) & (values >= 0.5 * min_height * values.max())
-    peaks &= values > values.min() + survey.rounding  # not rounding on a flat background
-    vectors = _climb(series, unit_vectors(survey.locations(np.flatnonzero(peaks))), 2 * survey.step)
-    heights = series.at(locations_of(vectors))
+    vectors = _climb(density, unit_vectors(starts), 2 * widths)
+    heights = density.at(locations_of(vectors))
     order = np.argsort(-heights, kind="stable")
     vectors = vectors[order[heights[order] >= min_height * heights.max()]]
-    repeats = KDTree(vectors).query_pairs(survey.step, output_type="ndarray")[:, 1]
+    repeats = KDTree(vectors).query_pairs(widths.min(), output_type="ndarray")[:, 1]
     return points_at(locations_of(np.delete(vectors, repeats, axis=0)))

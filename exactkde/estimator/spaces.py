@@ -3,37 +3,45 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Unpack, overload
 
 import numpy as np
 
-from ..core.column import shaped
-from ..core.types import Complexes, Floats, Number, Numbers
-from ..fast.circle import CircleSeries
+from ..core.enclosure import Certified
+from ..core.types import Complexes, Floats, Many, Number, Numbers, Objects, Workers
 from ..fast.indices import degrees_of
-from ..fast.sphere import SphereSeries
-from ..geometry.places import places
 from ..geometry.points import CirclePoints, SpherePoints
 from ..geometry.shapes import Box
+from .estimate import Accuracy, Estimate
 from .grid import Grid, circle_grid, sphere_grid
-from .kde import KDE
+from .kde import KDE, InFloats, Proved
 
 
-class SphereKDE(KDE):
+class SphereKDE(KDE[SpherePoints]):
     """A density on the sphere, per steradian. See `fit`."""
 
-    _series: SphereSeries
-
+    @overload
+    def pdf(self, points: SpherePoints, **options: Unpack[InFloats]) -> Floats: ...
+    @overload
+    def pdf(self, points: SpherePoints, **options: Unpack[Proved]) -> Objects: ...
+    @overload
+    def pdf(self, *, lat: Number, lon: Number, **options: Unpack[InFloats]) -> float: ...
+    @overload
+    def pdf(self, *, lat: Number, lon: Number, **options: Unpack[Proved]) -> Certified: ...
+    @overload
+    def pdf(self, *, lat: Numbers, lon: Numbers, **options: Unpack[InFloats]) -> Floats: ...
+    @overload
+    def pdf(self, *, lat: Numbers, lon: Numbers, **options: Unpack[Proved]) -> Objects: ...
     def pdf(
         self,
         points: SpherePoints | None = None,
         *,
-        lat: Numbers = None,
-        lon: Numbers = None,
-        rtol: Number = None,
+        lat: Numbers | None = None,
+        lon: Numbers | None = None,
+        rtol: Number | None = None,
         digits: int | None = None,
-        executor: Any = None,
-    ) -> Any:
+        executor: Workers | None = None,
+    ) -> object:
         """The density per steradian at `points`, or at `lat` and `lon` in degrees, which broadcast.
 
         The measured absolute error is at most 2e-15 * max(degree, 100) times the kernel's peak. `rtol`,
@@ -44,10 +52,15 @@ class SphereKDE(KDE):
         >>> print(kde.pdf(lat=0, lon=0, digits=10))  # 1 / (4 pi sinh 1)
         0.06771391314
         """
-        where, shape = places(2, points, {"lat": lat, "lon": lon})
-        return shaped(self._router.densities(where, rtol, digits, executor), shape)
+        return self._pdf(points, Accuracy(rtol, digits, executor), lat=lat, lon=lon)
 
-    def logpdf(self, points: SpherePoints | None = None, *, lat: Numbers = None, lon: Numbers = None) -> Any:
+    @overload
+    def logpdf(self, *, lat: Number, lon: Number) -> float: ...
+    @overload
+    def logpdf(self, points: SpherePoints = ..., *, lat: Numbers = ..., lon: Numbers = ...) -> Floats: ...
+    def logpdf(
+        self, points: SpherePoints | None = None, *, lat: Numbers | None = None, lon: Numbers | None = None
+    ) -> object:
         """The natural logarithm of a vMF fit's density, to about 1e-6, however far from the data.
 
         >>> import exactkde as ek
@@ -55,8 +68,7 @@ class SphereKDE(KDE):
         >>> round(kde.logpdf(lat=-90, lon=0), 3)
         -197.233
         """
-        where, shape = places(2, points, {"lat": lat, "lon": lon})
-        return shaped(self._log_density(where), shape)
+        return self._logpdf(points, lat=lat, lon=lon)
 
     def grid(self, step: Number = 1, *, box: Box | None = None) -> Grid:
         """Densities at nodes `step` degrees apart, over the globe or a box, as accurate as `pdf`.
@@ -65,7 +77,7 @@ class SphereKDE(KDE):
         >>> ek.fit(ek.datasets.earthquake_week(), s=1).grid(step=1)
         Grid(density, 181 lat x 360 lon, step=1)
         """
-        return sphere_grid(self._series, step, box, cells=False)
+        return sphere_grid(self._model.density, step, box, cells=False)
 
     def cells(self, step: Number = 1, *, box: Box | None = None) -> Grid:
         """The probability of every cell of `step` degrees, over the globe or a box.
@@ -76,7 +88,7 @@ class SphereKDE(KDE):
         >>> round(float(ek.fit(ek.datasets.earthquake_week(), s=1).cells(step=0.5).values.sum()), 12)
         1.0
         """
-        return sphere_grid(self._series, step, box, cells=True)
+        return sphere_grid(self._model.density, step, box, cells=True)
 
     def to_healpy(self) -> Complexes:
         """A copy of the coefficients, as `healpy.alm2map` takes them.
@@ -104,21 +116,31 @@ class SphereKDE(KDE):
         return table
 
 
-class CircleKDE(KDE):
+class CircleKDE(KDE[CirclePoints]):
     """A density on the circle, per radian. See `fit`."""
 
-    _series: CircleSeries
-
+    @overload
+    def pdf(self, points: CirclePoints, **options: Unpack[InFloats]) -> Floats: ...
+    @overload
+    def pdf(self, points: CirclePoints, **options: Unpack[Proved]) -> Objects: ...
+    @overload
+    def pdf(self, *, degrees: Number = ..., radians: Number = ..., **options: Unpack[InFloats]) -> float: ...
+    @overload
+    def pdf(self, *, degrees: Number = ..., radians: Number = ..., **options: Unpack[Proved]) -> Certified: ...
+    @overload
+    def pdf(self, *, degrees: Many = ..., radians: Many = ..., **options: Unpack[InFloats]) -> Floats: ...
+    @overload
+    def pdf(self, *, degrees: Many = ..., radians: Many = ..., **options: Unpack[Proved]) -> Objects: ...
     def pdf(
         self,
         points: CirclePoints | None = None,
         *,
-        degrees: Numbers = None,
-        radians: Numbers = None,
-        rtol: Number = None,
+        degrees: Numbers | None = None,
+        radians: Numbers | None = None,
+        rtol: Number | None = None,
         digits: int | None = None,
-        executor: Any = None,
-    ) -> Any:
+        executor: Workers | None = None,
+    ) -> object:
         """The density per radian at `points`, or at angles in `degrees` or `radians`.
 
         Accuracy and options are as for `SphereKDE.pdf`.
@@ -128,18 +150,22 @@ class CircleKDE(KDE):
         >>> print(kde.pdf(radians="pi/2", digits=10))  # 1 / (2 pi I_0(1))
         0.1257082636
         """
-        where, shape = places(1, points, {"degrees": degrees, "radians": radians})
-        return shaped(self._router.densities(where, rtol, digits, executor), shape)
+        return self._pdf(points, Accuracy(rtol, digits, executor), degrees=degrees, radians=radians)
 
-    def logpdf(self, points: CirclePoints | None = None, *, degrees: Numbers = None, radians: Numbers = None) -> Any:
+    @overload
+    def logpdf(self, *, degrees: Number = ..., radians: Number = ...) -> float: ...
+    @overload
+    def logpdf(self, points: CirclePoints = ..., *, degrees: Many = ..., radians: Many = ...) -> Floats: ...
+    def logpdf(
+        self, points: CirclePoints | None = None, *, degrees: Numbers | None = None, radians: Numbers | None = None
+    ) -> object:
         """The natural logarithm of a vMF fit's density, to about 1e-6, however far from the data.
 
         >>> import exactkde as ek
         >>> round(ek.fit(ek.CirclePoints(degrees=[0]), kernel="vmf", bandwidth=0.1).logpdf(degrees=180), 3)
         -198.618
         """
-        where, shape = places(1, points, {"degrees": degrees, "radians": radians})
-        return shaped(self._log_density(where), shape)
+        return self._logpdf(points, degrees=degrees, radians=radians)
 
     def grid(self, step: Number = 1) -> Grid:
         """Densities at nodes `step` degrees apart from -180, as accurate as `pdf`.
@@ -148,7 +174,7 @@ class CircleKDE(KDE):
         >>> ek.fit(ek.datasets.seattle_rain(), s=2).grid(step=1)
         Grid(density, 360 degrees, step=1)
         """
-        return circle_grid(self._series, step, cells=False)
+        return circle_grid(self._model.density, step, cells=False)
 
     def cells(self, step: Number = 1) -> Grid:
         """The probability of every arc of `step` degrees from -180, as accurate as `probability`.
@@ -157,7 +183,9 @@ class CircleKDE(KDE):
         >>> ek.fit(ek.datasets.seattle_rain(), s=2).cells(step=90).values.round(2)
         array([0.34, 0.2 , 0.12, 0.34])
         """
-        return circle_grid(self._series, step, cells=True)
+        return circle_grid(self._model.density, step, cells=True)
 
 
-KDES: dict[int, type[CircleKDE | SphereKDE]] = {1: CircleKDE, 2: SphereKDE}
+def kde_of(estimate: Estimate) -> SphereKDE | CircleKDE:
+    """The fit in front of a record."""
+    return (CircleKDE if estimate.smoothing.dimension == 1 else SphereKDE)(estimate)

@@ -14,10 +14,12 @@ from ..core.errors import InputError, shown
 from ..core.exact import Exact
 from ..core.progress import track
 from ..core.types import Complexes, Rational
-from ..fast.series import SERIES, moments_of
-from ..geometry.points import Points
-from ..kernels import Recipe
-from .spaces import KDES, CircleKDE, SphereKDE
+from ..fast.series import HARMONICS, moments_of
+from ..geometry.points import Points, SpherePoints, observations_of
+from ..kernels.model import Model
+from ..kernels.recipe import Recipe
+from .estimate import series_estimate
+from .spaces import CircleKDE, SphereKDE, kde_of
 
 
 @dataclass(frozen=True)
@@ -33,10 +35,10 @@ class Tally:
     @classmethod
     def of(cls, points: Points, degree: int | None = None) -> Tally:
         """The tally of one chunk."""
-        weighted = "weights" in points._columns
-        weight = mpq(points._largest_weight()) / mpq(points.weights.max()) if weighted else mpq(len(points))
-        means = None if degree is None else moments_of(points, degree).coefficients
-        return cls(points._dimension, len(points), weight, weight**2 / mpq(points.effective_size), means)
+        data = observations_of(points)
+        weight = mpq(len(data)) if data.given_weights is None else mpq(data.largest_weight) / mpq(data.weights.max())
+        means = None if degree is None else moments_of(data, degree).coefficients
+        return cls(data.dimension, len(data), weight, weight**2 / mpq(data.effective_size), means)
 
     def __add__(self, other: Tally) -> Tally:
         weight, means = self.weight + other.weight, None
@@ -80,11 +82,11 @@ class Chunks:
         self._first = [next(self._started, None)]
         if self._first[0] is None:
             raise InputError("the data are empty: give at least one chunk of points")
-        self.dimension: int = getattr(self._first[0], "_dimension", 0)
+        self.dimension: int = 2 if isinstance(self._first[0], SpherePoints) else 1
         self._checked(self._first[0])
 
     def _checked(self, chunk: object) -> Points:
-        if not isinstance(chunk, Points) or chunk._dimension != self.dimension:
+        if not isinstance(chunk, Points) or observations_of(chunk).dimension != self.dimension:
             raise InputError(f"a chunk is {shown(chunk)}: give only SpherePoints, or only CirclePoints")
         return chunk
 
@@ -129,5 +131,5 @@ def fit_chunks(
     if h is None and abs(total.weight**2 / total.squares / size - 1) > 1e-12:
         raise InputError("with weights, h depends on the effective size and not on n: give a bandwidth")
     assert total.means is not None
-    series = SERIES[source.dimension](total.means, smoothing.degree).filtered(smoothing.multipliers)
-    return KDES[source.dimension](series, smoothing, total.count, None, None)
+    series = HARMONICS[source.dimension](total.means, smoothing.degree).filtered(smoothing.multipliers)
+    return kde_of(series_estimate(Model(smoothing, total.count, None), series))

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ..core.exact import Exact
 from ..core.progress import track
 from ..geometry.angles import Span
-from ..geometry.points import Points
+from ..geometry.observations import Observations
 from .precision import Context, Real, Sum, cos_sin, real
 
 
@@ -20,19 +20,19 @@ def multiples(ctx: Context, angles: list[Exact], count: int) -> Iterator[tuple[l
         powers = [power * turn for power, turn in zip(powers, turns, strict=True)]
 
 
-def density(ctx: Context, points: Points, weights: list[Real], g: list[Real], theta: Exact) -> Sum:
+def density(ctx: Context, points: Observations, weights: list[Real], g: list[Real], theta: Exact) -> Sum:
     """1 / (2 pi) times the mean over j of 1 + 2 sum_l g(h l) cos(l (theta - theta_j))."""
-    waves = multiples(ctx, [theta - angle for angle in points._exact_locations()], len(g))
+    waves = multiples(ctx, [theta - angle for angle in points.exact_locations()], len(g))
     terms = [
         (2 if l else 1) * g[l] * ctx.fdot(weights, cos) for l, (cos, _) in enumerate(track(waves, "Degrees", len(g)))
     ]
     return Sum(ctx.fsum(terms), 2 * ctx.fsum(g)).times(1 / (2 * ctx.pi))
 
 
-def arc(ctx: Context, points: Points, weights: list[Real], g: list[Real], span: Span) -> Sum:
+def arc(ctx: Context, points: Observations, weights: list[Real], g: list[Real], span: Span) -> Sum:
     """(t2 - t1) / (2 pi) + 1 / pi times the mean of sum_l g(h l) / l (sin(l (t2 - t_j)) - sin(l (t1 - t_j)))."""
     first, second = (
-        multiples(ctx, [end - t for t in points._exact_locations()], len(g)) for end in (span.start, span.end)
+        multiples(ctx, [end - t for t in points.exact_locations()], len(g)) for end in (span.start, span.end)
     )
     total = Sum.of(ctx, [real(ctx, span.width) / 2])
     for l, ((_, below), (_, above)) in enumerate(zip(track(first, "Degrees", len(g)), second, strict=True)):

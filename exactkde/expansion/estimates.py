@@ -10,27 +10,28 @@ from ..core.errors import InputError
 from ..core.limits import check_limit
 from ..core.types import Numbers
 from ..geometry.angles import Span
+from ..geometry.observations import SPACES, Observations
 from ..geometry.places import places
-from ..geometry.points import SPACES, Points
-from ..geometry.region import Region, for_each
-from ..geometry.shapes import Box, Cap
-from ..kernels import Estimate, Smoothing, parts_of
+from ..geometry.points import Points
+from ..geometry.region import K, Region, Regions, for_each, terms_of
+from ..geometry.shapes import Disc, Rectangle
+from ..kernels.model import Fitted, Smoothing, model_of
 from . import circle, sphere, symbol
-from .precision import Context, Sum, WorkingDigits, evaluate
+from .precision import Context, Real, Sum, WorkingDigits, evaluate
 
 _MAX_DEGREE = {1: 1_000_000, 2: 400}
-_FORMULAS: dict[type, Callable[..., Sum]] = {Span: circle.arc, Box: sphere.box, Cap: sphere.cap}
+_FORMULAS: dict[type, Callable[..., Sum]] = {Span: circle.arc, Rectangle: sphere.box, Disc: sphere.cap}
 
 
-def _parts(kde: Estimate) -> tuple[Points, Smoothing]:
-    points, smoothing = parts_of(kde, "the expansion")
+def _parts(kde: Fitted) -> tuple[Observations, Smoothing]:
+    points, smoothing = model_of(kde).data, model_of(kde).smoothing
     limit = _MAX_DEGREE[smoothing.dimension]
     check_limit("the degree for the printed sums", smoothing.degree, limit, "use the certified arithmetic")
     return points, smoothing
 
 
 def _evaluate(
-    points: Points, smoothing: Smoothing, formula: Callable[..., Sum], digits: int, working_digits: WorkingDigits
+    points: Observations, smoothing: Smoothing, formula: Callable[..., Sum], digits: int, working_digits: WorkingDigits
 ) -> Any:
     def with_data(ctx: Context) -> Sum:
         return formula(ctx, points, symbol.weights(ctx, points), symbol.multipliers(ctx, smoothing, points))
@@ -38,7 +39,7 @@ def _evaluate(
     return evaluate(with_data, smoothing.degree, digits, working_digits, space=SPACES[smoothing.dimension])
 
 
-def probability(kde: Estimate, region: Any, *, digits: int = 50, working_digits: WorkingDigits = None) -> Any:
+def probability(kde: Fitted, region: Regions[K], *, digits: int = 50, working_digits: WorkingDigits = None) -> Real:
     """`kde.probability` by the paper's arc formula or box theorem; for a cap, by Funk-Hecke.
 
     >>> import exactkde as ek, mpmath
@@ -49,7 +50,7 @@ def probability(kde: Estimate, region: Any, *, digits: int = 50, working_digits:
     points, smoothing = _parts(kde)
 
     def one(region: Region) -> Any:
-        constant, sign, shapes = region._terms()
+        constant, sign, shapes = terms_of(region)
         if any(type(shape) not in _FORMULAS for shape in shapes):
             raise InputError("the paper has no formula for a polygon: use the fast arithmetic, a Box or a Cap")
 
@@ -63,7 +64,7 @@ def probability(kde: Estimate, region: Any, *, digits: int = 50, working_digits:
 
 
 def pdf(
-    kde: Estimate,
+    kde: Fitted,
     points: Points | None = None,
     *,
     digits: int = 50,
@@ -84,4 +85,4 @@ def pdf(
     def one(location: Any) -> Any:
         return _evaluate(data, smoothing, lambda ctx, *parts: density(ctx, *parts, location), digits, working_digits)
 
-    return shaped(list(map(one, where._exact_locations())), shape)
+    return shaped(list(map(one, where.exact_locations())), shape)

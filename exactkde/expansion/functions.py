@@ -33,7 +33,7 @@ def _nothing(ctx: Context) -> Sum:
     return Sum(ctx.zero, ctx.zero)
 
 
-def legendre(l: Numbers, x: Numbers, *, digits: int = 50, working_digits: WorkingDigits = None) -> Any:
+def legendre(l: Numbers, x: Numbers, *, digits: int = 50, working_digits: WorkingDigits = None) -> Real:
     """P_l(x), by the paper's sum in powers of 1 - x.
 
     >>> from mpmath import nstr
@@ -53,7 +53,7 @@ def assoc_legendre(
     *,
     digits: int = 50,
     working_digits: WorkingDigits = None,
-) -> Any:
+) -> Real:
     """P_l^m(x), by the sum in the proof of the paper's lemma. See `exactkde.special.assoc_legendre`.
 
     >>> from mpmath import nstr
@@ -77,7 +77,7 @@ def assoc_legendre(
 
 def sph_harm(
     l: Numbers, m: Numbers, *, theta: Numbers, phi: Numbers, digits: int = 50, working_digits: WorkingDigits = None
-) -> Any:
+) -> Real:
     """Y_l^m = N_lm P_l^m(cos theta) exp(i m phi), with angles in radians.
 
     >>> from mpmath import nstr
@@ -112,7 +112,7 @@ def assoc_legendre_integral(
     *,
     digits: int = 50,
     working_digits: WorkingDigits = None,
-) -> Any:
+) -> Real:
     """The integral of P_l^m from a to b, by the paper's lemma and its incomplete Beta kernels.
 
     >>> from mpmath import nstr
@@ -149,7 +149,7 @@ def incomplete_beta(
     *,
     digits: int = 50,
     working_digits: WorkingDigits = None,
-) -> Any:
+) -> Real:
     """The integral of t**(a - 1) (1 - t)**(b - 1) from `lower` to `x`, by a series of positive terms.
 
     >>> from mpmath import nstr

@@ -8,8 +8,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ..core.progress import track
-from ..geometry.points import Points, Polar, Vector
-from ..geometry.shapes import Box, Cap
+from ..geometry.observations import Observations, Polar, Vector
+from ..geometry.shapes import Disc, Rectangle
 from .beta import Split, kernels
 from .functions import split_cosine
 from .legendre import lemma, normalizer, real_coefficients
@@ -35,11 +35,13 @@ def _powers(values: list[Real], first: list[Real], count: int) -> Iterator[list[
         first = [power * value for power, value in zip(first, values, strict=True)]
 
 
-def _zonal(ctx: Context, points: Points, weights: list[Real], factors: list[Sum], location: Polar | Vector) -> Sum:
+def _zonal(
+    ctx: Context, points: Observations, weights: list[Real], factors: list[Sum], location: Polar | Vector
+) -> Sum:
     """The sum over l of factor_l (2l + 1) / (4 pi) times the mean over j of P_l(<x, X_j>)."""
     at, turn = _place(ctx, location)
     rests = []  # (1 - <x, X_j>) / 2, by the haversine formula
-    for other, other_turn in (_place(ctx, point) for point in points._exact_locations()):
+    for other, other_turn in (_place(ctx, point) for point in points.exact_locations()):
         polar = ctx.sqrt(at.t * other.rest) - ctx.sqrt(at.rest * other.t)
         rests.append(polar**2 + ctx.sqrt(at.t * at.rest * other.t * other.rest) * abs(turn - other_turn) ** 2)
     means = [Sum(mean, mean) for mean in map(ctx.fsum, _powers(rests, weights, len(factors)))]
@@ -49,19 +51,19 @@ def _zonal(ctx: Context, points: Points, weights: list[Real], factors: list[Sum]
     return total
 
 
-def density(ctx: Context, points: Points, weights: list[Real], g: list[Real], location: Polar | Vector) -> Sum:
+def density(ctx: Context, points: Observations, weights: list[Real], g: list[Real], location: Polar | Vector) -> Sum:
     """The estimator itself."""
     return _zonal(ctx, points, weights, [Sum(value, abs(value)) for value in g], location)
 
 
-def cap(ctx: Context, points: Points, weights: list[Real], g: list[Real], shape: Cap) -> Sum:
+def cap(ctx: Context, points: Observations, weights: list[Real], g: list[Real], shape: Disc) -> Sum:
     """Funk-Hecke: the estimator at the centre, each degree times 2 pi times the integral of P_l over the cap."""
-    betas = kernels(ctx, 0, len(g) - 1, split_cosine(ctx, shape._radius), Split(ctx.one, ctx.zero))
+    betas = kernels(ctx, 0, len(g) - 1, split_cosine(ctx, shape.radius), Split(ctx.one, ctx.zero))
     factors = [lemma(ctx, real_coefficients(ctx, l, 0), betas).times(2 * ctx.pi * value) for l, value in enumerate(g)]
-    return _zonal(ctx, points, weights, factors, shape._centre)
+    return _zonal(ctx, points, weights, factors, shape.centre)
 
 
-def box(ctx: Context, points: Points, weights: list[Real], g: list[Real], shape: Box) -> Sum:
+def box(ctx: Context, points: Observations, weights: list[Real], g: list[Real], shape: Rectangle) -> Sum:
     """The mean over j of sum_l g_l (I_l^0(j) + 2 sum_m I_l^m(j)), where
 
     I_l^m(j) = N_lm**2 P_l^m(cos theta_j) (sin(m (phi2 - phi_j)) - sin(m (phi1 - phi_j))) / m * lemma,
@@ -69,16 +71,16 @@ def box(ctx: Context, points: Points, weights: list[Real], g: list[Real], shape:
     and for m = 0 the quotient of sines is phi2 - phi1.
     """
     degree = len(g) - 1
-    splits, turns = zip(*(_place(ctx, point) for point in points._exact_locations()), strict=True)
+    splits, turns = zip(*(_place(ctx, point) for point in points.exact_locations()), strict=True)
     rest_powers = list(_powers([at.rest for at in splits], [ctx.one] * len(splits), degree + 1))
     # 2**-k (1 + u)**(m/2) (1 - u)**(k - m/2) is sqrt(t (1 - t))**m (1 - t)**(k - m).
     roots = _powers([ctx.sqrt(at.t * at.rest) for at in splits], weights, degree + 1)
     west, east = (
         _powers([ctx.mpc(*cos_sin(ctx, edge)) / turn for turn in turns], [ctx.mpc(1)] * len(turns), degree + 1)
-        for edge in (shape._phi.start, shape._phi.end)
+        for edge in (shape.phi.start, shape.phi.end)
     )
-    low, high = split_cosine(ctx, shape._theta.end), split_cosine(ctx, shape._theta.start)
-    total, width = Sum(ctx.zero, ctx.zero), real(ctx, shape._phi.width)
+    low, high = split_cosine(ctx, shape.theta.end), split_cosine(ctx, shape.theta.start)
+    total, width = Sum(ctx.zero, ctx.zero), real(ctx, shape.phi.width)
     for m, scales, first, second in zip(track(range(degree + 1), "Orders"), roots, west, east, strict=True):
         sines = [2 * (b.imag - a.imag) / m if m else width for a, b in zip(first, second, strict=True)]
         shared = [scale * sine for scale, sine in zip(scales, sines, strict=True)]

@@ -2,27 +2,38 @@
 
 from __future__ import annotations
 
-from ..geometry.points import Points
-from ..kernels import Smoothing
+from ..geometry.observations import Observations
+from ..kernels.butterworth import Butterworth
+from ..kernels.kernel import Kernel
+from ..kernels.model import Smoothing
+from ..kernels.vmf import VonMisesFisher
 from .precision import Context, Real, real
 
 
-def weights(ctx: Context, points: Points) -> list[Real]:
+def weights(ctx: Context, points: Observations) -> list[Real]:
     """The paper's 1 / n, or the normalised weights."""
-    return [real(ctx, weight / points._weight_sums[0]) for weight in points._exact_weights()]
+    return [real(ctx, weight / points.weight_sums[0]) for weight in points.exact_weights()]
 
 
-def multipliers(ctx: Context, smoothing: Smoothing, points: Points) -> list[Real]:
+def _butterworth(ctx: Context, kernel: Kernel, h: Real, degree: int) -> list[Real]:
+    eigenvalues = (l * (l + kernel.dimension - 1) for l in range(1, degree + 1))
+    return [1 / (1 + (h * ctx.sqrt(eigenvalue)) ** kernel.order) for eigenvalue in eigenvalues]
+
+
+def _vmf(ctx: Context, kernel: Kernel, h: Real, degree: int) -> list[Real]:
+    order = ctx.mpf(kernel.dimension - 1) / 2
+    first, *rest = (ctx.besseli(order + l, h**-2, maxterms=10**7) for l in range(degree + 1))
+    return [value / first for value in rest]
+
+
+MULTIPLIERS = {Butterworth: _butterworth, VonMisesFisher: _vmf}
+
+
+def multipliers(ctx: Context, smoothing: Smoothing, points: Observations) -> list[Real]:
     """The symbol at each degree, with the uniform background mixed in."""
     if smoothing.exact_bandwidth is None:
-        h = real(ctx, points._exact_effective_size()) ** real(ctx, smoothing.bandwidth_exponent)
+        h = real(ctx, points.exact_effective_size()) ** real(ctx, smoothing.bandwidth_exponent)
     else:
         h = real(ctx, smoothing.exact_bandwidth)
-    shift, degrees = smoothing.dimension - 1, range(1, smoothing.degree + 1)
-    if smoothing.kernel == "vmf":
-        order, kappa = ctx.mpf(shift) / 2, h**-2
-        first, *rest = (ctx.besseli(order + l, kappa, maxterms=10**7) for l in (0, *degrees))
-        values = [value / first for value in rest]
-    else:
-        values = [1 / (1 + (h * ctx.sqrt(l * (l + shift))) ** smoothing.r) for l in degrees]
+    values = smoothing.kernel.formula_in(MULTIPLIERS, "the expansion")(ctx, smoothing.kernel, h, smoothing.degree)
     return [ctx.one, *(value * real(ctx, 1 - smoothing.background) for value in values)]

@@ -74,7 +74,7 @@ class ColatitudeSeries:
         rings[:, 1::2] = (of_sines[1:].T @ self._odd).view(np.complex128)
         return rings
 
-    def times_sine(self, rows: int) -> Complexes:
+    def _times_sine(self, rows: int) -> Complexes:
         """The series of f_m(theta) sin(theta), with rows >= degree + 2 for k and a column for each m.
 
         Even m have a sine series, which starts at k = 1 in the first row, and odd m a cosine series.
@@ -93,10 +93,10 @@ class ColatitudeSeries:
     def all_bands(self, rows: int, factors: Floats) -> Complexes:
         """`bands` for rows > degree + 1 equal bands from pole to pole, times a factor for each m, by transforms.
 
-        Integrating over a band multiplies term k of `times_sine` by 2 sin(k w) / k, and leaves a series in
+        Integrating over a band multiplies term k of `_times_sine` by 2 sin(k w) / k, and leaves a series in
         the band's centre.
         """
-        count, rings = self._count, self.times_sine(rows)
+        count, rings = self._count, self._times_sine(rows)
         sines, cosines = rings[:count, 0::2], rings[: count + 1, 1::2]
         cosines[0] *= 2  # the transform doubles every term but this one
         half_width = np.array([math.pi / 2 / rows])
@@ -110,7 +110,7 @@ class ColatitudeSeries:
         return rings
 
     def boxes(self, rows: Floats) -> Floats:
-        """The integral over each box, given as a row of `Box._floats`."""
+        """The integral over each box, given as a row of `Rectangle.floats`."""
         results = np.empty(len(rows))
         for block in blocks(len(rows), max(_CACHED_VALUES // self._count, 64)):
             centres, half_heights, sines, _, half_widths = rows[block].T

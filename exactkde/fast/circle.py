@@ -13,7 +13,7 @@ from ..core.types import Complexes, Floats
 from ..geometry.angles import Span
 from .waves import arc_integrals, blocks, waves
 
-NUFFT_EPSILON = 1e-14  # below the 2e-13 in its docstring, but above what ducc0.nufft.bestEpsilon reports
+_EPSILON = 1e-14  # below the 2e-13 in its docstring, but above what ducc0.nufft.bestEpsilon reports
 _DIRECT_POINTS = 8  # up to here a plain sum is faster than a transform
 _BLOCK_VALUES = 2**16
 
@@ -35,7 +35,7 @@ class CircleSeries:
             points=weights.astype(np.complex128),
             coord=locations,
             forward=True,
-            epsilon=NUFFT_EPSILON,
+            epsilon=_EPSILON,
             nthreads=thread_count(),
             out=modes,
             fft_order=True,
@@ -63,7 +63,7 @@ class CircleSeries:
         modes = np.zeros(2 * self.degree + 2, dtype=np.complex128)
         modes[: self.degree + 1] = self.coefficients
         values = ducc0.nufft.u2nu(
-            grid=modes, coord=locations, forward=False, epsilon=NUFFT_EPSILON, nthreads=thread_count(), fft_order=True
+            grid=modes, coord=locations, forward=False, epsilon=_EPSILON, nthreads=thread_count(), fft_order=True
         )
         return np.asarray(2 * values.real - self.coefficients[0].real)
 
@@ -78,9 +78,14 @@ class CircleSeries:
             ]
         )
 
-    def averaged(self, half_width: float) -> CircleSeries:
-        """The series of the mean over a moving window."""
-        return self.filtered(np.sinc(np.arange(self.degree + 1) * half_width / math.pi))
+    def on_grid(self, _theta: Floats, first: float, step: float, count: int) -> Floats:
+        """Values at `count` angles `step` apart, as one row."""
+        return self.at(first + step * np.arange(count)[:, None])[None]
+
+    def in_cells(self, theta: Floats, first: float, step: float, count: int) -> Floats:
+        """Integrals over the arcs of length `step` centred on the nodes of `on_grid`."""
+        window = step * np.sinc(np.arange(self.degree + 1) * step / math.tau)
+        return self.filtered(window).on_grid(theta, first, step, count)
 
     @classmethod
     def of_indicator(cls, span: Span, degree: int) -> CircleSeries:

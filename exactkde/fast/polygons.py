@@ -13,7 +13,7 @@ import numpy as np
 
 from ..core.types import Complexes, Floats, Integers
 from ..geometry.locations import locations_of
-from ..geometry.polygon import Polygon
+from ..geometry.outlines import Outline
 from . import harmonics
 from .indices import degrees_of
 
@@ -33,9 +33,9 @@ def _gauss_nodes(lengths: Floats, degree: int) -> tuple[Integers, Floats, Floats
     return np.repeat(edge, _NODES), shares.ravel(), (weights / 2 / count).ravel()
 
 
-def _boundary(polygon: Polygon, degree: int) -> tuple[Floats, Floats]:
+def _boundary(polygon: Outline, degree: int) -> tuple[Floats, Floats]:
     """Locations on the boundary, and two rows (south, east) of outward normals times quadrature weights."""
-    starts, ends = polygon._outline.edges  # the inside is on the left
+    starts, ends = polygon.edges  # the inside is on the left
     if starts.shape[1] == 2:  # longitude and latitude
         starts, steps = np.radians(starts), np.radians(ends - starts)
         edge, share, weight = _gauss_nodes(np.hypot(*steps.T), degree)
@@ -58,7 +58,7 @@ def _inverse_laplacian(alm: Complexes, degree: int) -> Complexes:
     return np.asarray(-alm / np.maximum(l * (l + 1), 1))  # the gradient ignores l = 0
 
 
-def polygon_integrals(alm: Complexes, degree: int, polygons: Sequence[Polygon]) -> Floats:
+def polygon_integrals(alm: Complexes, degree: int, polygons: Sequence[Outline]) -> Floats:
     """The integral over each polygon, all from one transform."""
     means: Floats = alm[0].real * _Y00 * np.array([polygon.area for polygon in polygons])
     if not degree:
@@ -69,7 +69,7 @@ def polygon_integrals(alm: Complexes, degree: int, polygons: Sequence[Polygon]) 
     return means + np.add.reduceat(flux, np.cumsum([0, *map(len, locations[:-1])]))
 
 
-def polygon_indicator(polygon: Polygon, degree: int) -> Complexes:
+def polygon_indicator(polygon: Outline, degree: int) -> Complexes:
     """The coefficients of the function that is 1 on a polygon."""
     alm = np.zeros(1, dtype=np.complex128)
     if degree:

@@ -8,28 +8,28 @@ import numpy as np
 
 from ..core.types import Floats
 from ..geometry.locations import merge_equal
-from ..geometry.points import Points
+from ..geometry.observations import Observations
 from .circle import CircleSeries
 from .sphere import SphereSeries
 
-Series: TypeAlias = CircleSeries | SphereSeries
-SERIES: dict[int, type[Series]] = {1: CircleSeries, 2: SphereSeries}
+Harmonics: TypeAlias = CircleSeries | SphereSeries
+HARMONICS: dict[int, type[Harmonics]] = {1: CircleSeries, 2: SphereSeries}
 
 _SAMPLE = 4096
 
 
-def moments_of(points: Points, degree: int) -> Series:
+def moments_of(points: Observations, degree: int) -> Harmonics:
     """The data's moments. Many points go a block at a time, which saves more in memory traffic than it costs."""
-    size, total = max(2**20, 16 * degree**points._dimension), None
-    weights = points.weights if "weights" in points._columns else None
-    for index, block in enumerate(points._blocks(size)):
+    size, total = max(2**20, 16 * degree**points.dimension), None
+    weights = points.weights if points.given_weights is not None else None
+    for index, block in enumerate(points.blocks(size)):
         shares = np.full(len(block), 1 / len(points)) if weights is None else weights[index * size : (index + 1) * size]
-        part = moments(block._locations(), shares, degree).coefficients
+        part = moments(block.locations(), shares, degree).coefficients
         total = part if total is None else total + part
-    return SERIES[points._dimension](np.asarray(total), degree)
+    return HARMONICS[points.dimension](np.asarray(total), degree)
 
 
-def moments(locations: Floats, weights: Floats, degree: int) -> Series:
+def moments(locations: Floats, weights: Floats, degree: int) -> Harmonics:
     """The series of weighted point masses.
 
     Adding one number to a sum k times loses up to k * epsilon of it, all in one direction. That shows
@@ -46,4 +46,4 @@ def moments(locations: Floats, weights: Floats, degree: int) -> Series:
         counts = np.diff(np.flatnonzero(np.diff(sample, prepend=-1, append=-1)))
         if len(weights) * np.sum(counts * (counts - 1)) > 500 * len(sample) ** 2:
             locations, weights, _ = merge_equal(locations, weights)
-    return SERIES[locations.shape[1]].of_masses(locations, weights, degree)
+    return HARMONICS[locations.shape[1]].of_masses(locations, weights, degree)

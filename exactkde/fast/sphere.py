@@ -10,10 +10,9 @@ import numpy as np
 
 from ..core.progress import track
 from ..core.types import Complexes, Floats
-from ..geometry.polygon import Polygon
-from ..geometry.shapes import Box, Cap
-from ..kernels import point_spectrum
-from . import corners, harmonics
+from ..geometry.outlines import Outline
+from ..geometry.shapes import Disc, Rectangle
+from . import harmonics
 from .boxes import ColatitudeSeries, box_indicator
 from .indices import degrees_of, starts
 from .polygons import polygon_indicator, polygon_integrals
@@ -69,39 +68,22 @@ class SphereSeries:
         return ColatitudeSeries(self.coefficients, self.degree)
 
     def integrals(self, shapes: Sequence[Any]) -> Floats:
-        """The integral over each box, cap or polygon. Shapes of one kind are done together."""
-        kinds = list(map(type, shapes))
-        if len(set(kinds)) > 1:
-            results = np.empty(len(shapes))
-            for kind in set(kinds):
-                rows = [row for row, each in enumerate(kinds) if each is kind]
-                results[rows] = self.integrals([shapes[row] for row in rows])
-            return results
-        if issubclass(kinds[0], Box):
-            table = np.frombuffer(b"".join([box._floats for box in shapes]))
-            return self._box_integrals(table.reshape(len(shapes), -1))
-        if issubclass(kinds[0], Cap):
-            return self._cap_integrals(shapes)
-        return polygon_integrals(self.coefficients, self.degree, shapes)
-
-    def _box_integrals(self, rows: Floats) -> Floats:
-        if not corners.pays(len(rows), self.degree):
-            return self._by_colatitude.boxes(rows)
-        # Corners hold only the absolute error. That is all that is stated once 2 * area * peak >= 1, and by
-        # Cauchy-Schwarz this bound on the density is at most the kernel's peak.
-        bound = np.sqrt(self.power() * point_spectrum(2, self.degree)).sum()
-        _, half_heights, sines, _, half_widths = rows.T
-        large = 8 * sines * np.sin(half_heights) * half_widths * bound >= 1
-        if not corners.pays(int(large.sum()), self.degree):
-            return self._by_colatitude.boxes(rows)
-        results = np.empty(len(rows))
-        results[large] = corners.box_integrals(self._by_colatitude.times_sine(self.degree + 2), rows[large])
-        results[~large] = self._by_colatitude.boxes(rows[~large])
+        """The integral over each rectangle, disc or outline. Shapes of one kind are done together."""
+        results, kinds = np.empty(len(shapes)), list(map(type, shapes))
+        for kind in set(kinds):
+            rows = [row for row, each in enumerate(kinds) if each is kind]
+            alike = [shapes[row] for row in rows]
+            if kind is Rectangle:
+                results[rows] = self._by_colatitude.boxes(np.array([box.floats for box in alike]))
+            elif kind is Disc:
+                results[rows] = self._cap_integrals(alike)
+            else:
+                results[rows] = polygon_integrals(self.coefficients, self.degree, alike)
         return results
 
-    def _cap_integrals(self, caps: Sequence[Cap]) -> Floats:
-        radii = np.array([float(cap._radius) for cap in caps])
-        centres = np.array([cap._location() for cap in caps])
+    def _cap_integrals(self, caps: Sequence[Disc]) -> Floats:
+        radii = np.array([float(cap.radius) for cap in caps])
+        centres = np.array([cap.location for cap in caps])
         results = np.empty(len(caps))
         for radius in track(np.unique(radii), "Caps"):
             rows = radii == radius
@@ -109,11 +91,11 @@ class SphereSeries:
         return results
 
     @classmethod
-    def of_indicator(cls, shape: Box | Cap | Polygon, degree: int) -> SphereSeries:
+    def of_indicator(cls, shape: Rectangle | Disc | Outline, degree: int) -> SphereSeries:
         """The series of the function that is 1 on a shape."""
-        if isinstance(shape, Cap):
-            centre = cls.of_masses(shape._location()[None], np.ones(1), degree)
-            return centre.filtered(harmonics.cap_multipliers(float(shape._radius), degree))
-        if isinstance(shape, Box):
-            return cls(box_indicator(shape._floats, degree), degree)
+        if isinstance(shape, Disc):
+            centre = cls.of_masses(shape.location[None], np.ones(1), degree)
+            return centre.filtered(harmonics.cap_multipliers(float(shape.radius), degree))
+        if isinstance(shape, Rectangle):
+            return cls(box_indicator(shape.floats, degree), degree)
         return cls(polygon_indicator(shape, degree), degree)

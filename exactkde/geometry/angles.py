@@ -13,7 +13,7 @@ from ..core import arguments
 from ..core.column import Column, to_column
 from ..core.errors import InputError, shown
 from ..core.exact import DEGREE, HALF_PI, ONE, PI, TURN, ZERO, Exact, to_exact
-from ..core.types import Floats, Mask, Number, Numbers, Rows
+from ..core.types import Floats, Mask, Number, Numbers
 
 EDGE = 2e-13
 """Degrees within which a point counts as on an edge: a few roundings of a longitude, 20 nm on Earth."""
@@ -58,7 +58,7 @@ class Angles:
     def __len__(self) -> int:
         return len(self.values)
 
-    def __getitem__(self, rows: Rows) -> Angles:
+    def __getitem__(self, rows: Any) -> Angles:
         return Angles(self.values[rows], self.unit, self.offset)
 
     def exact(self) -> list[Exact]:
@@ -68,6 +68,9 @@ class Angles:
     def from_pole(self) -> Angles:
         """pi/2 minus these angles: colatitudes for latitudes, and the reverse."""
         return Angles(self.values, -self.unit, HALF_PI - self.offset)
+
+    def __contains__(self, angle: object) -> bool:
+        return angle in self.exact()
 
     def degrees(self) -> Floats:
         """The angles in degrees."""
@@ -93,12 +96,12 @@ class Angles:
         return angles
 
 
-def to_angles(values: Numbers, name: str, unit: Exact) -> Angles:
+def to_angles(values: Numbers | Column, name: str, unit: Exact) -> Angles:
     """A checked column of angles."""
     if isinstance(values, Angles):
         return values
-    values, unit = without_unit(values, name, unit)
-    column = to_column(values, name)
+    plain, unit = without_unit(values, name, unit)
+    column = to_column(plain, name)
     if unit.pi and isinstance(column.written, np.ndarray):
         for value in column.written:
             value * unit  # refuses pi in a value that is not in radians
@@ -162,6 +165,11 @@ class Span:
     def end(self) -> Exact:
         """The second end, not reduced."""
         return self.start + self.width
+
+    @property
+    def area(self) -> float:
+        """The width as a float."""
+        return float(self.width)
 
     def centre_and_half_width(self) -> tuple[float, float]:
         """Each rounded once, so that a narrow span keeps its digits. The centre is in [-pi, pi)."""

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, Self
 
 from ..core import arguments
-from ..core.exact import PI, TURN
-from ..core.types import Mask, Number
-from .angles import UNITS, Span, in_degrees, period_unit
-from .dates import check_within_a_year, day_of_year, month_day_text
-from .points import CirclePoints
+from ..core.exact import TURN
+from ..core.types import Mask, Number, Pair
+from .angles import in_degrees
+from .dates import Day, month_day_text
+from .observations import Observations
 from .region import EVERYTHING, NOTHING, Region, Terms
+from .scales import Period, Scale, Stretch, Year
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -25,30 +25,23 @@ class Arc(Region):
     """
 
     _dimension = 1
-    _span: Span
-    _days: tuple[int, int] | None
+    _stretch: Stretch
 
-    def __init__(self, *, degrees: Any = None, radians: Any = None) -> None:
+    def __init__(self, *, degrees: Pair | None = None, radians: Pair | None = None) -> None:
         name, ends = arguments.exactly_one(degrees=degrees, radians=radians)
-        vars(self).update(_span=Span.between(ends, name, UNITS[name]), _days=None)
+        vars(self).update(_stretch=Scale(name).parse_arc(ends))
 
     @classmethod
-    def _build(cls, span: Span, days: tuple[int, int] | None = None) -> Self:
-        arc = cls.__new__(cls)
-        vars(arc).update(_span=span, _days=days)
-        return arc
-
-    @classmethod
-    def from_period(cls, start: Number, end: Number = None, *, period: Number) -> Self:
+    def from_period(cls, start: Number | Pair, end: Number | None = None, *, period: Number) -> Arc:
         """The arc between two periodic values (or a pair of them), mapped as in `CirclePoints.from_period`.
 
         >>> Arc.from_period(6, 18, period=24)
         Arc(degrees=(-90, 90))
         """
-        return cls._build(Span.between(start if end is None else (start, end), "ends", period_unit(period), -PI))
+        return arc_of(Period(length=period).parse_arc(start if end is None else (start, end)), cls)
 
     @classmethod
-    def from_dates(cls, first: Any, last: Any) -> Self:
+    def from_dates(cls, first: Day, last: Day) -> Arc:
         """The days from `first` to `last` ("MM-DD"), both included, on a year of 365 days.
 
         Points made from dates are counted by the calendar, so leap years do not shift them.
@@ -56,36 +49,37 @@ class Arc(Region):
         >>> Arc.from_dates("12-01", "Feb 28")
         Arc.from_dates('12-01', '02-28')
         """
-        check_within_a_year(first, last)
-        first_day, start, _ = day_of_year(first, "the first day")
-        last_day, _, end = day_of_year(last, "the last day")
-        length = end - start + 365 * (last_day < first_day)
-        return cls._build(Span(TURN * start / 365 - PI, TURN * length / 365), (first_day, last_day))
+        return arc_of(Year().parse_arc((first, last)), cls)
 
     @property
     def degrees(self) -> tuple[float, float]:
         """The ends in degrees; the second is never the smaller."""
-        return in_degrees(self._span.start), in_degrees(self._span.end)
+        return in_degrees(self._stretch.span.start), in_degrees(self._stretch.span.end)
 
     @property
     def area(self) -> float:
         """The length in radians."""
-        return float(self._span.width)
+        return float(self._stretch.span.width)
 
     def _terms(self) -> Terms:
-        if not self._span.width:
-            return NOTHING
-        return EVERYTHING if self._span.width == TURN else Terms(0, 1, (self._span,))
+        span = self._stretch.span
+        return EVERYTHING if span.width == TURN else Terms(0, 1, (span,)) if span.width else NOTHING
 
-    def _contains(self, points: CirclePoints) -> Mask:
-        if self._days is None or "day" not in points._columns:
-            return self._span.contains(points._locations()[:, 0])
-        first, last = self._days
-        after, before = points._columns["day"] >= first, points._columns["day"] <= last
-        inside: Mask = after & before if first <= last else after | before
-        return inside
+    def _contains(self, data: Observations) -> Mask:
+        span, days = self._stretch
+        if days is None or data.days is None:
+            return span.contains(data.locations()[:, 0])
+        after, before = data.days >= days[0], data.days <= days[1]
+        return after & before if days[0] <= days[1] else after | before
 
     def __repr__(self) -> str:
-        if self._days is not None:
-            return "Arc.from_dates({!r}, {!r})".format(*map(month_day_text, self._days))
+        if self._stretch.days is not None:
+            return "Arc.from_dates({!r}, {!r})".format(*map(month_day_text, self._stretch.days))
         return "Arc(degrees=({:.12g}, {:.12g}))".format(*self.degrees)
+
+
+def arc_of(stretch: Stretch, kind: type[Arc] = Arc) -> Arc:
+    """The arc in front of a record."""
+    arc = kind.__new__(kind)
+    vars(arc).update(_stretch=stretch)
+    return arc

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ..core.errors import InputError, warn
 from ..core.types import Floats, Mask
 from .angles import EDGE
 from .locations import locations_of, unit_vectors
-from .points import SpherePoints
+from .observations import Observations
 
 Parts = Sequence[Sequence[Floats]]
 
@@ -83,12 +83,12 @@ class FlatOutline:
         self.edges = _edges([shapely.get_coordinates(ring) for ring in rings], 2)
         self.area = _flat_area(*self.edges)
 
-    def contains(self, points: SpherePoints) -> Mask:
+    def contains(self, data: Observations) -> Mask:
         """Which points lie inside or on an edge."""
         import shapely
 
         west, south, east, north = self._shape.bounds
-        lat, lon = points.lat, points.lon
+        lat, lon = (axis.degrees() for axis in data.angles)
         in_band = (lat >= south - EDGE) & (lat <= north + EDGE)
         inside: Mask = in_band & (np.abs(lat) >= 90 - EDGE)  # a pole has every longitude
         rows = np.flatnonzero(in_band)
@@ -177,13 +177,13 @@ class GreatCircleOutline:
         self.edges = _edges([ring[::sign] for ring, _, sign in self._rings], 3)
         self.area = math.fsum(sign * area for _, area, sign in self._rings)
 
-    def contains(self, points: SpherePoints) -> Mask:
+    def contains(self, data: Observations) -> Mask:
         """Which points lie inside or on an edge."""
         starts, ends = self.edges
         poles = np.cross(starts, ends - starts)
         poles /= np.linalg.norm(poles, axis=1, keepdims=True)
         forward, backward, slack = np.cross(poles, starts), np.cross(ends, poles), math.radians(EDGE)
-        vectors, inside = unit_vectors(points._locations()), []
+        vectors, inside = unit_vectors(data.locations()), []
         for block in np.array_split(vectors, len(vectors) * len(starts) // 2**20 + 1):
             cover = sum(sign * (area - _fan(-block, ring)) for ring, area, sign in self._rings)
             on_edge = (
@@ -196,3 +196,6 @@ class GreatCircleOutline:
         """Short pieces of the edges as (lon, lat), for drawing."""
         rings = [np.degrees(locations_of(_densified(ring))) for ring, _, _ in self._rings]
         return _edges([np.stack([np.unwrap(r[:, 1], period=360), 90 - r[:, 0]], axis=1) for r in rings], 2)
+
+
+Outline: TypeAlias = FlatOutline | GreatCircleOutline

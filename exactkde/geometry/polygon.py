@@ -3,18 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, Literal, Protocol, TypeAlias, get_args
 
 import numpy as np
 
 from ..core import arguments
 from ..core.errors import InputError, shown
-from ..core.types import Floats, Mask
+from ..core.types import Floats, Many, Mask
+from .observations import Observations
 from .outlines import FlatOutline, GreatCircleOutline
-from .points import SpherePoints
 from .region import NOTHING, Region, Terms
 
 _FORMS = "give a GeoJSON Polygon or MultiPolygon, an object with __geo_interface__, or a list of (lon, lat)"
+
+
+Edges: TypeAlias = Literal["straight", "great-circle"]
+
+
+class Geometry(Protocol):
+    """A shape of Shapely, GeoPandas or the like."""
+
+    @property
+    def __geo_interface__(self) -> Mapping[str, object]: ...
 
 
 def _parts(geometry: Any, depth: int = 0) -> Iterator[Any]:
@@ -68,8 +78,10 @@ class Polygon(Region):
 
     _dimension = 2
 
-    def __init__(self, geometry: Any, *, edges: str = "straight", wrap: bool = False) -> None:
-        self._edges = arguments.choice(edges, "edges", ("straight", "great-circle"))
+    def __init__(
+        self, geometry: Mapping[str, object] | Geometry | Many, *, edges: Edges = "straight", wrap: bool = False
+    ) -> None:
+        self._edges = arguments.choice(edges, "edges", get_args(Edges))
         try:
             parts = [[_ring(ring) for ring in part] for part in _parts(geometry) if len(part)]
         except InputError:
@@ -86,10 +98,10 @@ class Polygon(Region):
         return self._outline.area
 
     def _terms(self) -> Terms:
-        return Terms(0, 1, (self,)) if len(self._outline.edges[0]) else NOTHING
+        return Terms(0, 1, (self._outline,)) if len(self._outline.edges[0]) else NOTHING
 
-    def _contains(self, points: SpherePoints) -> Mask:
-        return self._outline.contains(points)
+    def _contains(self, data: Observations) -> Mask:
+        return self._outline.contains(data)
 
     def __repr__(self) -> str:
         return f"Polygon({len(self._outline.edges[0])} {self._edges} edges, area {self.area:.6g} sr)"

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import reduce
 from operator import or_
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -16,13 +16,14 @@ from ..core.errors import InputError, shown
 from ..core.exact import TURN, ZERO, Exact
 from ..core.types import Mask
 from .angles import Span
-from .points import SPACES, TOTAL_AREA, Points
+from .observations import SPACES, TOTAL_AREA, Observations
+from .points import Points, observations_of
 
 
 class Terms(NamedTuple):
     """A region's probability is ``constant + sign * (the sum of its shapes' probabilities)``.
 
-    A shape is a Span, Box, Cap or Polygon. Empty and whole regions have none, which makes them exact.
+    A shape is a Span, a Rectangle, a Disc or an Outline. Empty and whole regions have none, which makes them exact.
     """
 
     constant: int
@@ -50,7 +51,7 @@ class Region(ABC):
     def _terms(self) -> Terms: ...
 
     @abstractmethod
-    def _contains(self, points: Any) -> Mask: ...
+    def _contains(self, data: Observations) -> Mask: ...
 
     def contains(self, points: Points) -> Mask:
         """Which points lie in the region. Edges are included, to within 2e-13 degrees.
@@ -61,8 +62,9 @@ class Region(ABC):
         """
         if not isinstance(points, Points):
             raise InputError(f"{shown(points)} is not a set of points: use SpherePoints or CirclePoints")
-        check_region(self, points._dimension)
-        return np.concatenate([self._contains(block) for block in points._blocks()])
+        data = observations_of(points)
+        check_region(self, data.dimension)
+        return np.concatenate([self._contains(block) for block in data.blocks()])
 
     def __invert__(self) -> Region:
         return Complement(self)
@@ -71,6 +73,15 @@ class Region(ABC):
         if self._dimension != 1:
             raise InputError("only arcs can be joined with |: on the sphere, use a Polygon of several parts")
         return ArcUnion(self, check_region(other, 1))
+
+
+K = TypeVar("K")
+Regions: TypeAlias = Region | Iterable[Region] | Mapping[K, Region]
+
+
+def terms_of(region: Region) -> Terms:
+    """The record behind a region."""
+    return region._terms()
 
 
 def check_region(region: object, dimension: int) -> Region:
@@ -86,11 +97,7 @@ def for_each(regions: Any, dimension: int, compute: Callable[[list[Region]], Any
     """Apply a function of a list of regions to one region, a list or a dict, and answer in kind."""
     single = isinstance(regions, Region | str) or not isinstance(regions, Iterable)
     listed = [regions] if single else list(regions.values() if isinstance(regions, Mapping) else regions)
-    # Its class settles the check, unless it is a complement. Checking each of many boxes would be slow.
-    by_class = dict(zip(map(type, listed), listed, strict=True))
-    for region in listed if Complement in by_class else by_class.values():
-        check_region(region, dimension)
-    results = compute(listed)
+    results = compute([check_region(region, dimension) for region in listed])
     if isinstance(regions, Mapping):
         return dict(zip(regions, results if isinstance(results, list) else results.tolist(), strict=True))
     return shaped(results, () if single else (len(results),))
@@ -114,8 +121,8 @@ class Complement(Region):
         constant, sign, shapes = self.region._terms()
         return Terms(1 - constant, -sign, shapes)
 
-    def _contains(self, points: Points) -> Mask:
-        return ~self.region._contains(points)
+    def _contains(self, data: Observations) -> Mask:
+        return ~self.region._contains(data)
 
     def __invert__(self) -> Region:
         return self.region
@@ -161,8 +168,8 @@ class ArcUnion(Region):
     def _terms(self) -> Terms:
         return EVERYTHING if self._spans == [Span(ZERO, TURN)] else Terms(0, 1, tuple(self._spans))
 
-    def _contains(self, points: Points) -> Mask:
-        return reduce(or_, (member._contains(points) for member in self._members))
+    def _contains(self, data: Observations) -> Mask:
+        return reduce(or_, (member._contains(data) for member in self._members))
 
     def __repr__(self) -> str:
         return f"({' | '.join(map(repr, self._members))})"

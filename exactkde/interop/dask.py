@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from ..core.errors import InputError, import_extra, shown
-from ..estimator.fit import read_options
+from ..estimator.fit import Options, read_options
 from ..estimator.spaces import CircleKDE, SphereKDE
 from ..estimator.stream import Tally, fit_chunks
 from ..geometry.points import CirclePoints, Points, SpherePoints
 from ..io.choose import position_columns
 from ..io.names import declared_unit
 from ..io.table import Table
+
+if TYPE_CHECKING:
+    from dask.dataframe import DataFrame
 
 
 def _tally(partition: Any, columns: dict[str, Any], tally: Callable[[Points], Tally]) -> Tally | None:
@@ -50,7 +53,7 @@ class _Partitions:
 
 
 def fit_dask(
-    frame: Any,
+    frame: DataFrame,
     *,
     lat: str | None = None,
     lon: str | None = None,
@@ -59,7 +62,7 @@ def fit_dask(
     dates: str | None = None,
     weights: str | None = None,
     n: int | None = None,
-    **options: Any,
+    **options: Unpack[Options],
 ) -> SphereKDE | CircleKDE:
     """`fit` for a Dask DataFrame, on the current scheduler, in memory bounded by a partition.
 

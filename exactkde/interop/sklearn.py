@@ -9,10 +9,12 @@ import numpy as np
 from ..core import arguments
 from ..core.column import to_array
 from ..core.errors import InputError, import_extra
-from ..core.types import Floats, Number
+from ..core.types import Floats, Many, Number
 from ..estimator.fit import fit
 from ..geometry.angles import UNITS, to_angles
-from ..geometry.points import CirclePoints, SpherePoints
+from ..geometry.points import CirclePoints, SpherePoints, observations_of
+from ..kernels import KernelName
+from ..kernels.symbol import Symbol
 
 _base = import_extra("sklearn.base", "sklearn")
 
@@ -30,11 +32,16 @@ class KernelDensity(_base.DensityMixin, _base.BaseEstimator):  # type: ignore[mi
     """
 
     def __init__(
-        self, *, bandwidth: Number = "auto", kernel: Any = "vmf", background: Number = 0, unit: str = "radians"
+        self,
+        *,
+        bandwidth: Number = "auto",
+        kernel: KernelName | Symbol = "vmf",
+        background: Number = 0,
+        unit: str = "radians",
     ) -> None:
         self.bandwidth, self.kernel, self.background, self.unit = bandwidth, kernel, background, unit
 
-    def _points(self, X: Any, weights: Any = None) -> SpherePoints | CirclePoints:
+    def _points(self, X: Many, weights: Any = None) -> SpherePoints | CirclePoints:
         array, unit = to_array(X, "X"), UNITS[arguments.choice(self.unit, "unit", UNITS)]
         if array.ndim != 2 or array.shape[1] not in (1, 2):
             raise InputError(f"X has shape {array.shape}: give rows of (lat, lon), or rows of one angle")
@@ -49,22 +56,22 @@ class KernelDensity(_base.DensityMixin, _base.BaseEstimator):  # type: ignore[mi
         import_extra("sklearn.utils.validation", "sklearn").check_is_fitted(self)
         return self.kde_
 
-    def fit(self, X: Any, y: object = None, sample_weight: Any = None) -> Self:
+    def fit(self, X: Many, y: object = None, sample_weight: Many | None = None) -> Self:
         """Fit to the rows of X. `y` is ignored."""
         points = self._points(X, sample_weight)
         self.kde_ = fit(points, bandwidth=self.bandwidth, kernel=self.kernel, background=self.background)
-        self.bandwidth_, self.n_features_in_ = self.kde_.bandwidth, points._dimension
+        self.bandwidth_, self.n_features_in_ = self.kde_.bandwidth, observations_of(points).dimension
         return self
 
-    def score_samples(self, X: Any) -> Floats:
+    def score_samples(self, X: Many) -> Floats:
         """The log-density at each row of X."""
         return np.asarray(self._fitted().logpdf(self._points(X)))
 
-    def score(self, X: Any, y: object = None) -> float:
+    def score(self, X: Many, y: object = None) -> float:
         """The total log-likelihood of X."""
         return float(self.score_samples(X).sum())
 
-    def sample(self, n_samples: int = 1, random_state: Any = None) -> Floats:
+    def sample(self, n_samples: int = 1, random_state: int | np.random.RandomState | None = None) -> Floats:
         """Rows drawn from the density, in `unit`."""
         seed = import_extra("sklearn.utils", "sklearn").check_random_state(random_state).randint(2**31, size=4)
         points = self._fitted().sample(n_samples, rng=seed)

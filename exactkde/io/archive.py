@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import zipfile
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,20 +12,27 @@ import numpy as np
 from ..core import arguments
 from ..core.column import Column
 from ..core.errors import InputError, LimitError, shown
-from ..core.exact import Exact, to_exact
-from ..core.types import Array
+from ..core.exact import to_exact
+from ..core.types import Array, File, FilePath
 from ..estimator.bandwidth import BandwidthSelection
+from ..estimator.estimate import estimate_of, series_estimate
 from ..estimator.kde import KDE
-from ..estimator.spaces import KDES, CircleKDE, SphereKDE
-from ..fast.series import SERIES
+from ..estimator.spaces import CircleKDE, SphereKDE, kde_of
+from ..fast.series import HARMONICS
 from ..geometry.angles import Angles
-from ..geometry.points import CirclePoints, Points, SpherePoints
-from ..kernels import KERNELS, Recipe, Smoothing
+from ..geometry.observations import Observations
+from ..geometry.points import Points, checked, points_of
+from ..geometry.scales import Scale, Year
+from ..kernels import KERNELS
+from ..kernels.model import Model, Smoothing
+from ..kernels.recipe import Recipe
+from ..kernels.symbol import OwnSymbol
 from .output import atomic
 from .source import Source
 
 FORMAT, VERSION = "exactkde-fit", 1
 _HEADER = "exactkde.json"
+_ANGLES = {1: ("angle",), 2: ("lat", "lon")}
 
 
 def is_archive(source: Source) -> bool:
@@ -40,13 +48,16 @@ def _raw(array: Array) -> bytes:
     return array.astype(array.dtype.newbyteorder("<"), copy=False).tobytes()
 
 
-def _point_members(points: Points) -> tuple[dict[str, Any], dict[str, bytes]]:
+def _point_members(data: Observations) -> tuple[dict[str, Any], dict[str, bytes]]:
+    columns: dict[str, Angles | Column] = dict(zip(_ANGLES[data.dimension], data.angles, strict=True))
+    columns |= zip("xyz", data.vectors, strict=False)
+    if data.given_weights is not None:
+        columns["weights"] = data.given_weights
     described: dict[str, dict[str, str]] = {}
     members = {}
-    for name, column in points._columns.items():
-        if isinstance(column, np.ndarray):
-            described[name], members[f"points/{name}.i8"] = {}, _raw(column)
-            continue
+    if data.days is not None:
+        described["day"], members["points/day.i8"] = {}, _raw(data.days)
+    for name, column in columns.items():
         described[name] = {"unit": str(column.unit), "offset": str(column.offset)} if isinstance(column, Angles) else {}
         values = column.values if isinstance(column, Angles) else column
         members[f"points/{name}.f8"] = _raw(values.floats)
@@ -56,7 +67,7 @@ def _point_members(points: Points) -> tuple[dict[str, Any], dict[str, bytes]]:
     return described, members
 
 
-def save(kde: SphereKDE | CircleKDE, path: Any) -> None:
+def save(kde: SphereKDE | CircleKDE, path: FilePath) -> None:
     """Write a fit, with its points as they were written, to one file. An interrupted write changes nothing.
 
     >>> import exactkde as ek, pathlib, tempfile
@@ -67,8 +78,9 @@ def save(kde: SphereKDE | CircleKDE, path: Any) -> None:
     """
     if not isinstance(kde, KDE):
         raise InputError(f"{shown(kde)} is not a fit: call save(kde, path), or use export for a grid")
-    smoothing, selection = kde._smoothing, kde.selection
-    columns, members = (None, {}) if kde._points is None else _point_members(kde._points)
+    estimate, selection = estimate_of(kde), kde.selection
+    smoothing = estimate.smoothing
+    columns, members = (None, {}) if estimate.kept is None else _point_members(estimate.data)
     members |= {"multipliers.f8": _raw(smoothing.multipliers), "coefficients.c16": _raw(kde.coefficients)}
     header = {
         "format": FORMAT,
@@ -103,49 +115,45 @@ def _array(archive: zipfile.ZipFile, name: str, length: int) -> Array:
 
 
 def _points(archive: zipfile.ZipFile, header: dict[str, Any]) -> Points:
-    columns: dict[str, Any] = {}
-    for name, described in header["points"].items():
-        if name == "day":
-            columns[name] = _array(archive, f"points/{name}.i8", header["n"])
-            continue
+    count, described = header["n"], header["points"]
+
+    def column(name: str) -> Column:
         written = None
         if f"points/{name}.txt" in archive.namelist():
-            written = np.array(archive.read(f"points/{name}.txt").decode().split("\n"), dtype=object).reshape(
-                header["n"]
-            )
-        columns[name] = Column(_array(archive, f"points/{name}.f8", header["n"]), written)
-        if name in ("lat", "lon", "angle"):
-            columns[name] = Angles(columns[name], to_exact(described["unit"]), to_exact(described["offset"]))
-    kind, needed = (CirclePoints, {"angle"}) if header["dimension"] == 1 else (SpherePoints, {"lat", "lon"})
-    if not needed <= set(columns):
-        raise ValueError("the points have no positions")
-    return kind._build(**columns)
+            written = np.array(archive.read(f"points/{name}.txt").decode().split("\n"), dtype=object).reshape(count)
+        return Column(_array(archive, f"points/{name}.f8", count), written)
+
+    angles = {
+        name: Angles(column(name), to_exact(described[name]["unit"]), to_exact(described[name]["offset"]))
+        for name in _ANGLES[header["dimension"]]
+    }
+    weights = column("weights") if "weights" in described else None
+    vectors = tuple(map(column, "xyz")) if "x" in described else ()
+    days = _array(archive, "points/day.i8", count) if "day" in described else None
+    return points_of(checked(angles, weights, vectors=vectors, days=days, scale=Scale() if days is None else Year()))
 
 
 def _fit(archive: zipfile.ZipFile, header: dict[str, Any]) -> SphereKDE | CircleKDE:
     dimension, degree = header["dimension"], arguments.integer(header["degree"], "degree", 0)
-    kernel = arguments.choice(header["kernel"], "kernel", (*KERNELS, "callable"))
-    recipe = Recipe.checked(KERNELS[0], header["s"], header["r"], degree, header["background"])
-    exact: Exact | None = (
-        None if header["exact_bandwidth"] is None else arguments.positive(header["exact_bandwidth"], "h")
-    )
-    if (exact is None and recipe.s is None) or (kernel == "butterworth") != (recipe.r is not None):
+    kernels = {**KERNELS, OwnSymbol.name: OwnSymbol()}
+    recipe = Recipe.checked(next(iter(KERNELS)), header["s"], header["r"], degree, header["background"])
+    kernel = replace(recipe, kernel=kernels[arguments.choice(header["kernel"], "kernel", kernels)]).kernel_on(dimension)
+    exact = None if header["exact_bandwidth"] is None else arguments.positive(header["exact_bandwidth"], "h")
+    if (exact is None and recipe.s is None) or kernel.r != recipe.r:
         raise ValueError("the kernel is not fully described")
     multipliers = _array(archive, "multipliers.f8", degree + 1)
-    smoothing = Smoothing(
-        dimension, kernel, recipe.r, recipe.s, exact, float(header["bandwidth"]), recipe.background, multipliers
-    )
+    smoothing = Smoothing(kernel, recipe.s, exact, float(header["bandwidth"]), recipe.background, multipliers)
     size = degree + 1 if dimension == 1 else (degree + 1) * (degree + 2) // 2
-    series = SERIES[dimension](_array(archive, "coefficients.c16", size), degree)
+    series = HARMONICS[dimension](_array(archive, "coefficients.c16", size), degree)
     search = header["selection"]
     selection = search and BandwidthSelection(
         search["criterion"], *(np.array(search[part], dtype=np.float64) for part in ("bandwidths", "scores"))
     )
     points = None if header["points"] is None else _points(archive, header)
-    return KDES[dimension](series, smoothing, arguments.integer(header["n"], "n", 1), points, selection)
+    return kde_of(series_estimate(Model(smoothing, arguments.integer(header["n"], "n", 1), points), series, selection))
 
 
-def load(path: Any) -> SphereKDE | CircleKDE:
+def load(path: File) -> SphereKDE | CircleKDE:
     """Read a fit that `save` wrote. It gives the same floats and the same certified digits.
 
     >>> import io
@@ -153,7 +161,11 @@ def load(path: Any) -> SphereKDE | CircleKDE:
     Traceback (most recent call last):
     exactkde.core.errors.InputError: the input is not a saved exactkde fit: use read for data files
     """
-    source = path if isinstance(path, Source) else Source(path)
+    return load_from(Source(path))
+
+
+def load_from(source: Source) -> SphereKDE | CircleKDE:
+    """`load`, for a source that is open."""
     foreign = InputError(f"{source.name} is not a saved exactkde fit: use read for data files")
     if not source.head.startswith(b"PK"):
         raise foreign

@@ -5,9 +5,8 @@ Arrow's own conversions import pandas if it is installed, which takes longer tha
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -73,19 +72,3 @@ class Written:
 
     def tolist(self) -> list[str]:
         return list(self.array.to_pylist())
-
-
-class Deferred:
-    """`Written` text that is loaded only once an exact value is asked for."""
-
-    def __init__(self, load: Callable[[], Written]) -> None:
-        self._load = cache(load)
-
-    def __getitem__(self, rows: Rows) -> Deferred:
-        return Deferred(lambda: self._load()[rows])
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return self._load().__reduce__()
-
-    def tolist(self) -> list[str]:
-        return self._load().tolist()

@@ -6,7 +6,7 @@ import re
 
 from gmpy2 import mpq
 
-from ..core.errors import InputError, LimitError
+from ..core.errors import AmbiguousError, InputError, LimitError, UnreadableError
 from ..core.exact import Exact, to_exact
 from ..geometry.dates import spelling
 
@@ -36,40 +36,8 @@ _SIDED = re.compile(
     rf"(?P<before>{_HEMISPHERE}) ?(?P<a>[^a-z].*)|(?P<b>.*[^a-z ]|.*[0-9] ?[a-z]+ ) ?(?P<after>{_HEMISPHERE})"
 )
 _QUADRANT = re.compile(r"([ns]) ?([0-9].*?) ?([ew])")
-_POINTS = [
-    "n",
-    "nbe",
-    "nne",
-    "nebn",
-    "ne",
-    "nebe",
-    "ene",
-    "ebn",
-    "e",
-    "ebs",
-    "ese",
-    "sebe",
-    "se",
-    "sebs",
-    "sse",
-    "sbe",
-    "s",
-    "sbw",
-    "ssw",
-    "swbs",
-    "sw",
-    "swbw",
-    "wsw",
-    "wbs",
-    "w",
-    "wbn",
-    "wnw",
-    "nwbw",
-    "nw",
-    "nwbn",
-    "nnw",
-    "nbw",
-]
+_EASTERN_POINTS = "n nbe nne nebn ne nebe ene ebn e ebs ese sebe se sebs sse sbe"
+_POINTS = f"{_EASTERN_POINTS} s sbw ssw swbs sw swbw wsw wbs w wbn wnw nwbw nw nwbn nnw nbw".split()
 _LONGEST_ANGLE = 200
 
 
@@ -95,7 +63,7 @@ def _number(text: str) -> Exact:
     except LimitError:
         raise
     except InputError:
-        raise InputError("not a number") from None
+        raise UnreadableError("not a number") from None
 
 
 def quantity(text: str, decimal: str | None) -> Exact:
@@ -107,10 +75,10 @@ def quantity(text: str, decimal: str | None) -> Exact:
         separator, rest = grouped["group"], grouped["rest"] or ""
         if separator in " '" or grouped["more"] or rest or decimal not in (separator, None):
             if rest[:1] == separator:
-                raise InputError("not a number")
+                raise UnreadableError("not a number")
             return _number(text.replace(separator, ""))
         if separator == "," and decimal is None:
-            raise InputError("ambiguous, as the comma may mark decimals or thousands: give decimal= (--decimal)")
+            raise AmbiguousError("ambiguous, as the comma may mark decimals or thousands: give decimal= (--decimal)")
     return _number(text)
 
 
@@ -122,7 +90,7 @@ def _degrees(text: str) -> Exact:
     fields = [field for field in parts.group("d", "m", "s") if field]
     values = [to_exact(field) for field in fields]
     if any("." in field for field in fields[:-1]) or any(value.rational >= 60 for value in values[1:]):
-        raise InputError("not a number, nor degrees, minutes and seconds")
+        raise UnreadableError("not a number, nor degrees, minutes and seconds")
     total = sum((value / 60**place for place, value in enumerate(values)), Exact())
     return -total if parts["sign"] == "-" else total
 
@@ -140,7 +108,7 @@ def coordinate(text: str, axis: str) -> Exact:
     if side not in ("ns" if axis == "lat" else "ew"):
         raise InputError("in a hemisphere of the other coordinate: the columns look swapped")
     if value.sign() < 0:
-        raise InputError("ambiguous, with both a sign and a hemisphere: keep only one")
+        raise AmbiguousError("ambiguous, with both a sign and a hemisphere: keep only one")
     return -value if side in "sw" else value
 
 

@@ -13,8 +13,8 @@ from ..core.column import to_column
 from ..core.errors import InputError, shown
 from ..core.limits import check_limit
 from ..core.progress import track
-from ..core.types import Floats, Number, Numbers
-from ..estimator.grid import AXIS_UNITS, Grid
+from ..core.types import FilePath, Floats, Number, Numbers, Pair
+from ..estimator.grid import AXIS_UNITS, Grid, axes_of
 from .output import atomic
 
 SUFFIXES = (".nc", ".csv", ".dat")
@@ -23,12 +23,12 @@ _MAGNITUDES = np.round(5.95 + 0.1 * np.arange(31), 2)  # CSEP's global bins
 
 def export(
     grid: Grid,
-    path: Any,
+    path: FilePath,
     *,
-    rate: Number = None,
-    b_value: Number = None,
-    magnitudes: Numbers = None,
-    depth: Any = (0, 70),
+    rate: Number | None = None,
+    b_value: Number | None = None,
+    magnitudes: Numbers | None = None,
+    depth: Pair = (0, 70),
 ) -> None:
     """Write a grid as NetCDF (.nc), CSV (.csv) or a CSEP forecast (.dat). An interrupted write changes nothing.
 
@@ -62,27 +62,27 @@ def _write_netcdf(grid: Grid, path: Path) -> None:
     check_limit("the grid's size for NetCDF", grid.values.size, 2**28 - 1, "use a larger step, or a box")
     with netcdf_file(path, "w", version=2) as file:
         file.Conventions, file.source = "CF-1.8", "exactkde"
-        for name, axis in grid._axes.items():
+        for name, axis in axes_of(grid).items():
             file.createDimension(name, len(axis))
-        variables = [(name, (name,), axis, AXIS_UNITS[name]) for name, axis in grid._axes.items()]
+        variables = [(name, (name,), axis, AXIS_UNITS[name]) for name, axis in axes_of(grid).items()]
         for name, dimensions, values, units in [
             *variables,
-            (grid.quantity, tuple(grid._axes), grid.values, grid.units),
+            (grid.quantity, tuple(axes_of(grid)), grid.values, grid.units),
         ]:
             variable = file.createVariable(name, "d", dimensions)
             variable[:], variable.units = values, units
 
 
 def _write_csv(grid: Grid, path: Path) -> None:
-    *outer, inner = (axis.tolist() for axis in grid._axes.values())
+    *outer, inner = (axis.tolist() for axis in axes_of(grid).values())
     with path.open("w", newline="") as file:
-        file.write(",".join([*grid._axes, grid.quantity]) + "\n")
+        file.write(",".join([*axes_of(grid), grid.quantity]) + "\n")
         for place, row in zip(itertools.product(*outer), track(np.atleast_2d(grid.values), "Writing"), strict=True):
             start = "".join(f"{coordinate}," for coordinate in place)
             file.writelines(f"{start}{x},{value}\n" for x, value in zip(inner, row.tolist(), strict=True))
 
 
-def _magnitude_rates(rate: Number, b_value: Number, magnitudes: Numbers) -> tuple[Floats, Floats]:
+def _magnitude_rates(rate: Number | None, b_value: Number | None, magnitudes: Numbers | None) -> tuple[Floats, Floats]:
     """The bins' edges, and the events expected in each."""
     if rate is None or b_value is None:
         raise InputError(
@@ -99,7 +99,7 @@ def _magnitude_rates(rate: Number, b_value: Number, magnitudes: Numbers) -> tupl
 def _write_forecast(grid: Grid, path: Path, bins: tuple[Floats, Floats], depth: tuple[Any, Any]) -> None:
     """Ten columns, with magnitude varying fastest, then latitude, then longitude."""
     edges, rates = bins
-    if grid.quantity != "probability" or "lat" not in grid._axes:
+    if grid.quantity != "probability" or "lat" not in axes_of(grid):
         raise InputError("a CSEP forecast needs the probabilities of cells on the sphere: export kde.cells()")
     if count := int(np.sum(grid.values * rates.min() <= 0)):
         raise InputError(

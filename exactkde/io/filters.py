@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.errors import InputError, LimitError, shown, warn
+from ..core.errors import AmbiguousError, InputError, LimitError, shown, warn
 from ..core.types import Floats, Mask
 from ..geometry.dates import DAY, spelling, to_dates
 from . import cells
@@ -89,7 +89,7 @@ def _floats(column: Cells, decimal: str | None) -> Floats:
         try:
             values[code] = float(cells.quantity(text, decimal))
         except InputError as error:
-            if isinstance(error, LimitError) or "ambiguous" in str(error):
+            if isinstance(error, LimitError | AmbiguousError):
                 raise column.refusal(int((codes == code).argmax()), str(error), type(error)) from None
     odd = [code for code in np.flatnonzero(np.isnan(values)) if texts[code].lower() not in cells.MISSING]
     if odd and np.isnan(values).all():

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -14,23 +14,24 @@ from ..core import arguments
 from ..core.column import Column
 from ..core.errors import InputError, shown, warn
 from ..core.progress import stage
-from ..core.types import Number
+from ..core.types import File, Number
 from ..geometry.angles import UNITS, Angles
 from ..geometry.dates import NOON, Dates
-from ..geometry.points import CirclePoints, SpherePoints
+from ..geometry.points import CirclePoints, SpherePoints, on_scale, points_of
+from ..geometry.scales import Period, Scale, Year
 from . import cells, names
 from .arrays import text_array
 from .choose import Key, choose_table, position_columns
 from .filters import parse_filters, passing
 from .formats import read_tables
 from .source import Source
-from .table import Cells, Table, with_joined_date
+from .table import Cells, Hints, Table, with_joined_date
 
 _ANGLES = ("lat", "lon", "angle", "degrees", "radians")
 
 
 def read(
-    path: Any,
+    path: File,
     *,
     lat: Key | None = None,
     lon: Key | None = None,
@@ -38,7 +39,7 @@ def read(
     radians: Key | None = None,
     dates: Key | None = None,
     values: Key | None = None,
-    period: Number = None,
+    period: Number | None = None,
     weights: Key | None = None,
     where: str | Iterable[str] | None = None,
     table: Key | None = None,
@@ -72,43 +73,28 @@ def read(
     >>> read(io.StringIO("Lat;Lon;Mag\\n35,7N;139,5E;7\\n33,25S;71,75W;6\\n"), where="mag>6.5")
     SpherePoints(n=1, lat 35.7 to 35.7, lon 139.5 to 139.5)
     """
-    roles: dict[str, Any] = {
-        "lat": lat,
-        "lon": lon,
-        "degrees": degrees,
-        "radians": radians,
-        "dates": dates,
-        "values": values,
-    }
-    options: dict[str, Any] = {
-        "period": period,
-        "weights": weights,
-        "where": where,
-        "table": table,
-        "dayfirst": dayfirst,
-    }
-    return read_points(Source(path, encoding), None, delimiter=delimiter, decimal=decimal, **options, **roles)
+    roles = {"lat": lat, "lon": lon, "degrees": degrees, "radians": radians, "dates": dates, "values": values}
+    reading = Reading(period, weights, where, table, dayfirst, delimiter, decimal)
+    return read_points(Source(path, encoding), roles, reading)
+
+
+class Reading(NamedTuple):
+    """The options of `read`, but for the columns of the positions."""
+
+    period: Number | None
+    weights: Key | None
+    where: str | Iterable[str] | None
+    table: Key | None
+    dayfirst: bool | None
+    delimiter: str | None
+    decimal: str | None
 
 
 def read_points(
-    source: Source,
-    expect: str | None,
-    *,
-    period: Number,
-    weights: Key | None,
-    where: str | Iterable[str] | None,
-    table: Key | None,
-    dayfirst: bool | None,
-    delimiter: str | None,
-    decimal: str | None,
-    defer_text: bool = False,
-    **roles: Key | None,
+    source: Source, roles: dict[str, Key | None], reading: Reading, expect: str | None = None
 ) -> SpherePoints | CirclePoints:
-    """`read`, told by `expect` whether "dates" or an "angle" are wanted where a table has both.
-
-    With `defer_text`, a large file's angles are parsed straight to floats, and it is read again if their
-    exact values are needed. That suits a command, but not points that may outlive their file.
-    """
+    """`read`, told by `expect` whether "dates" or an "angle" are wanted where a table has both."""
+    period, weights, where, table, dayfirst, delimiter, decimal = reading
     given = {role: key for role, key in roles.items() if key is not None}
     if ("values" in given) != (period is not None):
         raise InputError("periodic values need both their column and their period: give values= and period=")
@@ -120,12 +106,11 @@ def read_points(
         return {key: candidate.index(key) for key in others}, position_columns(candidate, given, expect)
 
     with stage("Reading"):
-        tables = list(map(with_joined_date, read_tables(source, delimiter, [*given.values(), *others])))
+        tables = list(map(with_joined_date, read_tables(source, Hints([*given.values(), *others], delimiter))))
         chosen, (extras, positions) = choose_table(tables, table, source.name, columns_of)
         decimal = chosen.decimal_mark() if decimal is None else arguments.choice(decimal, "decimal", (".", ","))
         sides = {role: i + 1 for role, i in positions.items() if _holds_hemispheres(chosen, i + 1, role)}
-        angles = {i for role, i in positions.items() if defer_text and role in _ANGLES and not sides}
-        fetched = chosen.cells([*positions.values(), *extras.values(), *sides.values()], angles - {*extras.values()})
+        fetched = chosen.cells([*positions.values(), *extras.values(), *sides.values()])
         columns = {role: fetched[i] for role, i in positions.items()}
         columns |= {role: _with_hemispheres(columns[role], fetched[i]) for role, i in sides.items()}
         if weights is not None:
@@ -165,7 +150,7 @@ def _located(columns: dict[str, Cells], roles: list[str]) -> dict[str, Cells]:
 
 
 def _build(
-    columns: dict[str, Cells], roles: list[str], period: Number, decimal: str | None, dayfirst: bool | None
+    columns: dict[str, Cells], roles: list[str], period: Number | None, decimal: str | None, dayfirst: bool | None
 ) -> SpherePoints | CirclePoints:
     plain = {role: columns[role].plain() if role in _ANGLES else None for role in roles}
     if any(column is None for column in plain.values()):
@@ -187,14 +172,14 @@ def _build(
             warn("every time of day is 00:00, so the dates are taken as whole days and stand at noon")
             days = days._replace(nanoseconds=days.nanoseconds + NOON)
         _warn_of_part_years(days)
-        return CirclePoints.from_dates(days, weights=weights)
-    if role == "values":
-        return CirclePoints.from_period(quantities(role), period=period, weights=weights)
+        return points_of(on_scale(Year(), days, weights))
+    if period is not None:
+        return points_of(on_scale(Period(length=period), quantities(role), weights))
     if role != "lat":
-        return CirclePoints(radians=_directions(columns[role], numbers(role, cells.direction), role), weights=weights)
+        return points_of(on_scale(Scale(), _directions(columns[role], numbers(role, cells.direction), role), weights))
     lat, lon = (_coordinates(columns[axis], numbers(axis, partial(cells.coordinate, axis=axis))) for axis in roles)
     _check_ranges(columns, lat, lon)
-    return SpherePoints(lat=lat, lon=lon, weights=weights)
+    return SpherePoints(lat=lat, lon=lon, weights=cast(Any, weights))
 
 
 def _warn_of_part_years(dates: Dates) -> None:

@@ -10,15 +10,16 @@ from typing import Any
 
 from ..core import arguments
 from ..core.errors import InputError, shown, warn
+from ..core.types import File
 from ..geometry.arc import Arc
-from ..geometry.polygon import Polygon
+from ..geometry.polygon import Edges, Polygon
 from ..geometry.region import Region
 from ..geometry.shapes import Box, Cap
 from . import cells, names
 from .choose import Key, choose_table
-from .formats import features, is_json, properties, read_tables
+from .formats import geojson, read_tables
 from .source import Source
-from .table import NoSuchColumnError, Table
+from .table import Hints, NoSuchColumnError, Table
 
 _NAME_WORDS = ("name", "admin", "region", "country", "label", "title", "season")
 _ENDS = {"start": {"start", "from", "first", "begin"}, "end": {"end", "to", "last", "stop"}}
@@ -26,10 +27,10 @@ Named = Iterator[tuple[str, Region]]
 
 
 def read_regions(
-    path: Any,
+    path: File,
     *,
     name: Key | None = None,
-    edges: str = "straight",
+    edges: Edges = "straight",
     wrap: bool = False,
     table: Key | None = None,
     delimiter: str | None = None,
@@ -48,11 +49,11 @@ def read_regions(
     {'Japan': Box(lat=(31, 45.5), lon=(129.4, 145.5))}
     """
     source = Source(path, encoding)
-    items = features(source.json()) if is_json(source) else []
+    items = geojson.features(source.json()) if geojson.claims(source) else []
     if any("geometry" in item for item in items):
         named = list(_polygons(items, name, partial(Polygon, edges=edges, wrap=wrap)))
     else:
-        tables = read_tables(source, delimiter, ["start", "from", name])
+        tables = read_tables(source, Hints(["start", "from", name], delimiter))
         chosen, columns = choose_table(tables, table, source.name, _shape_columns)
         mark = chosen.decimal_mark() if decimal is None else arguments.choice(decimal, "decimal", (".", ","))
         named = list(_rows(chosen, columns, name, mark))
@@ -84,7 +85,7 @@ def _naming_key(keys: list[str]) -> str | None:
 
 
 def _polygons(items: list[Any], name: Key | None, make: Callable[[Any], Region]) -> Named:
-    records = list(map(properties, items))
+    records = list(map(geojson.properties, items))
     keys = list(dict.fromkeys(key for record in records for key in record))
     if name is not None and name not in keys:
         raise InputError(f"no feature has the property {shown(name)}: give one of {shown(', '.join(keys), 300)}")

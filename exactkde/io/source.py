@@ -83,6 +83,15 @@ class Source:
             check_memory(f"unpacking {self.name}", 3 * size, "use a smaller file")
             yield archive
 
+    def unzipped(self) -> Source:
+        """The one file in a zip archive that holds no other, and otherwise this source itself."""
+        if self.head.startswith(b"PK\x03\x04"):
+            with self.zip() as archive:
+                members = [name for name in archive.namelist() if not re.search("/$|^__MACOSX", name)]
+                if len(members) == 1 and not (data := archive.read(members[0])).startswith(b"PK"):
+                    return Source(io.BytesIO(data), self.encoding)
+        return self
+
     def size_exceeds(self, size: int) -> bool:
         """Whether the content is longer than `size` bytes."""
         with self.open() as stream:

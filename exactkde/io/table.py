@@ -6,25 +6,32 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
-from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..core.column import Column
-from ..core.errors import InputError, shown
+from ..core.errors import InputError, UnreadableError, shown
 from ..core.exact import Exact
+from ..core.limits import check_memory
 from ..core.threads import thread_count
 from ..core.types import Floats, Integers, Mask
 from ..geometry.dates import Dates, to_dates
 from . import cells, names
-from .arrays import Arrow, Deferred, Written, chunks_of, take_rows, text_array, to_mask, to_numpy
+from .arrays import Arrow, Written, chunks_of, take_rows, text_array, to_mask, to_numpy
 
 
 class NoSuchColumnError(InputError):
     """A table lacks a column, as opposed to having too many that fit."""
+
+
+class Hints(NamedTuple):
+    """What the user said that may help to find the tables."""
+
+    wanted: Sequence[object] = ()  # columns
+    delimiter: str | None = None
 
 
 @dataclass(frozen=True)
@@ -37,8 +44,6 @@ class Table:
     sample: Sequence[Sequence[str]] = field(default=(), repr=False)  # the first rows of a table of text
     title: str = ""
     has_header: bool = True
-    # `fetch`, with the second list's columns parsed straight to floats; None if they are not all plain numbers.
-    fetch_floats: Callable[[list[int], list[int]], list[Arrow] | None] | None = None
 
     @classmethod
     def of_rows(cls, header: list[str], rows: list[list[str]], place: Callable[[int], str]) -> Table:
@@ -77,34 +82,19 @@ class Table:
         marks = {cells.decimal_mark(cell) for row in self.sample for cell in row} - {None}
         return marks.pop() if len(marks) == 1 else None
 
-    def cells(self, columns: Iterable[int], floats: Iterable[int] = ()) -> dict[int, Cells]:
-        """Several columns, from one pass over the file. The text of those in `floats` may be left for another."""
-        wanted, rounded = sorted(set(columns)), sorted(floats)
-        if not (rounded and self.fetch_floats and (arrays := self.fetch_floats(wanted, rounded))):
-            arrays, rounded = self.fetch(wanted), []
-        return {
-            i: Cells(array, self.names[i], self.place, partial(self._text_of, i, array) if i in rounded else None)
-            for i, array in zip(wanted, arrays, strict=True)
-        }
-
-    def _text_of(self, column: int, floats: Arrow) -> Arrow:
-        """The text that a column of floats was parsed from."""
-        known, again = to_numpy(floats, np.float64, np.nan), self.cells([column])[column].trimmed()
-        rows = np.flatnonzero(np.isfinite(known))
-        found = again.take(rows).plain_floats() if len(again.array) == len(known) else None
-        if found is not None and np.array_equal(found, known[rows]):
-            return again.array
-        raise InputError("the file changed while it was in use: run this again")
+    def cells(self, columns: Iterable[int]) -> dict[int, Cells]:
+        """Several columns, from one pass over the file."""
+        wanted = sorted(set(columns))
+        return {i: Cells(array, self.names[i], self.place) for i, array in zip(wanted, self.fetch(wanted), strict=True)}
 
 
 @dataclass(frozen=True)
 class Cells:
-    """One column. `place` names a row in messages. If floats stand in for decimal text, `text` reads that."""
+    """One column. `place` names a row in messages."""
 
     array: Arrow
     name: str
     place: Callable[[int], str]
-    text: Callable[[], Arrow] | None = None
 
     @property
     def _is_binary(self) -> bool:
@@ -124,13 +114,7 @@ class Cells:
 
     def take(self, rows: Integers) -> Cells:
         """Some rows, which keep their places."""
-        text = self.text
-        return Cells(
-            take_rows(self.array, rows),
-            self.name,
-            lambda row: self.place(int(rows[row])),
-            None if text is None else lambda: take_rows(text(), rows),
-        )
+        return Cells(take_rows(self.array, rows), self.name, lambda row: self.place(int(rows[row])))
 
     def where(self, row: int) -> str:
         """A cell's place, for a message."""
@@ -176,8 +160,6 @@ class Cells:
         """The column, if every row is a plain finite number."""
         if (floats := self.plain_floats()) is None:
             return None
-        if (text := self.text) is not None:
-            return Column(floats, Deferred(lambda: Written(text())))
         return Column(floats, None if self._is_binary else Written(self.array))
 
     def numbers(self, parse: Callable[[str], Exact], points_are_decimal: bool = True) -> Column:
@@ -197,13 +179,10 @@ class Cells:
             try:
                 values.append(parse(text))
                 if np.isinf(float(values[-1])):
-                    raise InputError("beyond float64's range")
+                    raise UnreadableError("beyond float64's range")
             except InputError as error:
-                cause = (
-                    str(error)
-                    if ":" in str(error)
-                    else f"{error}: correct it, or leave its row out (for points, where= or --where can)"
-                )
+                remedy = ": correct it, or leave its row out (for points, where= or --where can)"
+                cause = f"{error}{remedy if isinstance(error, UnreadableError) else ''}"
                 raise self.refusal(int((codes == code).argmax()), cause, type(error)) from None
         exact = take_rows(text_array(list(map(str, values))), codes)
         return Column(np.array(list(map(float, values)))[codes], Written(exact))
@@ -235,4 +214,14 @@ def with_joined_date(table: Table) -> Table:
         dates = ["-".join(row) if any(row) else "" for row in zip(*(fetched[i].texts() for i in sources), strict=True)]
         return [text_array(dates) if i == joined else fetched[i].array for i in columns]
 
-    return replace(table, names=[*table.names, "date"], fetch=fetch, fetch_floats=None)
+    return replace(table, names=[*table.names, "date"], fetch=fetch)
+
+
+def from_records(records: list[dict[str, str]], places: list[int], unit: str) -> list[Table]:
+    """A table with a column for every key, unless there are no records. `unit` and `places` name the rows."""
+    header = list(dict.fromkeys(key for record in records for key in record))
+    check_memory(
+        "a table of every property", 16 * len(header) * len(records), "drop the properties that are not needed"
+    )
+    rows = [[record.get(key, "") for key in header] for record in records]
+    return [Table.of_rows(header, rows, lambda row: f"{unit} {places[row]}")] if rows else []

@@ -9,40 +9,28 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from ..core.types import Floats
+from ..estimator.estimate import estimate_of
 from ..estimator.spaces import CircleKDE
-from ..geometry.dates import DAYS_BEFORE, MONTH_NAMES
 from ..geometry.points import points_at
 from ..geometry.region import Region
+from ..geometry.scales import Dial
 from . import style
-
-LABELS = ("degrees", "compass", "months")
-
-
-def _ticks(labels: str) -> tuple[Floats, list[str], Floats]:
-    """Where the labels go, their texts, and where the grid lines go."""
-    if labels == "months":
-        lines = math.tau * np.array(DAYS_BEFORE) / 365 - math.pi
-        return (lines[1:] + lines[:-1]) / 2, [name[:3].title() for name in MONTH_NAMES], lines[:-1]
-    angles = np.arange(0, 360, 45)
-    texts = ["N", "NE", "E", "SE", "S", "SW", "W", "NW"] if labels == "compass" else [f"{angle}°" for angle in angles]
-    return np.radians(angles), texts, np.radians(angles)
 
 
 def draw_circle(
     ax: Any,
     kde: CircleKDE,
     *,
-    labels: str,
+    dial: Dial,
     regions: list[tuple[str, Region]],
     levels: Sequence[float],
     points: bool,
     log: bool,
 ) -> None:
-    """Draw on polar or plain axes. The unrolled turn starts at 0, or for months on 1 January."""
-    start, polar = -math.pi if labels == "months" else 0.0, ax.name == "polar"
-    angles = np.linspace(start, start + math.tau, min(max(1440, 8 * kde.degree), 20_000) + 1)
-    values = kde._series.at(angles[:, None])
+    """Draw on polar or plain axes."""
+    start, polar, estimate = dial.start, ax.name == "polar", estimate_of(kde)
+    angles = np.linspace(start, start + math.tau, min(max(1440, round(8 / estimate.density.finest)), 20_000) + 1)
+    values = estimate.density.at(angles[:, None])
     peak = values.max()
     floor = max(values.min(), peak / 1e4) / 2 if log else min(values.min(), 0)
     base, top = (floor, 1.5 * peak) if log else (0.0, 1.1 * peak)
@@ -64,12 +52,12 @@ def draw_circle(
         strip = 1.5 * floor if log else floor + 0.06 * (top - floor)  # low, so that it does not look like a peak
         ax.fill_between(angles, floor, strip, where=negative, color=style.NEGATIVE, lw=0, label="negative density")
     if points:
-        data = (kde.points._locations()[:: kde.n // style.MOST_POINTS + 1, 0] - start) % math.tau + start
+        data = (estimate.data.locations()[:: kde.n // style.MOST_POINTS + 1, 0] - start) % math.tau + start
         low = top / 1.2 if log else top - 0.035 * (top - floor)
         ax.vlines(data, low, top, color=style.INK, lw=0.5, alpha=min(max(250 / len(data), 0.05), 0.8), rasterized=True)
         ax.plot([], [], "|", color=style.INK, label="data")  # the ticks themselves are too faint for a legend
     for name, region in regions:
-        covered = region._contains(points_at(angles[:, None]))
+        covered = region.contains(points_at(angles[:, None]))
         ax.plot(
             angles,
             np.where(covered, top / 1.35 if log else top - 0.06 * (top - floor), np.nan),
@@ -92,19 +80,18 @@ def draw_circle(
                 parse_math=False,
                 usetex=False,
             )
-    places, texts, lines = _ticks(labels)
-    ax.set_xticks(places, texts)
+    ax.set_xticks(list(dial.labels), list(dial.labels.values()))
     ax.tick_params(axis="x", length=0, pad=8 if polar else 4)
     ax.grid(False, axis="x")
     ax.grid(True, axis="y", color=style.FAINT, lw=0.3)
     ax.set(yscale="log" if log else "linear", xlim=(start, start + math.tau), ylim=(floor, top))
-    ax.vlines(lines, floor, top, color=style.FAINT, lw=0.3, zorder=1)
+    ax.vlines(dial.lines, floor, top, color=style.FAINT, lw=0.3, zorder=1)
     if not log:
         ax.set_yticks([tick for tick in MaxNLocator(4).tick_values(0, peak) if 0 <= tick <= peak])
     if polar:
         if not log:
             ax.set_rorigin(floor - 0.3 * (top - floor))
-        if labels != "degrees":  # clockwise from the top, as on a compass or a clock
+        if dial.clockwise:
             ax.set(theta_direction=-1, theta_offset=math.pi / 2 + start)
         ax.set_rlabel_position(math.degrees(angles[values.argmin()]))
         ax.tick_params(axis="y", labelsize=8, labelcolor="#555b62")

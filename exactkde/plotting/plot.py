@@ -4,40 +4,45 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from ..core import arguments
 from ..core.errors import InputError, shown
 from ..core.exact import DEGREE
+from ..core.types import Pair
+from ..densities.density import Density
 from ..estimator.bandwidth import BandwidthSelection
-from ..estimator.routes import float_probabilities
+from ..estimator.estimate import estimate_of
 from ..estimator.spaces import CircleKDE, SphereKDE
 from ..geometry.angles import colatitude, to_angle
+from ..geometry.region import K, Regions, terms_of
+from ..geometry.scales import DIALS
 from ..geometry.shapes import Box
 from . import style
-from .circle import LABELS, draw_circle
+from .circle import draw_circle
 from .projections import EqualEarth, Globe
 from .sphere import draw_map
 
 
 def plot(
     kde: SphereKDE | CircleKDE | BandwidthSelection,
-    ax: Any = None,
+    ax: Axes | None = None,
     *,
-    projection: str | None = None,
-    regions: Any = None,
+    projection: Literal["equal-area", "globe", "polar", "unrolled"] | None = None,
+    regions: Regions[K] | None = None,
     hdr: float | Sequence[float] | None = (0.5, 0.9),
     points: bool = True,
     log: bool | None = None,
-    center: Any = None,
+    center: Pair | None = None,
     box: Box | None = None,
     sky: bool = False,
     coastlines: bool | None = None,
-    labels: str | None = None,
+    labels: Literal["degrees", "compass", "months"] | None = None,
     title: str | None = None,
-) -> Any:
+) -> Axes:
     """Draw a fit, or the score curve `kde.selection`, and return the Matplotlib axes.
 
     Parameters
@@ -75,25 +80,26 @@ def plot(
         raise InputError(
             f"{shown(kde)} cannot be plotted: give a fit, or the .selection of one that chose its bandwidth"
         )
+    estimate = estimate_of(kde)
     shared: dict[str, Any] = {
-        "regions": style.named_regions(regions, kde._smoothing.dimension),
+        "regions": style.named_regions(regions, estimate.smoothing.dimension),
         "levels": [arguments.share(level, "hdr") for level in np.atleast_1d([] if hdr is None else hdr)],
-        "points": points and kde._points is not None,
+        "points": points and estimate.kept is not None,
     }
     if isinstance(kde, CircleKDE):
         if sky or center is not None or box is not None:
             raise InputError("sky, center and box are for maps, and this fit is on the circle: drop them")
-        labels = arguments.choice(labels or ("months" if kde._is_of_dates else "degrees"), "labels", LABELS)
+        dial = DIALS[arguments.choice(labels or estimate.scale.dial, "labels", DIALS)]
         polar = arguments.choice(projection or "polar", "projection", ("polar", "unrolled")) == "polar"
         ax = ax or (style.new_axes((6, 6.2), projection="polar") if polar else style.new_axes((8, 3.8)))
         canvas = _canvas(ax, ("polar" if polar else "rectilinear") if projection else ax.name)
-        draw_circle(canvas, kde, labels=labels, log=bool(log), **shared)
+        draw_circle(canvas, kde, dial=dial, log=bool(log), **shared)
     else:
         if labels is not None or not isinstance(box, Box | None):
             raise InputError("a map takes no labels, and its box must be a Box: drop or correct them")
         globe = arguments.choice(projection or "equal-area", "projection", ("equal-area", "globe")) == "globe"
         theta, lon = _center(
-            kde, (0, 0) if sky and center is None and box is None and not globe else center, box, globe
+            estimate.density, (0, 0) if sky and center is None and box is None and not globe else center, box, globe
         )
         ax = ax or style.new_axes((7.2, 6.4) if globe or box is not None else (10, 5.2))
         view = Globe(theta, lon) if globe else EqualEarth(lon)
@@ -111,23 +117,24 @@ def _canvas(ax: Any, kind: str) -> Any:
     return ax.inset_axes([0, 0, 1, 1], projection=kind)
 
 
-def _center(kde: SphereKDE, center: Any, box: Box | None, globe: bool) -> tuple[float, float]:
+def _center(density: Density, center: Any, box: Box | None, globe: bool) -> tuple[float, float]:
     """Colatitude and longitude in radians: as given, the box's middle, or for a globe the highest density."""
     if center is not None:
         lat, lon = arguments.pair(center, "center")
         return float(colatitude(lat, "center")), float(to_angle(lon, "center", DEGREE))
     if box is not None:
-        return box._floats[0], box._floats[3]
+        return math.radians(90 - sum(box.lat) / 2), math.remainder(math.radians(sum(box.lon) / 2), math.tau)
     if not globe:
         # Greenwich, unless the map's edge would then cut through the data.
         seams = np.arange(-180, 180, 30)
-        cut = float_probabilities(kde._series, [Box(lat=(-90, 90), lon=(seam - 10, seam + 10)) for seam in seams])
+        cut = density.probabilities([terms_of(Box(lat=(-90, 90), lon=(seam - 10, seam + 10))) for seam in seams])
         return math.pi / 2, math.radians(seams[cut.argmin()] + 180) if cut[0] > 0.1 else 0.0
-    theta, phi = kde._survey.locations(np.array([kde._survey.values.argmax()]))[0]
+    summits, _ = density.survey.summits(0.99)
+    theta, phi = summits[density.at(summits).argmax()] if len(summits) else (math.pi / 2, 0.0)
     return theta, phi
 
 
-def _scores(selection: BandwidthSelection, ax: Any) -> Any:
+def _scores(selection: BandwidthSelection, ax: Axes) -> Axes:
     best = selection.scores.min()
     ax.plot(selection.bandwidths, selection.scores, ".-", color=style.INK, lw=1, ms=4)
     ax.plot(selection.bandwidth, best, "o", color=style.ACCENT, label=f"chosen: h = {selection.bandwidth:.3g}")

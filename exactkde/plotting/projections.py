@@ -48,7 +48,7 @@ class Globe:
     theta: float
     lon: float
 
-    def _axes(self) -> Floats:
+    def axes(self) -> Floats:
         """East, north and up."""
         quarter = math.pi / 2
         return unit_vectors(
@@ -57,13 +57,13 @@ class Globe:
 
     def forward(self, locations: Floats) -> Floats:
         """Rows of (x, y)."""
-        seen = unit_vectors(locations) @ self._axes().T
+        seen = unit_vectors(locations) @ self.axes().T
         return np.where(seen[:, 2:] >= 0, seen[:, :2], np.nan)
 
     def inverse(self, xy: Floats) -> Floats:
         """Rows of (colatitude, longitude). Beyond the rim, the rim's."""
         up = np.sqrt(np.maximum(1 - np.sum(xy**2, axis=1, keepdims=True), 0))
-        return locations_of(np.hstack([xy, up]) @ self._axes())
+        return locations_of(np.hstack([xy, up]) @ self.axes())
 
     def outline(self) -> Floats:
         """The rim."""

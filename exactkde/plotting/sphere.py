@@ -16,9 +16,11 @@ from matplotlib.patches import Patch, Polygon
 from matplotlib.ticker import MaxNLocator
 
 from ..core.types import Floats
+from ..estimator.estimate import estimate_of
 from ..estimator.spaces import SphereKDE
 from ..geometry.locations import locations_of, unit_vectors
-from ..geometry.region import Complement, Region
+from ..geometry.points import observations_of
+from ..geometry.region import Complement, Region, terms_of
 from ..geometry.shapes import Box, Cap
 from . import style
 from .projections import EqualEarth, Globe
@@ -57,12 +59,11 @@ def _outline(region: Any) -> Edges:
         return _edges([ring[:2], ring[2:4]] if east - west == 360 else [ring])
     if isinstance(region, Cap):
         rim = math.radians(region.radius)
-        view = Globe(*region._location())._axes()
+        view = Globe(math.radians(90 - region.lat), math.radians(region.lon)).axes()
         around = unit_vectors(np.stack([np.full(361, rim), np.linspace(0, math.tau, 361)], axis=1))
         theta, phi = np.degrees(locations_of(around @ view)).T
         return _edges([np.stack([np.unwrap(phi, period=360), 90 - theta], axis=1)])
-    edges: Edges = region._outline.lines()
-    return edges
+    return next((outline.lines() for outline in terms_of(region).shapes), (np.empty((0, 2)), np.empty((0, 2))))
 
 
 def _locations(lon_lat: Floats) -> Floats:
@@ -141,9 +142,8 @@ def _field(
     (left, bottom), (right, top) = frame.min(axis=0), frame.max(axis=0)
     pixel = max(right - left, top - bottom) / _PIXELS
     x, y = np.arange(left, right + pixel, pixel), np.arange(bottom, top + pixel, pixel)
-    values = kde._series.at(projection.inverse(np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2))).reshape(
-        len(y), len(x)
-    )
+    pixels = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
+    values = estimate_of(kde).density.at(projection.inverse(pixels)).reshape(len(y), len(x))
     peak, negative = max(values.max(), 1e-300), values < -style.rounding_level(values)
     if log is None:
         log = peak > 15 / (4 * math.pi)
@@ -203,7 +203,7 @@ def draw_map(
         shown = kde.points[:: kde.n // (style.MOST_POINTS + 1) + 1] if kde.n > style.MOST_POINTS else kde.points
         size = min(max(3000 / max(len(shown) if box is None else box.contains(shown).sum(), 1), 0.5), 9)
         ax.scatter(
-            *projection.forward(shown._locations()).T,
+            *projection.forward(observations_of(shown).locations()).T,
             s=size,
             c=style.INK,
             linewidths=0,

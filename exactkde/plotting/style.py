@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, cast
 
+from matplotlib.axes import Axes
+
+from ..estimator.estimate import estimate_of
 from ..estimator.kde import KDE
 from ..geometry.region import Region, check_region
 from ..io.output import printable
@@ -15,11 +18,11 @@ LABEL_BACK = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
 MOST_POINTS, MOST_NAMES = 30_000, 12
 
 
-def new_axes(size: tuple[float, float], **options: Any) -> Any:
+def new_axes(size: tuple[float, float], **options: Any) -> Axes:
     """Axes on a new pyplot figure."""
     from matplotlib import pyplot
 
-    return pyplot.figure(figsize=size, layout="constrained").add_subplot(**options)
+    return cast(Axes, pyplot.figure(figsize=size, layout="constrained").add_subplot(**options))
 
 
 def named_regions(regions: Any, dimension: int) -> list[tuple[str, Region]]:
@@ -31,9 +34,9 @@ def named_regions(regions: Any, dimension: int) -> list[tuple[str, Region]]:
     return [(name, check_region(region, dimension)) for name, region in named]
 
 
-def set_title(ax: Any, kde: KDE, title: str | None, on_earth: bool) -> None:
+def set_title(ax: Any, kde: KDE[Any], title: str | None, on_earth: bool) -> None:
     """The user's title, or one that describes the fit."""
-    kernel = {"butterworth": f"kernel of order {kde.r}", "vmf": "von Mises-Fisher kernel"}.get(kde.kernel, "own kernel")
+    kernel = estimate_of(kde).smoothing.kernel.title.format(r=kde.r)
     h = f"{float(f'{kde.bandwidth_km:.3g}'):g} km" if on_earth else f"{kde.bandwidth:.3g} rad"
     described = f"{kde.n:,} points, {kernel}, h = {h}, degree {kde.degree:,}"
     ax.set_title(described if title is None else printable(title), parse_math=False, usetex=False, fontsize=11, pad=8)

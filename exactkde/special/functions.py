@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from types import ModuleType
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
 from ..core import function_arguments
 from ..core.column import Column
+from ..core.enclosure import Certified, CertifiedComplex
 from ..core.limits import MAX_INTEGRAL_DEGREE, MAX_SPECIAL_DEGREE
 from ..core.plan import EPSILON
-from ..core.types import Array, Floats, Integers, Mask, Numbers
+from ..core.types import Array, Complexes, Floats, Integers, Mask, Number, Numbers, Objects
 from ..fast import beta, legendre_integral
 from ..fast import legendre as recurrence
 from ..fast.legendre import Arguments, Scaled
@@ -44,7 +45,15 @@ def _fill_values(l: Integers, m: Integers, x: Arguments, held: Mask, normalized:
     return _fill(l, m, held, np.zeros_like(held), normalized, lambda r: recurrence.values(l[r], np.abs(m[r]), x[r]))
 
 
-def legendre(l: Numbers, x: Numbers, *, digits: int | None = None) -> Any:
+@overload
+def legendre(l: Number, x: Number, *, digits: None = None) -> float: ...
+@overload
+def legendre(l: Number, x: Number, *, digits: int) -> Certified: ...
+@overload
+def legendre(l: Numbers, x: Numbers, *, digits: None = None) -> Floats: ...
+@overload
+def legendre(l: Numbers, x: Numbers, *, digits: int) -> Objects: ...
+def legendre(l: Numbers, x: Numbers, *, digits: int | None = None) -> object:
     """The Legendre polynomial P_l(x), for x in [-1, 1].
 
     >>> round(legendre(60, 0.9), 12)
@@ -52,10 +61,20 @@ def legendre(l: Numbers, x: Numbers, *, digits: int | None = None) -> Any:
     >>> print(legendre(60, "9/10", digits=30))
     0.0317895924173870038252974269827
     """
-    return assoc_legendre(l, 0, x, digits=digits)
+    return assoc_legendre(l, 0, x) if digits is None else assoc_legendre(l, 0, x, digits=digits)
 
 
-def assoc_legendre(l: Numbers, m: Numbers, x: Numbers, normalized: bool = False, *, digits: int | None = None) -> Any:
+@overload
+def assoc_legendre(l: Number, m: Number, x: Number, normalized: bool = False, *, digits: None = None) -> float: ...
+@overload
+def assoc_legendre(l: Number, m: Number, x: Number, normalized: bool = False, *, digits: int) -> Certified: ...
+@overload
+def assoc_legendre(l: Numbers, m: Numbers, x: Numbers, normalized: bool = False, *, digits: None = None) -> Floats: ...
+@overload
+def assoc_legendre(l: Numbers, m: Numbers, x: Numbers, normalized: bool = False, *, digits: int) -> Objects: ...
+def assoc_legendre(
+    l: Numbers, m: Numbers, x: Numbers, normalized: bool = False, *, digits: int | None = None
+) -> object:
     """P_l^m(x) with the Condon-Shortley phase, for x in [-1, 1] and any whole m. It is 0 for |m| > l.
 
     `normalized` multiplies by N_lm = sqrt((2l + 1) (l - m)! / (4 pi (l + m)!)), which cannot overflow.
@@ -79,7 +98,15 @@ def assoc_legendre(l: Numbers, m: Numbers, x: Numbers, normalized: bool = False,
     return evaluate(shape, digits, certify, floats)
 
 
-def sph_harm(l: Numbers, m: Numbers, *, theta: Numbers, phi: Numbers, digits: int | None = None) -> Any:
+@overload
+def sph_harm(l: Number, m: Number, *, theta: Number, phi: Number, digits: None = None) -> complex: ...
+@overload
+def sph_harm(l: Number, m: Number, *, theta: Number, phi: Number, digits: int) -> CertifiedComplex: ...
+@overload
+def sph_harm(l: Numbers, m: Numbers, *, theta: Numbers, phi: Numbers, digits: None = None) -> Complexes: ...
+@overload
+def sph_harm(l: Numbers, m: Numbers, *, theta: Numbers, phi: Numbers, digits: int) -> Objects: ...
+def sph_harm(l: Numbers, m: Numbers, *, theta: Numbers, phi: Numbers, digits: int | None = None) -> object:
     """The orthonormal spherical harmonic Y_l^m at colatitude `theta` and longitude `phi`, in radians.
 
     It has the Condon-Shortley phase. With `digits` the result is a `CertifiedComplex`.
@@ -130,9 +157,25 @@ def integral_floats(l: Integers, m: Integers, a: Column, b: Column, normalized: 
     return _fill(l, m, held, empty[rows] | (symmetric[rows] & ((l - m) & 1 == 1)), normalized, compute)
 
 
+@overload
+def assoc_legendre_integral(
+    l: Number, m: Number, a: Number, b: Number, normalized: bool = False, *, digits: None = None
+) -> float: ...
+@overload
+def assoc_legendre_integral(
+    l: Number, m: Number, a: Number, b: Number, normalized: bool = False, *, digits: int
+) -> Certified: ...
+@overload
+def assoc_legendre_integral(
+    l: Numbers, m: Numbers, a: Numbers, b: Numbers, normalized: bool = False, *, digits: None = None
+) -> Floats: ...
+@overload
+def assoc_legendre_integral(
+    l: Numbers, m: Numbers, a: Numbers, b: Numbers, normalized: bool = False, *, digits: int
+) -> Objects: ...
 def assoc_legendre_integral(
     l: Numbers, m: Numbers, a: Numbers, b: Numbers, normalized: bool = False, *, digits: int | None = None
-) -> Any:
+) -> object:
     """The integral of `assoc_legendre(l, m, x, normalized)` over x from a to b, both in [-1, 1].
 
     >>> round(assoc_legendre_integral(7, 3, "-0.3", "0.8"), 10)
@@ -152,9 +195,25 @@ def assoc_legendre_integral(
     return evaluate(shape, digits, certify, lambda: integral_floats(degrees, orders, lows, highs, normalized))
 
 
+@overload
+def incomplete_beta(
+    x: Number, a: Number, b: Number, lower: Number = 0, regularized: bool = False, *, digits: None = None
+) -> float: ...
+@overload
+def incomplete_beta(
+    x: Number, a: Number, b: Number, lower: Number = 0, regularized: bool = False, *, digits: int
+) -> Certified: ...
+@overload
+def incomplete_beta(
+    x: Numbers, a: Numbers, b: Numbers, lower: Numbers = 0, regularized: bool = False, *, digits: None = None
+) -> Floats: ...
+@overload
+def incomplete_beta(
+    x: Numbers, a: Numbers, b: Numbers, lower: Numbers = 0, regularized: bool = False, *, digits: int
+) -> Objects: ...
 def incomplete_beta(
     x: Numbers, a: Numbers, b: Numbers, lower: Numbers = 0, regularized: bool = False, *, digits: int | None = None
-) -> Any:
+) -> object:
     """The integral of t**(a - 1) (1 - t)**(b - 1) from `lower` to `x`, for a, b > 0 and ends in [0, 1].
 
     `regularized` divides by the complete Beta function. Floats have a relative error of at most 1e-12.

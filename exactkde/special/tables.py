@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -43,7 +42,7 @@ def _finished(table: Array, shape: tuple[int, ...], lost: int) -> Array:
     return np.moveaxis(table, 0, -1).reshape(*table.shape[1:], *shape)
 
 
-def assoc_legendre_table(degree: int, x: Numbers, normalized: bool = False, *, digits: int | None = None) -> Any:
+def assoc_legendre_table(degree: int, x: Numbers, normalized: bool = False, *, digits: int | None = None) -> Array:
     """`assoc_legendre` for all 0 <= l, m <= degree, as ``table[l, m]`` followed by the axes of x.
 
     >>> assoc_legendre_table(2, 0.6).round(12)
@@ -67,7 +66,7 @@ def assoc_legendre_table(degree: int, x: Numbers, normalized: bool = False, *, d
 
 def assoc_legendre_integral_table(
     degree: int, a: Numbers, b: Numbers, normalized: bool = False, *, digits: int | None = None
-) -> Any:
+) -> Array:
     """`assoc_legendre_integral` for all 0 <= l, m <= degree, as ``table[l, m]`` followed by the axes of a and b.
 
     >>> assoc_legendre_integral_table(1, 0, 1).round(6)

@@ -14,10 +14,11 @@ from ..estimator.fit import fit
 from ..estimator.spaces import CircleKDE, SphereKDE
 from ..geometry.arc import Arc
 from ..geometry.locations import unit_vectors
-from ..geometry.points import Points
+from ..geometry.points import Points, observations_of
 from ..geometry.region import check_region
 from ..geometry.shapes import Box
-from ..kernels import point_spectrum
+from ..kernels.kernel import point_spectrum
+from ..kernels.model import model_of
 
 
 def vmf_kde(points: Points, bandwidth: str = "lscv") -> SphereKDE | CircleKDE:
@@ -41,7 +42,7 @@ def untruncated(points: Points, s: Number, tolerance: Number = 1e-6) -> SphereKD
     >>> untruncated(ek.studies.scenario(1).sample(1000, rng=0), s=1).degree
     90
     """
-    finite, d = fit(points, s=s), points._dimension
+    finite, d = fit(points, s=s), observations_of(points).dimension
     assert finite.r is not None
     # The tail beyond N is at most h**-r N**(d - r) / (d pi (r - d)).
     scale = finite.bandwidth**-finite.r / (
@@ -62,11 +63,12 @@ def numerical_probability(kde: SphereKDE | CircleKDE, region: Arc | Box, toleran
     """
     from scipy import integrate
 
-    dimension = kde._smoothing.dimension
+    model = model_of(kde)
+    dimension = model.smoothing.dimension
     if not isinstance(check_region(region, dimension), Arc | Box):
         raise InputError("the quadrature takes only an Arc or a Box: give one of those")
-    vectors, weights = unit_vectors(kde.points._locations()), kde.points.weights
-    coefficients = kde._smoothing.multipliers * point_spectrum(dimension, kde.degree)
+    vectors, weights = unit_vectors(model.data.locations()), kde.points.weights
+    coefficients = model.smoothing.multipliers * point_spectrum(dimension, kde.degree)
     accuracy = dict.fromkeys(("epsabs", "epsrel"), float(arguments.positive(tolerance, "tolerance")))
 
     def on_circle(theta: float) -> Any:

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import cast, overload
 
 import numpy as np
 
@@ -16,66 +15,82 @@ from ..core.column import shaped, to_column
 from ..core.errors import InputError
 from ..core.limits import check_memory
 from ..core.plan import DIMENSIONS
-from ..core.types import Complexes, Floats, Number, Numbers
-from ..estimator.likelihood import log_peak
-from ..estimator.routes import float_probabilities
-from ..fast.series import SERIES, Series
+from ..core.types import Complexes, Floats, Number, Numbers, Seed
+from ..densities.series import integrals
+from ..fast.series import HARMONICS, Harmonics
 from ..geometry.locations import locations_of, unit_vectors
+from ..geometry.observations import SPACES
 from ..geometry.places import places
-from ..geometry.points import SPACES, Points, points_at
-from ..geometry.region import for_each
-from ..kernels import Recipe, check_degree
+from ..geometry.points import CirclePoints, Points, SpherePoints, points_at
+from ..geometry.region import K, Region, Regions, for_each, terms_of
+from ..kernels.kernel import check_degree
+from ..kernels.vmf import VonMisesFisher
+
+
+@dataclass(frozen=True, eq=False)
+class Law:
+    """The record behind a `Distribution`."""
+
+    means: Floats  # rows of angles
+    kappas: Floats
+    weights: Floats
+
+    @property
+    def dimension(self) -> int:
+        return int(self.means.shape[1])
+
+    def truncated(self, degree: int) -> Harmonics:
+        kind, parts = HARMONICS[self.dimension], []
+        for mean, kappa, weight in zip(self.means, self.kappas, self.weights, strict=True):
+            ratios = bessel_ratios((self.dimension - 1) / 2, kappa, degree)
+            parts.append(kind.of_masses(mean[None], np.array([weight]), degree).filtered(ratios).coefficients)
+        return kind(np.sum(parts, axis=0), degree)
+
+    @cached_property
+    def series(self) -> Harmonics:
+        """The whole series, to within rounding."""
+        narrowest = max(self.kappas.max(), 1e-20) ** -0.5
+        return self.truncated(VonMisesFisher(self.dimension).last_degree(narrowest))
+
+    def at(self, locations: Floats) -> Floats:
+        vectors, total = unit_vectors(locations), np.zeros(len(locations))
+        for mean, kappa, weight in zip(unit_vectors(self.means), self.kappas, self.weights, strict=True):
+            squares = np.sum((vectors - mean) ** 2, axis=1)
+            total += weight * np.exp(VonMisesFisher(self.dimension).log_profile(squares, max(kappa, 1e-300) ** -0.5))
+        return total
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Distribution:
     """A known density, made by `uniform`, `von_mises_fisher` or `mixture`. Its methods mirror a fit's."""
 
-    _means: Floats  # rows of angles
-    _kappas: Floats
-    _weights: Floats
+    _law: Law
 
-    @property
-    def _dimension(self) -> int:
-        return int(self._means.shape[1])
-
-    def _truncated(self, degree: int) -> Series:
-        kind, parts = SERIES[self._dimension], []
-        for mean, kappa, weight in zip(self._means, self._kappas, self._weights, strict=True):
-            ratios = bessel_ratios((self._dimension - 1) / 2, kappa, degree)
-            parts.append(kind.of_masses(mean[None], np.array([weight]), degree).filtered(ratios).coefficients)
-        return kind(np.sum(parts, axis=0), degree)
-
-    @cached_property
-    def _series(self) -> Series:
-        """The whole series, to within rounding."""
-        narrowest = max(self._kappas.max(), 1e-20) ** -0.5
-        return self._truncated(Recipe.checked("vmf", None, None, None, 0).degree_for(self._dimension, narrowest))
-
-    def _at(self, locations: Floats) -> Floats:
-        vectors, total = unit_vectors(locations), np.zeros(len(locations))
-        for mean, kappa, weight in zip(unit_vectors(self._means), self._kappas, self._weights, strict=True):
-            peak = math.exp(log_peak(self._dimension, kappa))
-            total += weight * peak * np.exp(-kappa / 2 * np.sum((vectors - mean) ** 2, axis=1))
-        return total
-
-    def pdf(self, points: Points | None = None, **coordinates: Numbers) -> Any:
+    def pdf(self, points: Points | None = None, **coordinates: Numbers) -> float | Floats:
         """The density per steradian or radian, at `points`, `lat=` and `lon=`, `degrees=` or `radians=`.
 
         >>> round(uniform("circle").pdf(degrees=10), 6)
         0.159155
         """
-        where, shape = places(self._dimension, points, coordinates)
-        return shaped(self._at(where._locations()), shape)
+        where, shape = places(self._law.dimension, points, coordinates)
+        return cast(Floats, shaped(self._law.at(where.locations()), shape))
 
-    def probability(self, region: Any) -> Any:
+    @overload
+    def probability(self, region: Region) -> float: ...
+    @overload
+    def probability(self, region: Mapping[K, Region]) -> dict[K, float]: ...
+    @overload
+    def probability(self, region: Iterable[Region]) -> Floats: ...
+    def probability(self, region: Regions[K]) -> object:
         """The probability of a region, a list or a dict of them, to about 1e-13.
 
         >>> import exactkde as ek
         >>> round(von_mises_fisher(1, lat=90, lon=0).probability(ek.Cap(lat=90, lon=0, radius=90)), 4)
         0.7311
         """
-        return for_each(region, self._dimension, lambda regions: float_probabilities(self._series, regions))
+        return for_each(
+            region, self._law.dimension, lambda regions: integrals(self._law.series, list(map(terms_of, regions)))
+        )
 
     def coefficients(self, degree: int) -> Complexes:
         """The harmonic coefficients up to `degree`, laid out as a fit's.
@@ -84,10 +99,10 @@ class Distribution:
         array([0.159155, 0.      ])
         """
         degree = arguments.integer(degree, "degree", 0)
-        check_degree(self._dimension, degree)
-        return self._truncated(degree).coefficients
+        check_degree(self._law.dimension, degree)
+        return self._law.truncated(degree).coefficients
 
-    def sample(self, n: int, *, rng: Any = None) -> Any:
+    def sample(self, n: int, *, rng: Seed = None) -> SpherePoints | CirclePoints:
         """Draw `n` independent points. `rng` is a seed or a `numpy.random.Generator`.
 
         >>> uniform("circle").sample(5, rng=0)
@@ -97,11 +112,11 @@ class Distribution:
 
         count, generator = arguments.integer(n, "n", 1), np.random.default_rng(rng)
         check_memory(f"a sample of {count:,}", 200 * count, "draw it in chunks")
-        components = generator.choice(len(self._weights), count, p=self._weights)
-        locations = np.empty((count, self._dimension))
+        components = generator.choice(len(self._law.weights), count, p=self._law.weights)
+        locations = np.empty((count, self._law.dimension))
         for index in np.unique(components):
-            rows, mean, kappa = components == index, self._means[index], self._kappas[index]
-            if self._dimension == 1:
+            rows, mean, kappa = components == index, self._law.means[index], self._law.kappas[index]
+            if self._law.dimension == 1:
                 locations[rows, 0] = generator.vonmises(mean[0], kappa, rows.sum())
             else:
                 law = stats.vonmises_fisher(unit_vectors(mean[None])[0], kappa) if kappa else stats.uniform_direction(3)
@@ -109,8 +124,13 @@ class Distribution:
         return points_at(locations)
 
     def __repr__(self) -> str:
-        weights = self._weights.round(6).tolist()
-        return f"Distribution({SPACES[self._dimension]}, kappa={self._kappas.tolist()}, weights={weights})"
+        weights = self._law.weights.round(6).tolist()
+        return f"Distribution({SPACES[self._law.dimension]}, kappa={self._law.kappas.tolist()}, weights={weights})"
+
+
+def law_of(distribution: Distribution) -> Law:
+    """The record behind a distribution."""
+    return distribution._law  # noqa: SLF001
 
 
 def uniform(space: str = "sphere") -> Distribution:
@@ -120,7 +140,7 @@ def uniform(space: str = "sphere") -> Distribution:
     Distribution(sphere, kappa=[0.0], weights=[1.0])
     """
     return Distribution(
-        np.zeros((1, DIMENSIONS[arguments.choice(space, "space", DIMENSIONS)])), np.zeros(1), np.ones(1)
+        Law(np.zeros((1, DIMENSIONS[arguments.choice(space, "space", DIMENSIONS)])), np.zeros(1), np.ones(1))
     )
 
 
@@ -133,7 +153,7 @@ def von_mises_fisher(kappa: Number, **mean: Number) -> Distribution:
     where, shape = places(2 if {"lat", "lon"} & set(mean) else 1, None, mean)
     if shape:
         raise InputError("a von Mises-Fisher distribution has one mean: use mixture for several")
-    return Distribution(where._locations(), np.array([float(arguments.positive(kappa, "kappa"))]), np.ones(1))
+    return Distribution(Law(where.locations(), np.array([float(arguments.positive(kappa, "kappa"))]), np.ones(1)))
 
 
 def mixture(components: Sequence[Distribution], weights: Numbers) -> Distribution:
@@ -143,12 +163,19 @@ def mixture(components: Sequence[Distribution], weights: Numbers) -> Distributio
     Distribution(sphere, kappa=[0.0, 5.0], weights=[0.25, 0.75])
     """
     shares = to_column(weights, "weights").floats
-    if not all(isinstance(part, Distribution) for part in components) or len({p._dimension for p in components}) != 1:
+    if (
+        not all(isinstance(part, Distribution) for part in components)
+        or len({law_of(p).dimension for p in components}) != 1
+    ):
         raise InputError("the components are not all distributions on one space: give one or more that are")
     if len(shares) != len(components) or shares.min() < 0 or not shares.any():
         raise InputError("the weights do not fit the components: give one for each, none negative and not all zero")
     return Distribution(
-        np.concatenate([part._means for part in components]),
-        np.concatenate([part._kappas for part in components]),
-        np.concatenate([share / shares.sum() * part._weights for part, share in zip(components, shares, strict=True)]),
+        Law(
+            np.concatenate([law_of(part).means for part in components]),
+            np.concatenate([law_of(part).kappas for part in components]),
+            np.concatenate(
+                [share / shares.sum() * law_of(part).weights for part, share in zip(components, shares, strict=True)]
+            ),
+        )
     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import cast
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from ..core.types import Floats, Number, Numbers
 from ..fast import harmonics
 from ..fast.sphere import SphereSeries
 from ..geometry.places import places
-from ..geometry.points import SpherePoints
+from ..geometry.points import SpherePoints, observations_of
 
 _SQUARED_NORM = 0.107  # about a needlet's squared L2 norm on these cubatures
 
@@ -27,10 +27,10 @@ class NeedletEstimate:
     kept: tuple[int, ...]
     _series: SphereSeries = field(repr=False)
 
-    def pdf(self, points: SpherePoints | None = None, **coordinates: Numbers) -> Any:
+    def pdf(self, points: SpherePoints | None = None, **coordinates: Numbers) -> float | Floats:
         """The density per steradian at `points`, or at `lat=` and `lon=`."""
         where, shape = places(2, points, coordinates)
-        return shaped(self._series.at(where._locations()), shape)
+        return cast(Floats, shaped(self._series.at(where.locations()), shape))
 
 
 def _plateau(t: Floats) -> Floats:
@@ -60,7 +60,7 @@ def needlet(points: SpherePoints, k0: Number, peak: Number) -> NeedletEstimate:
     )
     levels = range(int(-math.log2(noise)) + 1)
     degree = 2 ** len(levels) - 1
-    moments = SphereSeries.of_masses(points._locations(), points.weights, degree)
+    moments = SphereSeries.of_masses(observations_of(points).locations(), points.weights, degree)
     l = np.arange(degree + 1.0)
     total, kept = moments.filtered(1.0 * (l == 0)).coefficients, []
     for j in levels:

@@ -16,7 +16,7 @@ from ..geometry.shapes import Box
 from . import printed
 from .comparators import untruncated, vmf_kde
 from .comparison import Comparison, computed, simulated
-from .distributions import Distribution
+from .distributions import Distribution, law_of
 from .measures import exact_mise, ise, mise, sup_error
 from .needlets import needlet
 from .scenarios import needlet_scenario, scenario
@@ -46,7 +46,7 @@ def scenario_table(number: int, table: str, samples: int, rng: np.random.Generat
         for (label, values), figure in zip(estimates.items(), sampled, strict=True):
             yield simulated(table, f"{name} {label}", figure, values[:, index], 1, note)
     for (s, kdes), degree, figure in zip(
-        fits.items(), printed.DEGREES[truth._dimension], printed.MISE[number], strict=True
+        fits.items(), printed.DEGREES[law_of(truth).dimension], printed.MISE[number], strict=True
     ):
         yield computed(table, f"degree s={s}", str(degree), kdes[0].degree)
         row = simulated(table, f"MISE s={s}", figure, [ise(kde, truth) for kde in kdes], printed.SAMPLES)
@@ -67,7 +67,7 @@ def vmf_table(table: str, samples: int, rng: np.random.Generator) -> Rows:
 def needlet_table(table: str, samples: int, rng: np.random.Generator) -> Rows:
     """Sup-norm errors and MISE on 8,000 points."""
     truth = needlet_scenario()
-    data, peak = _draw(truth, 8000, samples, rng), truth.pdf(lat=0, lon=np.arange(-180, 180, 0.1)).max()
+    data, peak = _draw(truth, 8000, samples, rng), np.max(truth.pdf(lat=0, lon=np.arange(-180, 180, 0.1)))
     for k0, figure in printed.NEEDLET_SUP.items():
         errors = [sup_error(needlet(points, k0, peak), truth) for points in data]
         yield simulated(
@@ -94,7 +94,7 @@ def rate_table(table: str, samples: int, rng: np.random.Generator) -> Rows:
     """
     for number in (3, 4, 5, 6):
         truth, sizes = scenario(number), (100, 1000, 10_000, 100_000)
-        d = truth._dimension
+        d = law_of(truth).dimension
         r = 2 * d + 3
         limit = (1 - d / r) / (r * d * math.sin(math.pi * d / r))
         scaled = [exact_mise(truth, n, s=1) * n ** (2 / (2 + d)) for n in sizes]
@@ -113,5 +113,5 @@ def truncation_table(table: str, samples: int, rng: np.random.Generator) -> Rows
         points = truth.sample(_N, rng=rng)
         for s in printed.SMOOTHNESS:
             gap = np.abs(fit(points, s=s).grid(0.5).values - untruncated(points, s).grid(0.5).values).max()
-            bound = _N ** (-float(s) / (2 * float(s) + truth._dimension))
+            bound = _N ** (-float(s) / (2 * float(s) + law_of(truth).dimension))
             yield Comparison(table, f"scenario {number} s={s}", f"<= {bound:.3g}", float(gap), None, bool(gap <= bound))

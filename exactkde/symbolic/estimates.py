@@ -10,26 +10,37 @@ from ..core.errors import InputError
 from ..core.exact import HALF_PI, Exact
 from ..core.limits import check_limit
 from ..geometry.angles import Span
-from ..geometry.points import Points, Polar, Vector
-from ..geometry.region import Region, for_each
-from ..geometry.shapes import Box, Cap
-from ..kernels import Estimate, Smoothing, parts_of
+from ..geometry.observations import Observations, Polar, Vector
+from ..geometry.region import K, Region, Regions, for_each, terms_of
+from ..geometry.shapes import Disc, Rectangle
+from ..kernels.butterworth import Butterworth
+from ..kernels.kernel import Kernel
+from ..kernels.model import Fitted, Smoothing, model_of
+from ..kernels.vmf import VonMisesFisher
 from .legendre import Expr, antiderivative, normalizer_squared, to_sympy, value
 
 _MAX_TERMS = 5_000
 
 
-def _multipliers(smoothing: Smoothing, points: Points) -> list[Expr]:
+def _butterworth(kernel: Kernel, h: Expr, l: int) -> Expr:
+    return 1 / (1 + (h * sympy.sqrt(l * (l + kernel.dimension - 1))) ** kernel.order)
+
+
+def _vmf(kernel: Kernel, h: Expr, l: int) -> Expr:
+    order = sympy.Rational(kernel.dimension - 1, 2)
+    return sympy.besseli(order + l, h**-2) / sympy.besseli(order, h**-2)
+
+
+MULTIPLIERS = {Butterworth: _butterworth, VonMisesFisher: _vmf}
+
+
+def _multipliers(smoothing: Smoothing, points: Observations) -> list[Expr]:
+    formula = smoothing.kernel.formula_in(MULTIPLIERS, "a closed form")
     if smoothing.exact_bandwidth is None:
-        h = to_sympy(points._exact_effective_size()) ** to_sympy(smoothing.bandwidth_exponent)
+        h = to_sympy(points.exact_effective_size()) ** to_sympy(smoothing.bandwidth_exponent)
     else:
         h = to_sympy(smoothing.exact_bandwidth)
-    shift, degrees = smoothing.dimension - 1, range(1, smoothing.degree + 1)
-    if smoothing.kernel == "vmf":
-        order = sympy.Rational(shift, 2)
-        values = [sympy.besseli(order + l, h**-2) / sympy.besseli(order, h**-2) for l in degrees]
-    else:
-        values = [1 / (1 + (h * sympy.sqrt(l * (l + shift))) ** smoothing.r) for l in degrees]
+    values = [formula(smoothing.kernel, h, l) for l in range(1, smoothing.degree + 1)]
     return [sympy.S.One, *(to_sympy(1 - smoothing.background) * each for each in values)]
 
 
@@ -54,27 +65,27 @@ def _down_to(l: int, m: int, theta: Exact) -> Expr:
     return antiderivative(l, m, sympy.cos(angle), sympy.sin(angle), to_sympy(HALF_PI - theta))
 
 
-def _degree_term(shape: Span | Box | Cap, location: Any, l: int) -> Expr:
+def _degree_term(shape: Span | Rectangle | Disc, location: Any, l: int) -> Expr:
     """The integral over a shape of degree l of a unit mass at `location`."""
     if isinstance(shape, Span):
         return _across(shape, to_sympy(location), l) / (2 * sympy.pi)
     cos, sin, phi = _place(location)
-    if isinstance(shape, Cap):
-        centre_cos, centre_sin, centre_phi = _place(shape._centre)
+    if isinstance(shape, Disc):
+        centre_cos, centre_sin, centre_phi = _place(shape.centre)
         at_centre = value(l, 0, cos * centre_cos + sin * centre_sin * sympy.cos(phi - centre_phi), sympy.S.One)
-        return (2 * l + 1) * at_centre * (_down_to(l, 0, Exact()) - _down_to(l, 0, shape._radius)) / 2
+        return (2 * l + 1) * at_centre * (_down_to(l, 0, Exact()) - _down_to(l, 0, shape.radius)) / 2
     return sympy.Add(
         *(
             normalizer_squared(l, m)
             * value(l, m, cos, sin)
-            * _across(shape._phi, phi, m)
-            * (_down_to(l, m, shape._theta.start) - _down_to(l, m, shape._theta.end))
+            * _across(shape.phi, phi, m)
+            * (_down_to(l, m, shape.theta.start) - _down_to(l, m, shape.theta.end))
             for m in range(l + 1)
         )
     )
 
 
-def probability(kde: Estimate, region: Any) -> Any:
+def probability(kde: Fitted, region: Regions[K]) -> Expr:
     """`kde.probability` of an arc, a box or a cap as a closed form, for a few points at low degree.
 
     >>> import exactkde as ek
@@ -82,23 +93,23 @@ def probability(kde: Estimate, region: Any) -> Any:
     >>> probability(kde, ek.Arc(degrees=(0, 90)))
     1/(2*pi) + 1/4
     """
-    points, smoothing = parts_of(kde, "a closed form")
+    points, smoothing = model_of(kde).data, model_of(kde).smoothing
     terms = len(points) * (smoothing.degree + 1) ** smoothing.dimension
     check_limit(
         "the number of terms in the closed form", terms, _MAX_TERMS, "use fewer points, a lower degree or digits="
     )
     multipliers = _multipliers(smoothing, points)
-    weights = [to_sympy(weight / points._weight_sums[0]) for weight in points._exact_weights()]
+    weights = [to_sympy(weight / points.weight_sums[0]) for weight in points.exact_weights()]
 
     def one(region: Region) -> Expr:
-        constant, sign, shapes = region._terms()
-        if not all(isinstance(shape, Span | Box | Cap) for shape in shapes):
+        constant, sign, shapes = terms_of(region)
+        if not all(isinstance(shape, Span | Rectangle | Disc) for shape in shapes):
             raise InputError("a polygon has no closed form: use the fast arithmetic, a Box or a Cap")
         return constant + sign * sympy.Add(
             *(
                 weight * g * _degree_term(shape, location, l)
                 for shape in shapes
-                for weight, location in zip(weights, points._exact_locations(), strict=True)
+                for weight, location in zip(weights, points.exact_locations(), strict=True)
                 for l, g in enumerate(multipliers)
             )
         )

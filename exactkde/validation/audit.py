@@ -14,16 +14,16 @@ from gmpy2 import mpq
 
 from .. import special
 from ..core import arguments
-from ..core.enclosure import Certified, decimal_text
+from ..core.enclosure import Certified, decimal_text, rational_of
 from ..core.errors import InputError, shown, warn
 from ..core.exact import Exact, to_exact
 from ..core.progress import stage, track
-from ..core.types import Number, Rational
+from ..core.types import File, Number, Rational
 from ..io import cells
 from ..io.choose import choose_table
 from ..io.formats import read_tables
 from ..io.source import Source
-from ..io.table import NoSuchColumnError, Table
+from ..io.table import Hints, NoSuchColumnError, Table
 from .catalogue import Function, look_up
 from .inputs import hard_inputs
 from .report import AuditReport, Case
@@ -39,7 +39,7 @@ def _amplitude(l: int, m: int, x: Exact, normalized: bool) -> Rational:
     if order >= l:
         return mpq(0)
     step = order + 1 if m >= 0 else -order - 1
-    neighbour = abs(special.assoc_legendre(l, step, x, normalized, digits=3)._rational())
+    neighbour = abs(rational_of(special.assoc_legendre(l, step, x, normalized, digits=3)))
     return neighbour * (1 if normalized else mpq(((l - order) * (l + order + 1)) ** (-0.5 if m >= 0 else 0.5)))
 
 
@@ -56,7 +56,7 @@ def _floor(function: Function, inputs: dict[str, Any]) -> Rational:
         return _amplitude(l, m, x, function.switched) * (min(abs(x).approximation() * l, 1) if x else 1)
     a, b = to_exact(inputs["a"]), to_exact(inputs["b"])
     places = (a, (a + b) / 2, b)
-    sizes = [abs(special.assoc_legendre(l, m, x, function.switched, digits=3)._rational()) for x in places]
+    sizes = [abs(rational_of(special.assoc_legendre(l, m, x, function.switched, digits=3))) for x in places]
     sizes += [_amplitude(l, m, x, function.switched) for x in places]
     return max(sizes) * min(abs(b - a).approximation(), mpq(1, l + 1)) / (l + 1)
 
@@ -82,11 +82,8 @@ def _parts(got: Any) -> Sequence[Any]:
 
 def _grade(function: Function, inputs: dict[str, Any], got: Any, most: int) -> Case:
     value = function.call(special, list(inputs.values()), digits=most + 5)
-    truth = (
-        [value._rational(), mpq(0)]
-        if isinstance(value, Certified)
-        else [value.real._rational(), value.imag._rational()]
-    )
+    parts = [value] if isinstance(value, Certified) else [value.real, value.imag]
+    truth = [*map(rational_of, parts), mpq(0)][:2]
     size = float(to_exact(inputs["l"]) if "l" in inputs else to_exact(inputs["a"]) + to_exact(inputs["b"]))
     expected = decimal_text(truth[0], 17) + (f", {decimal_text(truth[1], 17)}j" if truth[1] else "")
     case = Case(
@@ -99,10 +96,10 @@ def _grade(function: Function, inputs: dict[str, Any], got: Any, most: int) -> C
     )
     if isinstance(got, Exception):
         return case._replace(problem=f"raised {type(got).__name__}: {shown(got, 50)}")
-    parts = _parts(got)
-    if any(isinstance(part, float) and math.isnan(part) for part in parts):
+    found = _parts(got)
+    if any(isinstance(part, float) and math.isnan(part) for part in found):
         return case._replace(problem="NaN")
-    errors = list(map(_error, parts, truth))
+    errors = list(map(_error, found, truth))
     if None in errors:
         return case
     error, scale = max(errors), max(*map(abs, truth), _floor(function, inputs))  # type: ignore[type-var]
@@ -155,7 +152,7 @@ def _recorded(path: Any, function: Function, float_inputs: bool) -> Iterator[Res
         return {name: table.index(name) for name in names}, list(map(table.index, found))
 
     table, (inputs, results) = choose_table(
-        read_tables(source, None, function.arguments), None, source.name, columns_of
+        read_tables(source, Hints(function.arguments)), None, source.name, columns_of
     )
     fetched = table.cells([*inputs.values(), *results])
     rows = list(zip(*(fetched[i].texts() for i in [*inputs.values(), *results]), strict=True))
@@ -176,7 +173,7 @@ def _recorded(path: Any, function: Function, float_inputs: bool) -> Iterator[Res
 
 
 def audit(
-    implementation: Any,
+    implementation: Callable[..., object] | File,
     function: str = "legendre",
     *,
     max_degree: int = 1000,

@@ -10,7 +10,7 @@ from typing import Any
 from .. import special
 from ..core import arguments
 from ..core.column import to_array
-from ..core.enclosure import Certified, decimal_text
+from ..core.enclosure import Certified, decimal_text, rational_of
 from ..core.errors import InputError
 from ..core.exact import Exact, to_exact
 from ..core.limits import check_limit
@@ -29,7 +29,7 @@ def _part(value: Any, name: str) -> Certified:
 def _nearest_float(function: Function, inputs: Sequence[Exact], part: str, value: Certified) -> float:
     """The correctly rounded float64: the one to which both ends of an enclosure round."""
     for digits in (40, 400, 1600, None):
-        low, high = (float(Exact(value._rational(side))) for side in (-1, 1))
+        low, high = (float(Exact(rational_of(value, side))) for side in (-1, 1))
         if low == high:
             return low
         if digits is not None:
@@ -44,8 +44,8 @@ def _columns(function: Function, inputs: Sequence[Exact], value: Any, part: str)
     nearest, shown_digits = _nearest_float(function, inputs, part, proved), proved.digits + 3
     columns = {
         "value": str(proved),
-        "lower_bound": decimal_text(proved._rational(-1), shown_digits, "down"),
-        "upper_bound": decimal_text(proved._rational(1), shown_digits, "up"),
+        "lower_bound": decimal_text(rational_of(proved, -1), shown_digits, "down"),
+        "upper_bound": decimal_text(rational_of(proved, 1), shown_digits, "up"),
         "float64": repr(nearest),
         "float64_hex": nearest.hex(),
     }

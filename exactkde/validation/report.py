@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..io.output import aligned
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Case(NamedTuple):
@@ -55,7 +58,7 @@ class AuditReport:
         """The cases with the fewest correct digits, and among those the lowest degrees."""
         return sorted(self.cases, key=lambda case: (case.digits, case.degree))[:count]
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw correct digits against degree, and return the Matplotlib axes."""
         from ..plotting import style
 

@@ -9,6 +9,7 @@ from support import GLOBE, PROBABILITIES, assert_encloses, quiet, reference_fit,
 
 import exactkde as ek
 from exactkde.certified import moments
+from exactkde.estimator.estimate import Accuracy, estimate_of
 
 pytestmark = quiet
 BOX = ek.Box(lat=("-20.5", 47), lon=(100, "-150.25"))
@@ -85,7 +86,7 @@ def test_rtol_goes_up_only_where_it_must():
         reference_fit("earthquakes"),
         reference_regions("earthquakes"),
     )
-    values, bits = kde._router.probabilities([japan, ireland], 1e-10, None, None)
+    values, bits = estimate_of(kde).probabilities([japan, ireland], Accuracy(1e-10))
     assert bits[0] == 53 < bits[1] and values[0] == pytest.approx(float(japans), rel=1e-10)
     assert kde.probability(ireland, rtol=1e-14) == float(irelands) != kde.probability(ireland)
     assert kde.pdf(lat=-90, lon=0, rtol=1e-14) == float(PROBABILITIES["earthquakes"]["densities"][1]["density"])

@@ -12,6 +12,7 @@ from exactkde.certified import limbs, products
 from exactkde.certified.balls import working_precision
 from exactkde.certified.sphere import plain_moments, product_moments
 from exactkde.core.plan import recurrence_bits
+from exactkde.geometry.points import observations_of
 
 HARD = ek.SpherePoints(
     lat=[90, -90, "89.9999", 0, "-1e-30", 45],
@@ -23,7 +24,11 @@ HARD = ek.SpherePoints(
 @pytest.mark.parametrize(("degree", "bits"), [(0, 80), (1, 80), (2, 80), (45, 200), (9, 1400)])
 @pytest.mark.parametrize("points", [HARD, scattered(7, weighted=True)], ids=["hard", "scattered"])
 def test_moments_enclose_the_plain_ones_tightly(points, degree, bits):
-    pairs = zip(product_moments(points, degree, bits), plain_moments(points, degree, 3 * bits + 300), strict=True)
+    pairs = zip(
+        product_moments(observations_of(points), degree, bits),
+        plain_moments(points, degree, 3 * bits + 300),
+        strict=True,
+    )
     for m, (ours, plain) in enumerate(pairs):
         with working_precision(3 * bits):
             for part, other in zip(ours, plain, strict=True):

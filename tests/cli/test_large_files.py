@@ -1,4 +1,4 @@
-"""The commands parse a large file's angles straight to floats. They must still prove the decimals as written."""
+"""A large file goes through Arrow. Its digits must still be those of the decimals as written."""
 
 import pickle
 
@@ -7,11 +7,8 @@ from support import quiet
 
 import exactkde as ek
 from exactkde.cli import main
-from exactkde.io.points import read_points
-from exactkde.io.source import Source
 
 pytestmark = quiet
-UNSET = dict.fromkeys(["period", "weights", "where", "table", "dayfirst", "delimiter", "decimal"])
 
 
 def write(folder, late=""):
@@ -40,20 +37,19 @@ def test_a_large_file_gives_the_digits_of_its_text(tmp_path, capsys, late, where
 
 def test_a_latitude_just_past_the_pole_is_still_refused(tmp_path):
     with pytest.raises(ek.InputError, match="latitude"):
-        read_points(Source(write(tmp_path, "x,90.00000000000000000001,0,6\n")), None, defer_text=True, **UNSET)
+        ek.read(write(tmp_path, "x,90.00000000000000000001,0,6\n"))
 
 
-def test_deferred_text_travels_to_workers(tmp_path):
-    path = write(tmp_path)
-    shard = pickle.dumps(read_points(Source(path), None, defer_text=True, **UNSET)[5:8])
-    assert len(shard) < 5000
-    assert pickle.loads(shard)._exact_locations() == ek.read(path)[5:8]._exact_locations()
+def test_a_shard_travels_to_workers_without_the_rest(tmp_path):
+    points = ek.read(write(tmp_path))[5:8]
+    shard = pickle.dumps(points)
+    assert len(shard) < 5000 and pickle.loads(shard).lat.tolist() == points.lat.tolist()
 
 
-@pytest.mark.parametrize("change", [lambda text: text.replace(",5.1", ",6.1"), lambda text: text + "x,1,2,3\n"])
-def test_a_file_that_changes_is_not_certified(tmp_path, change):
-    path = write(tmp_path)
-    kde = ek.fit(read_points(Source(path), None, defer_text=True, **UNSET), bandwidth="0.9")
-    path.write_text(change(path.read_text()))
-    with pytest.raises(ek.InputError, match="changed"):
-        kde.probability(ek.Box(lat=(0, 50), lon=(-9, 9)), digits=20)
+def test_a_file_that_is_edited_later_keeps_the_digits_that_were_read(tmp_path):
+    path, box = write(tmp_path), ek.Box(lat=(0, 50), lon=(-9, 9))
+    before, kde = (ek.fit(ek.read(path), bandwidth="0.9") for _ in range(2))
+    expected = str(before.probability(box, digits=40))
+    path.write_text(path.read_text().replace("0001,", "0002,"))
+    assert str(kde.probability(box, digits=40)) == expected
+    assert str(ek.fit(ek.read(path), bandwidth="0.9").probability(box, digits=40)) != expected

@@ -39,11 +39,11 @@ def test_bad_requests_are_refused(options):
 def test_bessel_ratios_agree_with_scipy(order, kappa):
     degree = int(9 * kappa**0.5) + 5
     expected = ive(order + np.arange(degree + 1), kappa) / ive(order, kappa)
-    np.testing.assert_allclose(bessel_ratios(order, kappa, degree), expected, rtol=2e-12)
+    np.testing.assert_allclose(bessel_ratios(order, kappa, degree), expected, rtol=2e-12, atol=0)
 
 
 def test_bessel_ratios_go_beyond_scipy():
-    np.testing.assert_allclose(bessel_ratios(0, 1e12, 10**6)[-1], np.exp(-0.5), rtol=1e-11)
+    np.testing.assert_allclose(bessel_ratios(0, 1e12, 10**6)[-1], np.exp(-0.5), rtol=1e-11, atol=0)
 
 
 def test_threads_follow_the_environment(monkeypatch):

@@ -90,8 +90,10 @@ def test_fits_are_immutable_and_pickle_with_their_results():
 @pytest.mark.parametrize(("step", "box"), [(10, None), (7, None), (180, None), (2.5, BOX), (3.3, BOX)])
 def test_a_grid_holds_the_density_at_its_nodes(step, box):
     grid = KDE.grid(step, box=box)
-    np.testing.assert_allclose(grid.values, KDE.pdf(lat=grid.lat[:, None], lon=grid.lon), atol=1e-12)
-    np.testing.assert_allclose(CIRCLE.grid(step).values, CIRCLE.pdf(degrees=CIRCLE.grid(step).degrees), atol=1e-13)
+    np.testing.assert_allclose(grid.values, KDE.pdf(lat=grid.lat[:, None], lon=grid.lon), atol=1e-12, rtol=0)
+    np.testing.assert_allclose(
+        CIRCLE.grid(step).values, CIRCLE.pdf(degrees=CIRCLE.grid(step).degrees), atol=1e-13, rtol=0
+    )
     assert np.diff(grid.lat).min() > 0 and grid.to_xarray().sel(lat=grid.lat[1], lon=grid.lon[1]) == grid.values[1, 1]
 
 
@@ -99,9 +101,9 @@ def test_a_grid_holds_the_density_at_its_nodes(step, box):
 def test_cells_are_boxes(step, box):
     cells, half = KDE.cells(step, box=box), step / 2
     boxes = [ek.Box(lat=(a - half, a + half), lon=(b - half, b + half)) for a in cells.lat for b in cells.lon]
-    np.testing.assert_allclose(cells.values.ravel(), KDE.probability(boxes), atol=1e-14)
+    np.testing.assert_allclose(cells.values.ravel(), KDE.probability(boxes), atol=1e-14, rtol=0)
     arcs = [ek.Arc(degrees=(x - half, x + half)) for x in CIRCLE.cells(step).degrees]
-    np.testing.assert_allclose(CIRCLE.cells(step).values, CIRCLE.probability(arcs), atol=1e-14)
+    np.testing.assert_allclose(CIRCLE.cells(step).values, CIRCLE.probability(arcs), atol=1e-14, rtol=0)
 
 
 @quiet
@@ -110,7 +112,7 @@ def test_global_cells_are_boxes_by_either_method(degree):
     kde = ek.fit(scattered(3), bandwidth=0.01, degree=degree)  # 12 rows: transforms up to degree 10
     cells = kde.cells(15)
     boxes = [ek.Box(lat=(a - 7.5, a + 7.5), lon=(b - 7.5, b + 7.5)) for a in cells.lat for b in cells.lon]
-    np.testing.assert_allclose(cells.values.ravel(), kde.probability(boxes), atol=1e-14)
+    np.testing.assert_allclose(cells.values.ravel(), kde.probability(boxes), atol=1e-14, rtol=0)
 
 
 def test_the_papers_earthquake_cells():
@@ -133,8 +135,8 @@ def test_the_hdr_of_one_vmf_bump_is_a_known_cap(level):
 def test_modes_are_found_at_poles_and_on_the_date_line():
     points = ek.SpherePoints(lat=[90, "-20.123", 5], lon=[0, 180, "60.5"], weights=[3, 2, 1])
     modes = ek.fit(points, kernel="vmf", bandwidth=0.05, background=0.9).modes(min_height=0.001)
-    np.testing.assert_allclose(modes.lat, points.lat, atol=1e-5)
-    np.testing.assert_allclose(modes.lon[1:] % 360, points.lon[1:], atol=1e-5)
+    np.testing.assert_allclose(modes.lat, points.lat, atol=1e-5, rtol=0)
+    np.testing.assert_allclose(modes.lon[1:] % 360, points.lon[1:], atol=1e-5, rtol=0)
     assert len(ek.fit(points, bandwidth=0.05).modes()) == 3  # not the kernel's rings
 
 
@@ -188,6 +190,6 @@ def test_log_densities_hold_far_from_the_data():
     lon = np.array([0, 5, 20, 90, 180])
     kde = ek.fit(ek.SpherePoints(lat=[0], lon=[0]), kernel="vmf", bandwidth=0.05)
     np.testing.assert_allclose(
-        kde.logpdf(lat=0, lon=lon), math.log(400 / math.tau) + 400 * (np.cos(np.radians(lon)) - 1), atol=1e-6
+        kde.logpdf(lat=0, lon=lon), math.log(400 / math.tau) + 400 * (np.cos(np.radians(lon)) - 1), atol=1e-6, rtol=0
     )
-    np.testing.assert_allclose(KDE.logpdf(lat=0, lon=lon), np.log(KDE.pdf(lat=0, lon=lon)))
+    np.testing.assert_allclose(KDE.logpdf(lat=0, lon=lon), np.log(KDE.pdf(lat=0, lon=lon)), rtol=0, atol=1e-12)

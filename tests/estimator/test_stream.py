@@ -21,9 +21,9 @@ def test_chunks_equal_the_whole(points):
         whole.degree,
         pytest.approx(whole.bandwidth, rel=1e-14),
     )
-    np.testing.assert_allclose(streamed.coefficients, whole.coefficients, atol=1e-14)
+    np.testing.assert_allclose(streamed.coefficients, whole.coefficients, atol=1e-14, rtol=0)
     once = ek.fit(iter(pieces(points)), bandwidth=0.3)
-    np.testing.assert_allclose(once.coefficients, ek.fit(points, bandwidth=0.3).coefficients, atol=1e-14)
+    np.testing.assert_allclose(once.coefficients, ek.fit(points, bandwidth=0.3).coefficients, atol=1e-14, rtol=0)
 
 
 def test_a_stream_read_once_needs_its_count():

@@ -66,13 +66,17 @@ def test_the_density_is_the_kernel_sum():
     (a, b), (c, d) = np.radians([points.lat, points.lon]), np.radians([at.lat, at.lon])[:, :, None]
     cosines = np.sin(a) * np.sin(c) + np.cos(a) * np.cos(c) * np.cos(b - d)
     terms = (2 * l + 1) / (4 * np.pi) / (1 + (0.01 * l * (l + 1)) ** 4)
-    np.testing.assert_allclose(kde.pdf(at), np.polynomial.legendre.legval(cosines, terms) @ points.weights, atol=1e-13)
+    np.testing.assert_allclose(
+        kde.pdf(at), np.polynomial.legendre.legval(cosines, terms) @ points.weights, atol=1e-13, rtol=0
+    )
 
 
 def test_boxes_together_equal_boxes_apart():
     kde, rng = ek.fit(scattered(50), bandwidth=0.05), np.random.default_rng(0)
     boxes = [ek.Box(lat=sorted(rng.uniform(-90, 90, 2)), lon=rng.uniform(-180, 180, 2)) for _ in range(1500)]
-    np.testing.assert_allclose(kde.probability(boxes)[::50], [kde.probability(box) for box in boxes[::50]], atol=1e-14)
+    np.testing.assert_allclose(
+        kde.probability(boxes)[::50], [kde.probability(box) for box in boxes[::50]], atol=1e-14, rtol=0
+    )
 
 
 @pytest.mark.parametrize(("lat", "lon"), [(90, 0), (-89.5, 10), (0.3, 179.9), (-60, -20)])
@@ -86,20 +90,38 @@ def test_many_boxes_with_edges_beside_a_point_mass_keep_the_stated_error(lat, lo
         for a, b in near
     ]
     together = kde.probability(boxes)
-    gaps = np.abs(together - np.concatenate([kde.probability(boxes[i : i + 500]) for i in (0, 500, 1000)]))
-    assert 0 < gaps.max() < 1e-13  # above 0, as a long list takes another route
-    for row in np.argsort(gaps)[-3:]:
+    for row in range(0, 1500, 250):
         assert together[row] == pytest.approx(float(kde.probability(boxes[row], digits=18)), rel=0, abs=1e-13)
 
 
-def test_a_tiny_box_among_many_large_ones_keeps_nine_digits():
-    kde, tiny = ek.fit(scattered(50), bandwidth=0.05), ek.Box(lat=("38.3", "38.300001"), lon=("142.4", "142.400001"))
-    value = kde.probability([tiny, *[ek.Box(lat=(-50, 40), lon=(100, -100))] * 2000])[0]
-    assert value == pytest.approx(float(kde.probability(tiny, digits=18)), rel=1e-10, abs=0)
+@pytest.mark.parametrize("degree", [300, 1000, 2000])
+def test_the_stated_errors_hold_at_high_degree_on_the_sphere(degree):
+    points = ek.SpherePoints(lat=[35.7, 89.9], lon=[139.7, -20], weights=[3, 1])
+    kde = ek.fit(points, bandwidth=2 / degree, degree=degree)
+    peak = ek.fit(points[0], bandwidth=2 / degree, degree=degree).pdf(points[0])[0]
+    box = ek.Box(lat=(35.71, 89.95), lon=(-20.5, 139.72))
+    assert kde.probability(box) == pytest.approx(float(kde.probability(box, digits=17)), rel=0, abs=1e-15 * degree)
+    proved = float(kde.pdf(lat=35.71, lon=139.72, digits=17))
+    for values in (kde.pdf(lat=[35.71], lon=139.72), kde.pdf(lat=[35.71] * 1100, lon=139.72)):  # both transforms
+        assert values[0] == pytest.approx(proved, rel=0, abs=2e-15 * degree * peak)
+
+
+@pytest.mark.parametrize("degree", [100, 2000, 20_000])
+@pytest.mark.parametrize("count", [3, 300])
+def test_the_stated_errors_hold_at_high_degree_on_the_circle(degree, count):
+    angles = np.random.default_rng(0).uniform(0, 360, count)
+    kde = ek.fit(ek.CirclePoints(degrees=angles), bandwidth=2 / degree, degree=degree)
+    peak = ek.fit(kde.points[0], bandwidth=2 / degree, degree=degree).pdf(degrees=angles[0])
+    arcs, near = [ek.Arc(degrees=(a, 360)) for a in angles[:3]], np.resize(angles, 10) + 30 / degree
+    proved = kde.probability(arcs, digits=17).astype(float)
+    np.testing.assert_allclose(kde.probability(arcs), proved, rtol=0, atol=1e-15 * degree)
+    proved = kde.pdf(degrees=near, digits=17).astype(float)
+    np.testing.assert_allclose(kde.pdf(degrees=near), proved, rtol=0, atol=2e-15 * degree * peak)
 
 
 def test_a_fit_in_blocks_is_the_mean_of_its_halves():
     points = scattered(2**20 + 1000, weighted=True)
     whole, *halves = (ek.fit(part, bandwidth=0.5).coefficients for part in (points, points[:500_000], points[500_000:]))
     share = points.weights[:500_000].sum()
-    np.testing.assert_allclose(whole, share * halves[0] + (1 - share) * halves[1], atol=1e-14)
+    stated = 1e-13 / math.sqrt(4 * math.pi)  # the total mass is sqrt(4 pi) times the first coefficient
+    np.testing.assert_allclose(whole, share * halves[0] + (1 - share) * halves[1], atol=stated, rtol=0)

@@ -114,7 +114,7 @@ def test_angles_and_vectors_are_as_exact_as_degrees():
 def test_periodic_values_far_from_zero_keep_their_digits(values):
     kde = ek.fit(ek.CirclePoints.from_period(values, period=86400), bandwidth=0.001)
     near = ek.fit(ek.CirclePoints(degrees=[Fraction(43201, 480) - 180]), bandwidth=0.001)
-    np.testing.assert_allclose(kde.coefficients, near.coefficients, atol=1e-13)
+    np.testing.assert_allclose(kde.coefficients, near.coefficients, atol=1e-13, rtol=0)
 
 
 @pytest.mark.parametrize(
@@ -135,7 +135,7 @@ def test_periodic_values_far_from_zero_keep_their_digits(values):
 )
 def test_a_date_stands_at_noon_in_its_own_year(dates):
     np.testing.assert_allclose(
-        ek.CirclePoints.from_dates(dates).degrees, [360 * 60.5 / 366 - 180, 360 * 364.5 / 365 - 180]
+        ek.CirclePoints.from_dates(dates).degrees, [360 * 60.5 / 366 - 180, 360 * 364.5 / 365 - 180], rtol=0, atol=1e-12
     )
 
 

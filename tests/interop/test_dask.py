@@ -45,10 +45,10 @@ def test_a_dataframe_equals_the_fit_in_memory(client):
     frame = dask.dataframe.from_pandas(table, npartitions=9)
     kde, expected = ek.fit_dask(frame[frame.row >= 1000], weights="w", s="0.5"), ek.fit(points[1000:], s="0.5")
     assert (kde.n, kde.degree) == (4000, expected.degree)
-    np.testing.assert_allclose(kde.coefficients, expected.coefficients, atol=1e-14)
+    np.testing.assert_allclose(kde.coefficients, expected.coefficients, atol=1e-14, rtol=0)
     circle = ek.fit_dask(frame, degrees="Longitude", bandwidth=0.1)
     np.testing.assert_allclose(
-        circle.coefficients, ek.fit(ek.CirclePoints(degrees=points.lon), bandwidth=0.1).coefficients, atol=1e-14
+        circle.coefficients, ek.fit(ek.CirclePoints(degrees=points.lon), bandwidth=0.1).coefficients, atol=1e-14, rtol=0
     )
 
 

@@ -21,7 +21,7 @@ def test_grid_search_and_clone():
 
 def test_scores_are_the_fits_log_densities_in_either_unit():
     expected = ek.fit(POINTS, kernel="vmf").logpdf(POINTS)
-    np.testing.assert_allclose(ek.KernelDensity().fit(X).score_samples(X), expected, atol=1e-9)
+    np.testing.assert_allclose(ek.KernelDensity().fit(X).score_samples(X), expected, atol=1e-9, rtol=0)
     assert ek.KernelDensity(unit="degrees").fit(np.degrees(X)).score(np.degrees(X)) == pytest.approx(expected.sum())
     with pytest.raises(ek.InputError, match="degrees"):
         ek.KernelDensity().fit(np.degrees(X))

@@ -63,8 +63,10 @@ def test_healpy_and_pyshtools_draw_the_same_density():
 
     theta, phi = healpy.pix2ang(4, np.arange(192))
     expected = KDE.pdf(ek.SpherePoints.from_angles(theta=theta, phi=phi))
-    np.testing.assert_allclose(healpy.alm2map(KDE.to_healpy(), 4), expected, atol=1e-12)
+    np.testing.assert_allclose(healpy.alm2map(KDE.to_healpy(), 4), expected, atol=1e-12, rtol=0)
     theirs = pyshtools.SHCoeffs.from_array(KDE.to_pyshtools())
-    np.testing.assert_allclose(theirs.expand(lat=90 - np.degrees(theta), lon=np.degrees(phi)), expected, atol=1e-12)
+    np.testing.assert_allclose(
+        theirs.expand(lat=90 - np.degrees(theta), lon=np.degrees(phi)), expected, atol=1e-12, rtol=0
+    )
     unit = ek.fit(ek.SpherePoints(lat=[0], lon=[90]), bandwidth=0.01).to_pyshtools()
     assert unit[1, 1, 1] == pytest.approx(math.sqrt(3) / (4 * math.pi))

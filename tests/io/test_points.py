@@ -18,8 +18,10 @@ from support import DATA, quiet, real_data
 
 import exactkde as ek
 from exactkde.core.exact import Exact
-from exactkde.io import cells
+from exactkde.geometry.points import observations_of
+from exactkde.io import cells, formats
 from exactkde.io.filters import parse_filter
+from exactkde.io.table import Table
 
 INPUTS = DATA / "inputs"
 CLEAN = ek.read(INPUTS / "clean.csv")
@@ -34,9 +36,9 @@ def exactly(points):
     """Positions and weights to the last digit, with angles reduced to one turn."""
     places = [
         (p.within_turn(),) if isinstance(p, Exact) else (p.theta, p.phi.within_turn())
-        for p in points._exact_locations()
+        for p in observations_of(points).exact_locations()
     ]
-    return places, points._exact_weights()
+    return places, observations_of(points).exact_weights()
 
 
 @pytest.mark.parametrize(
@@ -362,3 +364,17 @@ def test_the_real_files_as_they_stand():
     )
     with pytest.raises(ek.InputError, match="table="):
         ek.read(real_data("open_meteo_berlin_two_tables.csv"))
+
+
+def test_a_new_format_is_one_line_in_the_table(monkeypatch):
+    class Colons:
+        claims = staticmethod(lambda source: source.head.startswith(b"COLONS"))
+
+        @staticmethod
+        def tables(source, hints):
+            rows = [word.split(":") for word in source.text().split()[1:]]
+            return [Table.of_rows(["Latitude", "Longitude", "mag"], rows, str)]
+
+    monkeypatch.setattr(formats, "FORMATS", (Colons, *formats.FORMATS))
+    points = ek.read(io.StringIO("COLONS 33.25S:71.75W:7 1:2:5"), where="mag>6")
+    assert (points.lat.tolist(), points.lon.tolist()) == ([-33.25], [-71.75])

@@ -21,7 +21,7 @@ def rendered(ax):
 @pytest.mark.parametrize("projection", [EqualEarth(1.0), Globe(1.0, 2.0)])
 def test_projections_invert(projection):
     locations = np.random.default_rng(0).uniform([0.5, 1.2], [1.5, 2.8], (50, 2))
-    np.testing.assert_allclose(projection.inverse(projection.forward(locations)), locations, atol=1e-7)
+    np.testing.assert_allclose(projection.inverse(projection.forward(locations)), locations, atol=1e-7, rtol=0)
 
 
 def test_the_map_has_equal_areas():
@@ -70,7 +70,7 @@ def test_the_circle():
     ax = ek.plot(RAIN, projection="unrolled", regions={HOSTILE: ek.Arc.from_dates("12-01", "01-31")}, log=True)
     assert rendered(ax) and ax.get_xticklabels()[0].get_text() == "Jan"
     x, y = ax.lines[0].get_data()
-    np.testing.assert_allclose(y, RAIN.pdf(radians=x), atol=1e-13)
+    np.testing.assert_allclose(y, RAIN.pdf(radians=x), atol=1e-13, rtol=0)
     compass = ek.plot(ek.fit(ek.CirclePoints(degrees=[90]), s=1), labels="compass")
     east, north = compass.transData.transform([[np.pi / 2, 0.1], [0, 0.1]])
     assert east[0] > north[0] and east[1] < north[1]

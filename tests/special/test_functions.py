@@ -169,7 +169,7 @@ def test_values_that_other_libraries_miss():
 
 def test_arguments_broadcast():
     l, x = np.arange(6)[:, None], np.linspace(-1, 1, 5)
-    np.testing.assert_allclose(special.legendre(l, x), scipy.special.eval_legendre(l, x), atol=1e-15)
+    np.testing.assert_allclose(special.legendre(l, x), scipy.special.eval_legendre(l, x), atol=1e-15, rtol=0)
     np.testing.assert_allclose(
         special.assoc_legendre(5, l - 3, x), scipy.special.lpmv(l - 3, 5, x), rtol=1e-13, atol=1e-13
     )
@@ -195,7 +195,7 @@ def test_tables_equal_single_values(normalized):
 def test_a_large_table_obeys_the_addition_theorem():
     table = special.assoc_legendre_table(1500, [-0.94, 0.2, 0.999999], normalized=True)
     sums = 2 * (table**2).sum(axis=1) - table[:, 0] ** 2
-    np.testing.assert_allclose(sums / (2 * np.arange(1501)[:, None] + 1), 1 / (4 * math.pi), rtol=1e-12)
+    np.testing.assert_allclose(sums / (2 * np.arange(1501)[:, None] + 1), 1 / (4 * math.pi), rtol=1e-12, atol=0)
 
 
 @pytest.mark.parametrize("arithmetic", [special, expansion, symbolic])

@@ -31,7 +31,7 @@ def test_scenario_six_has_its_own_true_probabilities():
 def test_samples_match_the_coefficients(number):
     truth = studies.scenario(number)
     moments = ek.fit(truth.sample(50_000, rng=0), bandwidth=0.01).coefficients[:6]
-    np.testing.assert_allclose(moments, truth.coefficients(5)[:6], atol=4 * 0.3 / 50_000**0.5)
+    np.testing.assert_allclose(moments, truth.coefficients(5)[:6], atol=4 * 0.3 / 50_000**0.5, rtol=0)
 
 
 def test_parseval_equals_quadrature():
@@ -54,7 +54,7 @@ def test_needlets_with_no_threshold_are_a_tight_frame():
     points = truth.sample(8000, rng=0)
     everything, some = studies.needlet(points, 0, 0.4), studies.needlet(points, 0.45, 0.4)
     np.testing.assert_allclose(
-        everything._series.coefficients[:17], ek.fit(points, bandwidth=0.01, r=50).coefficients[:17], atol=1e-12
+        everything._series.coefficients[:17], ek.fit(points, bandwidth=0.01, r=50).coefficients[:17], atol=1e-12, rtol=0
     )
     assert sum(some.kept) < sum(everything.kept) and studies.ise(some, truth) < studies.ise(everything, truth)
 

@@ -1,57 +1,24 @@
-"""The density on a fine grid, for what depends on its level sets: negative mass, HDRs and samples."""
+"""The `Survey` of a series: its values on a fine grid."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
 from functools import cached_property
 
 import ducc0
 import numpy as np
 
-from ..core.errors import InputError, shown
 from ..core.limits import check_memory
-from ..core.types import Floats, Integers, Mask
-from ..fast.series import Series
-from ..fast.sphere import SphereSeries
-from ..geometry.arc import Arc
-from ..geometry.dates import day_at
-from ..geometry.points import Points, points_at
+from ..core.types import Floats, Integers
+from ..fast.series import Harmonics
 
 
-@dataclass(frozen=True, eq=False)
-class HighestDensityRegion:
-    """Where the density is at least `threshold`.
-
-    Its `area` is in steradians, or radians on the circle. There it is also given as `arcs`, which for a fit
-    to dates are whole days.
-    """
-
-    level: float
-    threshold: float
-    area: float
-    arcs: tuple[Arc, ...]
-    _series: Series = field(repr=False)
-
-    def contains(self, points: Points) -> Mask:
-        """Which points lie in the region.
-
-        >>> import exactkde as ek
-        >>> kde = ek.fit(ek.CirclePoints(degrees=[0]), kernel="vmf", bandwidth=0.1)
-        >>> kde.hdr(0.9).contains(ek.CirclePoints(degrees=[5, 90]))
-        array([ True, False])
-        """
-        if not isinstance(points, Points) or (points._dimension == 2) != isinstance(self._series, SphereSeries):
-            raise InputError(f"{shown(points)} is not on the fit's space: give points like those it was fitted to")
-        return self._series.at(points._locations()) >= self.threshold
-
-
-class Survey:
+class GridSurvey:
     """`values` at the centres of cells `step` radians wide, with a row per colatitude (one on the circle)."""
 
-    def __init__(self, series: Series) -> None:
+    def __init__(self, series: Harmonics, dimension: int) -> None:
         self.series = series
-        if isinstance(series, SphereSeries):
+        if dimension == 2:
             # Eight nodes to the shortest wave, falling to four where that would take gigabytes.
             rows = ducc0.fft.good_size(max(720, min(4 * series.degree, 3000), 2 * series.degree), True)
             check_memory("a survey of the density", 100 * rows**2, "fit with a larger bandwidth")
@@ -99,24 +66,25 @@ class Survey:
         values, areas = self.values.ravel()[cells], self._areas[cells // self.values.shape[1]]
         return values, np.cumsum(values * areas), np.cumsum(areas)
 
-    def highest_density(self, level: float, in_days: bool) -> HighestDensityRegion:
-        """The region that holds `level` of the positive part."""
+    def level_set(self, level: float) -> tuple[float, float]:
         values, masses, areas = self._ranked
-        threshold, area = (float(np.interp(level * masses[-1], masses, each)) for each in (values, areas))
         if self.is_uniform:  # no part is denser than another
-            threshold, area = float(values[-1]) - self.rounding, float(areas[-1])
-        arcs = () if len(self.values) > 1 else self._arcs(self.values[0] >= threshold, in_days)
-        return HighestDensityRegion(level, threshold, area, arcs, self.series)
+            return float(values[-1]) - self.rounding, float(areas[-1])
+        wanted = level * masses[-1]
+        return float(np.interp(wanted, masses, values)), float(np.interp(wanted, masses, areas))
 
-    def _arcs(self, inside: Mask, in_days: bool) -> tuple[Arc, ...]:
-        """The runs of cells that are inside."""
-        if inside.all():
-            return (Arc(degrees=(-180, 180)),)
+    def runs(self, threshold: float) -> Floats:
+        if (inside := self.values[0] >= threshold).all():
+            return np.array([[-math.pi, math.pi]])
         starts, ends = (np.flatnonzero(edge & ~np.roll(edge, 1)) for edge in (inside, ~inside))
-        runs = np.stack([starts, np.roll(ends, -int(ends[0] < starts[0]))], axis=1) * self.step
-        if in_days:
-            return tuple(Arc.from_dates(day_at(start), day_at(end - self.step / 2)) for start, end in runs)
-        return tuple(Arc(degrees=np.round(np.degrees(run), 9)) for run in runs)
+        return np.stack([starts * self.step, np.roll(ends, -int(ends[0] < starts[0])) * self.step], axis=1)
+
+    def summits(self, min_height: float) -> tuple[Floats, Floats]:
+        values = self.values
+        peaks = (values == self.around(values)) & (values >= 0.5 * min_height * values.max())
+        peaks &= values > values.min() + self.rounding  # not rounding on a flat background
+        cells = np.flatnonzero(peaks & (not self.is_uniform))
+        return self.locations(cells), np.full(len(cells), self.step)
 
     @cached_property
     def _envelope(self) -> tuple[Floats, Floats]:
@@ -130,9 +98,8 @@ class Survey:
         areas = np.sin((np.arange(len(heights)) + 0.5) * self.step)[:, None] if len(heights) > 1 else 1
         return heights.ravel(), np.cumsum(heights * areas)
 
-    def sample(self, count: int, rng: np.random.Generator) -> Points:
+    def sample(self, count: int, rng: np.random.Generator) -> Floats:
         """Rejection sampling under the envelope, against the true density."""
-        check_memory(f"a sample of {count:,}", 300 * count, "draw it in several calls")
         heights, totals = self._envelope
         accepted: list[Floats] = []
         while (missing := count - sum(map(len, accepted))) > 0:
@@ -143,4 +110,4 @@ class Survey:
                 top = cells // self.values.shape[1] * self.step
                 locations[:, 0] = np.arccos(np.cos(top) + rng.random(tries) * (np.cos(top + self.step) - np.cos(top)))
             accepted.append(locations[rng.random(tries) * heights[cells] < self.series.at(locations)])
-        return points_at(np.concatenate(accepted)[:count])
+        return np.concatenate(accepted)[:count]

@@ -14,13 +14,13 @@ from typing import IO, Any
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
-from ..core.errors import InputError, shown
-from ..core.limits import check_memory
-from ..geometry.dates import spelling
-from .cells import is_value
-from .layout import SUMMARY, Block, Row, find_blocks, known_names
-from .source import Source
-from .table import Table
+from ...core.errors import InputError, shown
+from ...core.limits import check_memory
+from ...geometry.dates import spelling
+from ..cells import is_value
+from ..layout import SUMMARY, Block, Row, find_blocks, known_names
+from ..source import Source
+from ..table import Hints, Table
 
 _SPACES, _WIDE_SPACES, _NONE = " ", "  ", ""
 _DELIMITERS = ("\t", ";", "|", ",", _NONE, _WIDE_SPACES, _SPACES)  # ties go to the earlier
@@ -143,8 +143,8 @@ def _large_table(source: Source, block: Block, delimiter: str, wanted: Sequence[
     start, width = block.rows[0].line, len(block.rows[0].cells)
     general: list[Table] = []
 
-    def by_arrow(columns: list[int], floats: Sequence[int] = ()) -> list[Any] | None:
-        types = {str(i): pa.float64() if i in floats else pa.string() for i in range(width)}
+    def by_arrow(columns: list[int]) -> list[Any] | None:
+        types = {str(i): pa.string() for i in range(width)}
         try:
             with source.open() as stream:
                 for _ in range(start - 1):
@@ -154,9 +154,7 @@ def _large_table(source: Source, block: Block, delimiter: str, wanted: Sequence[
                     watched,
                     arrow_csv.ReadOptions(column_names=list(types), block_size=2**21),
                     arrow_csv.ParseOptions(delimiter=delimiter),
-                    arrow_csv.ConvertOptions(
-                        include_columns=[str(i) for i in columns], column_types=types, null_values=[""]
-                    ),
+                    arrow_csv.ConvertOptions(include_columns=[str(i) for i in columns], column_types=types),
                 )
         except pa.ArrowException:
             return None
@@ -177,7 +175,7 @@ def _large_table(source: Source, block: Block, delimiter: str, wanted: Sequence[
             lines = (n for n, line in enumerate(stream, 1) if n >= start and line.rstrip(b"\r\n"))
             return f"line {next(islice(lines, row, None))}"
 
-    return replace(block.table(), fetch=fetch, fetch_floats=by_arrow, place=place)
+    return replace(block.table(), fetch=fetch, place=place)
 
 
 def _tables(text: str, delimiter: str, wanted: Sequence[object]) -> list[Table]:
@@ -185,8 +183,17 @@ def _tables(text: str, delimiter: str, wanted: Sequence[object]) -> list[Table]:
     return [block.table(spaced=delimiter in (_SPACES, _WIDE_SPACES)) for block in blocks]
 
 
-def read_delimited(source: Source, delimiter: str | None, wanted: Sequence[object]) -> list[Table]:
-    """The tables in a text file."""
+def claims(_source: Source) -> bool:
+    """Whatever no other format has claimed."""
+    return True
+
+
+def tables(source: Source, hints: Hints) -> list[Table]:
+    """The tables in a text file, but for the one in which Open-Meteo puts the station's position."""
+    return [table for table in _all_tables(source, *hints) if "utc_offset_seconds" not in table.names]
+
+
+def _all_tables(source: Source, wanted: Sequence[object], delimiter: str | None) -> list[Table]:
     head = source.head_text()
     if head.count("\x00") > len(head) // 4 or re.search("[\x01-\x07\x0e-\x19].*[\x01-\x07\x0e-\x19]", head):
         raise InputError(f"{source.name} is not text, Parquet or an .xlsx workbook: save it as CSV")

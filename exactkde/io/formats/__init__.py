@@ -1,0 +1,26 @@
+"""File formats, a file for each. They only make tables: roles, units and missing values are settled after them."""
+
+from typing import Protocol
+
+from ..source import Source
+from ..table import Hints, Table
+from . import delimited, geojson, parquet, quakeml, stars, workbook
+
+
+class Format(Protocol):
+    """What each of these modules has."""
+
+    def claims(self, source: Source, /) -> bool:
+        """Whether the bytes are its own."""
+
+    def tables(self, source: Source, hints: Hints, /) -> list[Table]:
+        """Every table in them."""
+
+
+FORMATS: tuple[Format, ...] = (parquet, workbook, geojson, quakeml, stars, delimited)  # the first to claim wins
+
+
+def read_tables(source: Source, hints: Hints) -> list[Table]:
+    """Every table in a file, which is known by its content."""
+    source = source.unzipped()
+    return next(each for each in FORMATS if each.claims(source)).tables(source, hints)
