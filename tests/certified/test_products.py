@@ -26,7 +26,7 @@ HARD = ek.SpherePoints(
 def test_moments_enclose_the_plain_ones_tightly(points, degree, bits):
     pairs = zip(
         product_moments(observations_of(points), degree, bits),
-        plain_moments(points, degree, 3 * bits + 300),
+        plain_moments(observations_of(points), degree, 3 * bits + 300),
         strict=True,
     )
     for m, (ours, plain) in enumerate(pairs):
