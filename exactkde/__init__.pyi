@@ -14,11 +14,11 @@ from .core.plan import Plan as Plan
 from .core.plan import plan as plan
 from .core.threads import set_threads as set_threads
 from .core.version import __version__ as __version__
-from .estimator.bandwidth import BandwidthSelection as BandwidthSelection
 from .estimator.fit import fit as fit
 from .estimator.grid import Grid as Grid
 from .estimator.hdr import HighestDensityRegion as HighestDensityRegion
 from .estimator.interval import Interval as Interval
+from .estimator.selection import BandwidthSelection as BandwidthSelection
 from .estimator.spaces import CircleKDE as CircleKDE
 from .estimator.spaces import SphereKDE as SphereKDE
 from .geometry.arc import Arc as Arc

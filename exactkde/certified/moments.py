@@ -64,7 +64,7 @@ class CertifiedSeries(ABC):
     """A fit's coefficients as balls. They are computed once, and again only for a higher precision."""
 
     def __init__(self, points: Observations, smoothing: Smoothing) -> None:
-        self.points, self.smoothing, self.degree = points, smoothing, smoothing.degree
+        self.points, self.smoothing, self.degree = points, smoothing, smoothing.common_degree(JOB)
         smoothing.kernel.formula_in(MULTIPLIERS, JOB)  # refuse before any work
         self._lock = threading.Lock()
         self._bits, self._coefficients = 0, None

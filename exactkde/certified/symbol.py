@@ -23,7 +23,7 @@ def multipliers(smoothing: Smoothing, points: Observations) -> list[Ball]:
         h = to_ball(smoothing.exact_bandwidth)
     else:
         h = to_ball(points.exact_effective_size()) ** to_ball(smoothing.bandwidth_exponent)
-    values = smoothing.kernel.formula_in(MULTIPLIERS, JOB)(smoothing.kernel, h, smoothing.degree)
+    values = smoothing.kernel.formula_in(MULTIPLIERS, JOB)(smoothing.kernel, h, smoothing.common_degree(JOB))
     kept = to_ball(1 - smoothing.background)
     return [arb(1), *(kept * value for value in values)]
 

@@ -50,7 +50,7 @@ def fit(file: str, **options: Any) -> None:
     """Fit a density to FILE, and print its peaks and where its densest half lies.
 
     \b
-    exactkde fit quakes.csv --kernel vmf --bandwidth blocked --background 0.01 -o quakes.ekde
+    exactkde fit quakes.csv --kernel auto -o quakes.ekde
     exactkde fit rain.csv --where "precipitation>0"
     """
     kde = fit_from(file, options)

@@ -24,7 +24,7 @@ from ..io.archive import is_archive, load_from
 from ..io.source import Source
 
 Options = dict[str, Any]
-_FITTING = ("s", "bandwidth", "bandwidth_km", "kernel", "background", "r", "degree")
+_FITTING = ("s", "bandwidth", "bandwidth_km", "kernel", "background", "r", "degree", "neighbors")
 _ROLES = ("lat", "lon", "degrees", "radians", "dates", "values")
 
 
@@ -34,26 +34,35 @@ def keep_input(file: str, output: str | None) -> None:
         raise InputError(f"{shown(output)} is the input file, which would be lost: choose another output")
 
 
-def fit_from(file: str, options: Options) -> SphereKDE | CircleKDE:
-    """Fit the points in a file, or load the fit that it holds."""
+def fit_from(file: str, options: Options, **defaults: str) -> SphereKDE | CircleKDE:
+    """Fit the points in a file, or load the fit that it holds. `defaults` apply if no option says how to smooth."""
     from ..io.points import Reading, read_points
 
     keep_input(file, options.get("output"))
     set_threads(options["threads"])
     fitting = {name: options[name] for name in _FITTING if options[name] is not None}
+    columns = {name: key for name in ("bandwidth", "bandwidth_km") if (key := options[f"{name}_column"]) is not None}
+    if columns and len([*columns, *(name for name in fitting if name.startswith("bandwidth"))]) > 1:
+        raise InputError("there is more than one bandwidth: give one number, or one column")
     with warnings.catch_warnings(action="ignore"):  # the fit itself will warn
-        read_options(**fitting)  # a mistake should not wait for a long read
+        read_options(**fitting, **{name: [1] for name in columns})  # type: ignore[arg-type]  # a mistake should not wait for a long read
     roles = {role: options[f"{role}_column"] for role in _ROLES}
     reading = Reading(*(options["weights_column" if name == "weights" else name] for name in Reading._fields))
     source = Source(file, options["encoding"])
     if is_archive(source):
-        if fitting or any(value not in (None, ()) for value in (*roles.values(), *reading._replace(period=None))):
+        if (
+            fitting
+            or columns
+            or any(value not in (None, ()) for value in (*roles.values(), *reading._replace(period=None)))
+        ):
             raise InputError(
                 f"{source.name} is a saved fit: drop the options for reading and fitting, or give the data"
             )
         return load_from(source)
     angles = options.get("arc") or options.get("labels") == "compass"
-    points = read_points(source, roles, reading, "dates" if options.get("dates") else "angle" if angles else None)
+    expect = "dates" if options.get("dates") else "angle" if angles else None
+    points, sizes = read_points(source, roles, reading, expect, columns)
+    fitting = fitting | sizes or defaults
     with stage("Fitting"):
         return fit(points, **fitting)
 

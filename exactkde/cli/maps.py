@@ -14,6 +14,7 @@ from ..estimator.spaces import SphereKDE
 from ..geometry.scales import DIALS
 from ..io.export import SUFFIXES, export
 from ..io.output import atomic
+from ..kernels import AUTO
 from . import options as shared
 from .inputs import box_from, fit_from, regions_from
 from .results import describe
@@ -63,17 +64,18 @@ def save_figure(draw: Any, path: str) -> None:
 def map_(file: str, **options: Any) -> None:
     """Draw or export a density fitted to FILE.
 
-    --lat and --lon limit it to a box. Other regions are outlined on a figure.
+    With no option for the smoothing, a figure or a forecast uses --kernel auto. --lat and --lon limit it to a box.
+    Other regions are outlined on a figure.
 
     \b
-    exactkde map quakes.csv --s 0.05 -o map.png
+    exactkde map quakes.csv -o map.png
     exactkde map rain.csv --where "precipitation>0" -o seasons.pdf
-    exactkde map quakes.csv --kernel vmf --bandwidth-km 100 --background 0.01 --rate 150 --b-value 1 -o forecast.dat
+    exactkde map quakes.csv --rate 150 --b-value 1 -o forecast.dat
     """
     path = options["output"]
     suffix = arguments.choice(Path(path).suffix.lower(), "the output's ending", PICTURES + SUFFIXES)
     regions, box = regions_from(options, with_box=False), box_from(options)
-    kde = fit_from(file, options)
+    kde = fit_from(file, options, **({"kernel": AUTO} if suffix in (*PICTURES, ".dat") else {}))
     if suffix in PICTURES:
         from ..plotting.plot import plot
 

@@ -10,7 +10,7 @@ from click import option
 
 from ..core.errors import InputError, shown
 from ..io.output import atomic
-from ..kernels import KERNELS
+from ..kernels import AUTO, KERNELS
 
 Decorator = Callable[[Any], Any]
 NEGATIVE_ARGUMENTS = {"ignore_unknown_options": True}  # so that -0.5 is an argument
@@ -29,19 +29,24 @@ def together(*decorators: Decorator) -> Decorator:
 
 
 fitting = together(
+    option(
+        "--kernel",
+        type=click.Choice([AUTO, *KERNELS]),
+        help="auto chooses everything, and is never negative. The default is the paper's, butterworth.",
+    ),
     option("--s", metavar="S", help="The paper's smoothness, which sets h, r and the degree (0.05 for earthquakes)."),
     option(
         "--bandwidth", metavar="H", help="h in radians, or auto (the default without --s), lscv, likelihood or blocked."
     ),
     option("--bandwidth-km", metavar="KM", help="h in kilometres."),
+    option("--bandwidth-column", metavar="COLUMN", help="An h for each point, in radians."),
+    option("--bandwidth-km-column", metavar="COLUMN", help="An h for each point in kilometres, such as its error."),
     option(
-        "--kernel",
-        type=click.Choice(list(KERNELS)),
-        help="The paper's (default), or vmf, which is never negative.",
+        "--neighbors", metavar="K", help="Each h is the distance to the K-th nearest place, or the bandwidth if larger."
     ),
     option("--background", metavar="SHARE", help="Spread this share of the mass uniformly."),
     option("--r", metavar="R", help="Override the order of the paper's kernel."),
-    option("--degree", metavar="N", help="Override the last degree of the series."),
+    option("--degree", metavar="N|uncut", help="The last degree of the series, or uncut for the kernel itself."),
     option("--threads", metavar="N", help="Threads for the transforms (default: the CPU allowance)."),
 )
 

@@ -26,11 +26,13 @@ def _by_expansion(kde: KDE[Any], regions: list[Region], digits: int, fixed: str 
     from .. import expansion
 
     values = expansion.probability(kde, regions, digits=digits, working_digits=fixed)
-    estimate_of(kde).warn_if_negative(np.array(values, dtype=np.float64))
+    estimate_of(kde).review(list(map(terms_of, regions)), np.array(values, dtype=np.float64))
     texts = [number_text(value, digits) for value in values]
     if fixed is not None:
         return texts, working_bits(fixed), "fixed and unchecked"
-    bits = plan(kde.degree, digits, arithmetic="expansion", space=SPACES[estimate_of(kde).smoothing.dimension]).bits
+    bits = plan(
+        kde.degree or 0, digits, arithmetic="expansion", space=SPACES[estimate_of(kde).smoothing.dimension]
+    ).bits
     return texts, bits, f"{digits} digits, checked but not proved"
 
 
@@ -50,13 +52,11 @@ def _compute(
         raised = sum(bits > 53 for bits in used)
         promise = f"relative error within {options['rtol']}; {raised} of {len(used)} needed more than float64"
         return values.tolist(), "certified" if raised else "fast", max(used), promise
-    error = estimate.density.probability_errors(list(map(terms_of, regions)), values).max()
-    return (
-        values.tolist(),
-        arithmetic,
-        53,
-        f"float64, absolute error below {max(error, float_error(0)):.2g} as measured",
-    )
+    errors = estimate.density.probability_errors(list(map(terms_of, regions)), values)
+    promise = f"absolute error below {max(errors.max(), float_error(0)):.2g}"
+    if kde.degree is None:
+        promise = f"relative error below {np.max(errors / np.maximum(values, 1e-280), initial=1e-9):.2g}"
+    return values.tolist(), arithmetic, 53, f"float64, {promise} as measured"
 
 
 @click.command(short_help="Probabilities of regions, in float64 or to proved digits.")
@@ -85,7 +85,7 @@ def prob(file: str, **options: Any) -> None:
 
     \b
     exactkde prob quakes.csv --s 0.05 --lat 31 45.5 --lon 129.4 145.5 --digits 50
-    exactkde prob quakes.csv --kernel vmf --background 0.01 --regions countries.geojson --sort
+    exactkde prob quakes.csv --kernel auto --regions countries.geojson --sort
     exactkde prob rain.csv --where "precipitation>0" --dates 02-01 03-31
     """
     arithmetic = choose_arithmetic(options["arithmetic"], options["digits"], options["working_digits"])
@@ -114,7 +114,13 @@ def prob(file: str, **options: Any) -> None:
         def cell(column: str, value: Any) -> object:
             if not isinstance(value, float):
                 return "-" if value is None else value
-            return f"{value:.6g}" if column != "probability" else repr(value) if options["rtol"] else f"{value:.12g}"
+            return (
+                f"{value:.6g}"
+                if column != "probability"
+                else repr(value)
+                if options["rtol"]
+                else f"{value:.{9 if kde.degree is None else 12}g}"
+            )
 
         return f"{heading}\n" + aligned([list(rows[0]), *([cell(*item) for item in row.items()] for row in rows)])
 
@@ -124,6 +130,7 @@ def prob(file: str, **options: Any) -> None:
 
     def as_json() -> str:
         fit = {"n": kde.n, "kernel": kde.kernel, "r": kde.r, "bandwidth": kde.bandwidth, "degree": kde.degree}
+        fit |= {"neighbors": kde.neighbors, "background": kde.background}
         return json.dumps({**fit, "arithmetic": arithmetic, "bits": bits, "regions": rows}, indent=1) + "\n"
 
     shared.emit({"table": as_table, "csv": as_csv, "json": as_json}, options["form"], options["output"])

@@ -12,6 +12,7 @@ from ..core.errors import InputError
 from ..core.exact import to_exact
 from ..core.plan import digit_bits
 from ..core.types import Rational
+from ..estimator.estimate import estimate_of
 from ..estimator.kde import KDE
 from ..estimator.spaces import SphereKDE
 
@@ -50,11 +51,11 @@ def agreeing_digits(value: Any, reference: Rational, most: int) -> int:
 
 def describe(kde: KDE[Any]) -> str:
     """One line on a fit."""
-    chosen = f", chosen by {kde.selection.criterion}" if kde.selection else ""
-    km = f" ({kde.bandwidth_km:.4g} km{chosen})" if isinstance(kde, SphereKDE) else f" ({chosen[2:]})" * bool(chosen)
-    kernel = (
-        f"{kde.kernel}"
-        + (f" with r {kde.r}" if kde.r else "")
-        + (f", background {kde.background:g}" if kde.background else "")
-    )
-    return f"n {kde.n}, kernel {kernel}, bandwidth {kde.bandwidth:.6g} rad{km}, degree {kde.degree}"
+    notes = [f"{kde.bandwidth_km:.4g} km"] * isinstance(kde, SphereKDE)
+    notes += [f"chosen by {kde.selection.criterion}"] if kde.selection else []
+    bandwidth = f"bandwidth {kde.bandwidth:.6g} rad" + (f" ({', '.join(notes)})" if notes else "")
+    parts = [f"n {kde.n}", f"kernel {kde.kernel}" + (f" with r {kde.r}" if kde.r else "")]
+    parts += [f"background {kde.background:g}"] if kde.background else []
+    parts += [f"neighbors {kde.neighbors}"] if kde.neighbors else []
+    parts.append(bandwidth if estimate_of(kde).smoothing.own is None else f"{bandwidth} or more")
+    return ", ".join([*parts, f"degree {'uncut' if kde.degree is None else kde.degree}"])

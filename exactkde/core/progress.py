@@ -15,11 +15,11 @@ _display: Any = None
 
 
 @contextmanager
-def stage(label: str, total: int | None = None) -> Iterator[Callable[[], None]]:
-    """Show `label` while the block runs, and yield a function that advances its bar by one."""
+def stage(label: str, total: float | None = None) -> Iterator[Callable[[float], None]]:
+    """Show `label` while the block runs, and yield a function that advances its bar."""
     global _display
     if not (sys.stderr and sys.stderr.isatty()) or threading.current_thread() is not threading.main_thread():
-        yield lambda: None
+        yield lambda _: None
         return
     from rich.console import Console
     from rich.progress import Progress, TimeElapsedColumn
@@ -33,7 +33,7 @@ def stage(label: str, total: int | None = None) -> Iterator[Callable[[], None]]:
     display = _display
     task = display.add_task(label, total=total)
     try:
-        yield lambda: display.advance(task)
+        yield lambda amount: display.advance(task, amount)
     finally:
         display.remove_task(task)
         if outermost:
@@ -51,7 +51,7 @@ def track(items: Iterable[T], label: str, total: int | None = None) -> Iterator[
     with stage(label, len(items) if isinstance(items, Sized) else total) as advance:
         for item in items:
             yield item
-            advance()
+            advance(1)
 
 
 def collect(function: Callable[[Any], T], items: Iterable[Any], label: str) -> list[T]:

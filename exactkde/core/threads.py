@@ -1,15 +1,25 @@
-"""How many threads the transforms use."""
+"""How many threads there are, and sharing work between them."""
 
 from __future__ import annotations
 
 import contextlib
 import math
 import os
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
 
 from . import arguments
+from .progress import stage
+from .types import Floats
 
+T = TypeVar("T")
 _chosen: int | None = None
 
 
@@ -33,6 +43,56 @@ def thread_count() -> int:
         return arguments.integer(setting, "EXACTKDE_THREADS", 1)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return math.ceil(min(cores, _cpu_quota()))
+
+
+@contextmanager
+def _pool() -> Iterator[ThreadPoolExecutor]:
+    """Our threads. The BLAS's own would only spin beside them, so the main thread holds those back meanwhile."""
+    from threadpoolctl import threadpool_limits
+
+    is_main = threading.current_thread() is threading.main_thread()
+    with (
+        threadpool_limits(1, "blas") if is_main else contextlib.nullcontext(),
+        ThreadPoolExecutor(thread_count()) as pool,
+    ):
+        yield pool
+
+
+def work_through(label: str, tasks: list[T], work: Callable[[T], Iterable[T]], size: Callable[[T], float]) -> None:
+    """Do each task on the threads, and each task that it leaves. The latest go first, which keeps few waiting.
+
+    The sizes of the tasks that one leaves add up to no more than its own, and the rest of that counts as done.
+    """
+    with stage(label, sum(map(size, tasks))) as advance:
+
+        def settle(task: T, left: list[T]) -> None:
+            tasks.extend(left)
+            advance(size(task) - sum(map(size, left)))
+
+        while len(tasks) == 1:  # a small job starts no thread
+            settle(task := tasks.pop(), list(work(task)))
+        running: dict[Future[list[T]], T] = {}
+        with _pool() if tasks else contextlib.nullcontext() as pool:
+            while pool and (tasks or running):
+                while tasks and len(running) < thread_count():
+                    task = tasks.pop()
+                    running[pool.submit(lambda task: list(work(task)), task)] = task
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    settle(running.pop(future), future.result())
+
+
+def each_block(label: str, count: int, size: int, work: Callable[[slice], Floats]) -> Floats:
+    """The results of `work` on slices that cover range(count), joined."""
+    results = np.empty(count)
+
+    def fill(rows: slice) -> list[slice]:
+        results[rows] = work(rows)
+        return []
+
+    if count <= size:
+        return work(slice(0, count))
+    work_through(label, [slice(start, start + size) for start in range(0, count, size)], fill, lambda _: 1)
+    return results
 
 
 def set_threads(count: int | None) -> int:

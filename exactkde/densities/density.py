@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Protocol
 
 import numpy as np
 
-from ..core.types import Floats
+from ..core.types import Floats, Integers
 from ..geometry.region import Terms
+
+SMALLER_GRID = "use a larger step, or a smaller box"
 
 
 class Survey(Protocol):
@@ -65,3 +67,11 @@ class Density(Protocol):
 
     def probability_errors(self, regions: Sequence[Terms], values: Floats) -> Floats:
         """The stated absolute errors of these results of `probabilities`."""
+
+    def cut_shows(
+        self, values: Floats, errors: Callable[[], Floats], again: Callable[[Density, Integers], Floats]
+    ) -> bool:
+        """Whether cutting a kernel's series changed the leading digits of these results, which have these errors.
+
+        `again` computes some of them from another density.
+        """

@@ -11,6 +11,9 @@ import numpy as np
 from ..core.limits import check_memory
 from ..core.types import Floats, Integers
 from ..fast.series import Harmonics
+from .levels import level_set, runs_above
+
+_FINE_NODES = 2**18
 
 
 class GridSurvey:
@@ -59,32 +62,49 @@ class GridSurvey:
         return float(np.minimum(self.values, 0).sum(axis=1) @ self._areas)
 
     @cached_property
-    def _ranked(self) -> tuple[Floats, Floats, Floats]:
-        """The positive values from the highest down, with the mass and the area up to each."""
+    def _ranked(self) -> tuple[Floats, Floats]:
+        """The positive values from the highest down, and the area of each."""
         cells = np.flatnonzero(self.values > 0)
         cells = cells[np.argsort(-self.values.ravel()[cells])]
-        values, areas = self.values.ravel()[cells], self._areas[cells // self.values.shape[1]]
-        return values, np.cumsum(values * areas), np.cumsum(areas)
+        return self.values.ravel()[cells], self._areas[cells // self.values.shape[1]]
 
     def level_set(self, level: float) -> tuple[float, float]:
-        values, masses, areas = self._ranked
+        values, areas = self._ranked
         if self.is_uniform:  # no part is denser than another
-            return float(values[-1]) - self.rounding, float(areas[-1])
-        wanted = level * masses[-1]
-        return float(np.interp(wanted, masses, values)), float(np.interp(wanted, masses, areas))
+            return float(values[-1]) - self.rounding, float(areas.sum())
+        mass = level * (1 - self.negative_mass)
+        threshold, area = level_set(values, areas, mass)
+        if np.count_nonzero(values >= threshold) > _FINE_NODES // 16:
+            return threshold, area
+        # So few cells do not trace its outline. Divide them, and all that might hold a part of it.
+        cells = np.flatnonzero(self.around(self.values) >= threshold / 2)
+        return self._divided(cells, mass) if len(cells) < _FINE_NODES // 4 else (threshold, area)
+
+    def _divided(self, cells: Integers, mass: float) -> tuple[float, float]:
+        count = _FINE_NODES // len(cells)
+        offsets = np.stack([(np.arange(count) + 0.5) * (5**0.5 - 1) / 2 % 1, (np.arange(count) + 0.5) / count], axis=1)
+        locations = self.locations(np.repeat(cells, count), np.tile(offsets, (len(cells), 1)))
+        areas = np.full(len(locations), self.step / count)
+        if locations.shape[1] == 2:
+            areas *= self.step * np.sin(locations[:, 0])
+        values = self.series.at(locations)
+        order = np.argsort(-values)[: np.count_nonzero(values > 0)]
+        return level_set(values[order], areas[order], mass)
 
     def runs(self, threshold: float) -> Floats:
-        if (inside := self.values[0] >= threshold).all():
-            return np.array([[-math.pi, math.pi]])
-        starts, ends = (np.flatnonzero(edge & ~np.roll(edge, 1)) for edge in (inside, ~inside))
-        return np.stack([starts * self.step, np.roll(ends, -int(ends[0] < starts[0])) * self.step], axis=1)
+        angles = (np.arange(self.values.shape[1]) + 0.5) * self.step
+        summits = self.summits(0)[0][:, 0]
+        tops = (summits[:, None] + np.linspace(-0.5, 0.5, 17) * self.step).ravel()  # a short arc may miss every node
+        order = np.argsort(angles := np.append(angles, tops))
+        values = np.append(self.values[0], self.series.at(tops[:, None]) if len(tops) else [])
+        return runs_above(self.series.at, angles[order], values[order], threshold)
 
     def summits(self, min_height: float) -> tuple[Floats, Floats]:
         values = self.values
         peaks = (values == self.around(values)) & (values >= 0.5 * min_height * values.max())
         peaks &= values > values.min() + self.rounding  # not rounding on a flat background
         cells = np.flatnonzero(peaks & (not self.is_uniform))
-        return self.locations(cells), np.full(len(cells), self.step)
+        return self.locations(cells), np.full(len(cells), 1 / max(self.series.degree, 1))
 
     @cached_property
     def _envelope(self) -> tuple[Floats, Floats]:

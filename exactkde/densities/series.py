@@ -3,25 +3,32 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebpts1, chebvander
 
 from ..core.errors import InputError
 from ..core.limits import check_memory
 from ..core.plan import float_error
-from ..core.types import Floats
-from ..fast.direct import log_sums
-from ..fast.series import Harmonics
+from ..core.progress import track
+from ..core.types import Floats, Integers, Rows
+from ..fast.series import HARMONICS, Harmonics, moments
 from ..geometry.outlines import Outline
 from ..geometry.region import Terms
-from ..kernels.kernel import closed_form, point_spectrum
+from ..kernels.kernel import ClosedForm, closed_form, point_spectrum
 from ..kernels.model import Model
+from ..kernels.recipe import with_background
+from .density import SMALLER_GRID, Density, Survey
 from .grid_survey import GridSurvey
+from .kernel_sum import KernelSum
 
 POLYGON_ERROR = 1e-11
+_LAYERS = 24
+_LARGEST_SURVEY = {1: 2**21, 2: 1500}  # degrees; a finer grid takes gigabytes
 FAINT = 1e-7  # of the kernel's peak; the series is good to about 1e-13 of it
 
 
@@ -32,6 +39,38 @@ def integrals(harmonics: Harmonics, regions: Sequence[Terms]) -> Floats:
         return np.array(constants, dtype=np.float64)
     sums = np.bincount(np.repeat(np.arange(len(regions)), counts), harmonics.integrals(shapes), len(regions))
     return np.asarray(constants + signs * sums)
+
+
+def _layers(model: Model, degree: int) -> Iterator[tuple[Rows, Floats | float, Floats]]:
+    """Rows of points, a factor for each, and multipliers. Over all layers, these add up to each point's own.
+
+    Multipliers are smooth in log h, so a few layers interpolate all the bandwidths of an octave, to rounding.
+    """
+    smoothing = model.smoothing
+    if smoothing.own is None:
+        yield slice(None), 1.0, cast(Floats, smoothing.multipliers)
+        return
+    logs = np.log2(smoothing.own.floats())
+    for octave in np.unique(np.floor(logs)):
+        rows = np.flatnonzero(np.floor(logs) == octave)
+        if len(nodes := np.unique(logs[rows])) <= _LAYERS:
+            factors = 1.0 * (logs[rows, None] == nodes)
+        else:
+            nodes = octave + (chebpts1(_LAYERS) + 1) / 2
+            at_rows, at_nodes = (chebvander(2 * (each - octave) - 1, _LAYERS - 1) for each in (logs[rows], nodes))
+            factors = at_rows @ np.linalg.inv(at_nodes)
+        for node, column in zip(nodes, factors.T, strict=True):
+            yield rows, column, with_background(smoothing.kernel.multipliers(2**node, degree), smoothing.background)
+
+
+def layered_harmonics(model: Model, degree: int) -> Harmonics:
+    """The series of points that each have a bandwidth of their own."""
+    locations, weights = model.data.locations(), model.data.weights
+    parts = (
+        moments(locations[rows], weights[rows] * factors, degree).filtered(multipliers).coefficients
+        for rows, factors, multipliers in track(_layers(model, degree), "Bandwidths")
+    )
+    return HARMONICS[model.smoothing.dimension](np.asarray(sum(parts)), degree)
 
 
 class Series:
@@ -47,20 +86,46 @@ class Series:
         return Series, (self._model, self.harmonics)  # without the caches
 
     @cached_property
-    def survey(self) -> GridSurvey:
-        return GridSurvey(self.harmonics, self._smoothing.dimension)
+    def _cut(self) -> float:
+        """The first multiplier that was left out, for a kernel that has a closed form to fall short of."""
+        kernel, share = self._smoothing.kernel, float(1 - self._smoothing.background)
+        return share * float(kernel.multipliers(self._smoothing.bandwidth, self.harmonics.degree + 1)[-1])
+
+    @cached_property
+    def _uncut(self) -> KernelSum | None:
+        possible = isinstance(self._smoothing.kernel, ClosedForm) and self._model.kept is not None
+        return KernelSum(self._model) if possible else None
+
+    @cached_property
+    def survey(self) -> Survey:
+        dimension = self._smoothing.dimension
+        if self.harmonics.degree > _LARGEST_SURVEY[dimension] and self._uncut is not None and self._cut < 1e-13:
+            return replace(self._uncut.survey, at=self.at)
+        return GridSurvey(self.harmonics, dimension)
 
     def log_at(self, locations: Floats) -> Floats:
-        """The series has an absolute error, so far from the data the kernel is summed directly."""
-        kernel, h = closed_form(self._smoothing.kernel, "a log-density"), self._smoothing.bandwidth
-        data, background = self._model.data, float(self._smoothing.background)
-        if (1 - background) * kernel.multipliers(h, self.harmonics.degree + 1)[-1] > 1e-13:
+        """The series has an absolute error, so far from the data the kernel itself is summed."""
+        closed_form(self._smoothing.kernel, "a log-density")
+        if self._cut > 1e-13:
             raise InputError("this degree cuts the kernel short, so the density can be negative: fit without degree")
-        values = self.at(locations)
+        uncut, values = self._uncut or KernelSum(self._model), self.at(locations)
         faint = values < FAINT * self._peak
         results = np.log(np.where(faint, 1, values))
-        results[faint] = log_sums(kernel, h, background, data.locations(), data.weights, locations[faint])
+        results[faint] = uncut.log_at(locations[faint])
         return results
+
+    def cut_shows(
+        self, values: Floats, errors: Callable[[], Floats], again: Callable[[Density, Integers], Floats]
+    ) -> bool:
+        if not isinstance(self._smoothing.kernel, ClosedForm):
+            return False
+        doubts = errors() * (1 + self._cut / 1e-14)
+        suspects = np.flatnonzero(np.abs(values) < 1000 * doubts)
+        if not len(suspects) or self._uncut is None:
+            return bool((np.abs(values) < doubts).any())
+        faintest = suspects[np.argsort(values[suspects])[:3]]
+        truths = again(self._uncut, faintest)
+        return bool((np.abs(values[faintest] - truths) > 1e-3 * truths).any())
 
     def on_grid(self, theta: Floats, first: float, step: float, count: int) -> Floats:
         self._check_rings(len(theta), count)
@@ -72,19 +137,23 @@ class Series:
 
     def _check_rings(self, rows: int, count: int) -> None:
         size = 64 * count if self._smoothing.dimension == 1 else 80 * (rows + count) * (self.harmonics.degree + 1)
-        check_memory("this grid", 16 * rows * count + size, "use a larger step, or a smaller box")
+        check_memory("this grid", 16 * rows * count + size, SMALLER_GRID)
 
     def shares(self, region: Terms) -> Floats:
-        kind, locations = type(self.harmonics), self._model.data.locations()
-        indicators = (kind.of_indicator(shape, self.harmonics.degree) for shape in region.shapes)
-        total = sum(indicator.filtered(self._smoothing.multipliers).at(locations) for indicator in indicators)
-        return np.asarray(region.constant + region.sign * total)
+        kind, degree, locations = type(self.harmonics), self.harmonics.degree, self._model.data.locations()
+        indicator = kind(
+            np.asarray(sum(kind.of_indicator(shape, degree).coefficients for shape in region.shapes)), degree
+        )
+        total = np.zeros(len(locations))
+        for rows, factors, multipliers in _layers(self._model, degree):
+            total[rows] += factors * indicator.filtered(multipliers).at(locations[rows])
+        return region.constant + region.sign * total
 
     @cached_property
     def _peak(self) -> float:
         """The kernel's peak bounds the density, and sets the scale of its errors."""
         spectrum = point_spectrum(self._smoothing.dimension, self.harmonics.degree)
-        return float(np.abs(self._smoothing.multipliers) @ spectrum)
+        return float(np.abs(cast(Floats, self._smoothing.multipliers)) @ spectrum)
 
     def density_errors(self, values: Floats) -> Floats:
         return np.full(len(values), 2 * float_error(self.harmonics.degree) * self._peak)

@@ -12,17 +12,19 @@ import numpy as np
 
 from ..core import arguments
 from ..core.enclosure import Certified
-from ..core.errors import warn
+from ..core.errors import InputError, warn
 from ..core.plan import FLOAT_DIGITS, plan, tolerance
 from ..core.progress import collect, track
 from ..core.types import Floats, Number, Workers
 from ..densities.density import Density
+from ..densities.kernel_sum import KernelSum
 from ..densities.series import Series
 from ..fast.series import Harmonics
 from ..geometry.observations import Observations
-from ..geometry.region import Region, terms_of
+from ..geometry.region import Region, Terms, terms_of
+from ..kernels.kernel import ClosedForm
 from ..kernels.model import Fitted, Model, model_of
-from .bandwidth import BandwidthSelection
+from .selection import BandwidthSelection
 
 
 class Accuracy(NamedTuple):
@@ -39,6 +41,7 @@ class Estimate(Model):
 
     density: Density
     selection: BandwidthSelection | None
+    advised: bool = False  # whether fitting has already warned against its kernel
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Estimate, tuple(getattr(self, each.name) for each in fields(self))  # without the cached proofs
@@ -48,6 +51,7 @@ class Estimate(Model):
         from ..certified.circle import CertifiedCircle
         from ..certified.sphere import CertifiedSphere
 
+        self.smoothing.common_degree("digits=, or an rtol beyond float64,")
         return (CertifiedCircle if self.smoothing.dimension == 1 else CertifiedSphere)(self.data, self.smoothing)
 
     def densities(self, where: Observations, accuracy: Accuracy) -> Any:
@@ -57,8 +61,10 @@ class Estimate(Model):
             (location,) = where.take(slice(row, row + 1)).exact_locations()
             return self._certified.density(location, digits, accuracy.executor)
 
-        floats = lambda: self.density.at(where.locations())  # noqa: E731
-        return _route(len(where), floats, self.density.density_errors, certify, accuracy)[0]
+        locations, density = where.locations(), self.density
+        values, _ = _route(len(where), partial(density.at, locations), density.density_errors, certify, accuracy)
+        self.warn_if_cut(locations, np.array(values, dtype=np.float64))
+        return values
 
     def probabilities(self, regions: Sequence[Region], accuracy: Accuracy) -> tuple[Any, list[int]]:
         """The probability of each region (floats, or a list of `Certified`), and the bits that each took."""
@@ -70,16 +76,39 @@ class Estimate(Model):
             lambda row, digits: self._certified.probability(terms[row], digits, accuracy.executor),
             accuracy,
         )
-        self.warn_if_negative(np.array(values, dtype=np.float64))
+        self.review(terms, np.array(values, dtype=np.float64))
         return values, bits
 
-    def warn_if_negative(self, values: Floats) -> None:
-        """Say why a probability is below zero."""
-        if not (count := np.count_nonzero(values < 0)):
+    def review(self, terms: Sequence[Terms], values: Floats) -> None:
+        """Say why a probability is below zero, or that the end of the series has changed it."""
+        kernel, density = self.smoothing.kernel, self.density
+        if count := np.count_nonzero(values < 0):
+            what = "a probability is" if len(values) == 1 else f"{count} of {len(values)} probabilities are"
+            cure = "See the warning at the fit" if self.advised else f"To avoid it, use {kernel.cure}"
+            warn(
+                f"{what} negative (down to {values.min():.3g}) and returned as computed: {kernel.why_negative}. {cure}"
+            )
+        elif density.cut_shows(
+            values,
+            lambda: density.probability_errors(terms, values),
+            lambda uncut, rows: uncut.probabilities([terms[row] for row in rows]),
+        ):
+            self._warn_of_cut()
+
+    def warn_if_cut(self, locations: Floats, known: Floats | None = None) -> None:
+        """Say if the end of the series has changed the densities at these places, which may be `known`."""
+        if self.smoothing.degree is None or not isinstance(self.smoothing.kernel, ClosedForm):
             return
-        what = "a probability is" if len(values) == 1 else f"{count} of {len(values)} probabilities are"
-        why = self.smoothing.kernel.why_negative
-        warn(f"{what} negative (down to {values.min():.3g}) and returned as computed: {why}")
+        values = self.density.at(locations) if known is None else known
+        errors = partial(self.density.density_errors, values)
+        if self.density.cut_shows(values, errors, lambda uncut, rows: uncut.at(locations[rows])):
+            self._warn_of_cut()
+
+    def _warn_of_cut(self) -> None:
+        warn(
+            f"the kernel's series is cut at degree {self.smoothing.degree}, which changes the leading digits of the "
+            f"smallest values: for the kernel's own tails, use {self.smoothing.kernel.cure}"
+        )
 
 
 def _route(
@@ -106,9 +135,17 @@ def _route(
     return values, bits
 
 
-def series_estimate(model: Model, harmonics: Harmonics, selection: BandwidthSelection | None = None) -> Estimate:
-    """The estimate whose density is these harmonics."""
-    return Estimate(model.smoothing, model.count, model.kept, Series(model, harmonics), selection)
+def estimate_from(model: Model, harmonics: Harmonics | None, selection: BandwidthSelection | None = None) -> Estimate:
+    """The estimate whose density is these harmonics, or without them the sum of its kernels."""
+    density = KernelSum(model) if harmonics is None else Series(model, harmonics)
+    return Estimate(model.smoothing, model.count, model.kept, density, selection)
+
+
+def harmonics_of(estimate: Estimate) -> Harmonics:
+    """A fit's series, for the jobs that are about its coefficients."""
+    if not isinstance(estimate.density, Series):
+        raise InputError("an uncut fit has no last degree, and so no coefficients: fit with degree=N for those up to N")
+    return estimate.density.harmonics
 
 
 def estimate_of(kde: Fitted) -> Estimate:

@@ -3,51 +3,87 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TypedDict, Unpack, overload
+from typing import Literal, NamedTuple, TypedDict, Unpack, cast, overload
 
 from ..core import arguments
 from ..core.errors import InputError
 from ..core.exact import Exact, to_exact
-from ..core.types import Number
-from ..fast.series import moments_of
+from ..core.progress import stage
+from ..core.types import Number, Numbers
+from ..densities.series import layered_harmonics
+from ..fast.series import Harmonics, moments_of
+from ..geometry.angles import Angles
+from ..geometry.observations import Observations
 from ..geometry.points import CirclePoints, Points, SpherePoints, observations_of
-from ..kernels import KernelName
-from ..kernels.model import Model
-from ..kernels.recipe import Recipe, bandwidth_in_radians
+from ..kernels import AUTO, KERNELS, KernelName
+from ..kernels.bandwidths import given_bandwidth, own_bandwidths
+from ..kernels.kernel import closed_form
+from ..kernels.model import Model, Smoothing
+from ..kernels.recipe import NARROWEST, Recipe
 from ..kernels.symbol import Symbol
-from .bandwidth import CRITERIA, select
-from .estimate import series_estimate
+from .advice import reviewed
+from .auto import by_trials, choose
+from .bandwidth import by_likelihood, by_spectrum, one_place
+from .estimate import Estimate, estimate_from
+from .selection import BandwidthSelection, rounded
 from .spaces import CircleKDE, SphereKDE, kde_of
 from .stream import Chunks, fit_chunks
+
+_CRITERIA = ("auto", "lscv", "likelihood", "blocked")
 
 
 class Options(TypedDict, total=False):
     """The options of `fit`."""
 
     s: Number | None
-    bandwidth: Number | None
-    bandwidth_km: Number | None
+    bandwidth: Numbers | None
+    bandwidth_km: Numbers | None
+    neighbors: int | None
     r: int | None
-    degree: int | None
+    degree: int | Literal["uncut"] | None
     kernel: KernelName | Symbol
     background: Number
 
 
+class Request(NamedTuple):
+    """The checked options: a recipe, and the bandwidth if it was given or its criterion if it is to be chosen."""
+
+    recipe: Recipe
+    bandwidth: Exact | Angles | None
+    criterion: str | None
+    chooses_kernel: bool = False
+
+
 def read_options(
     s: Number | None = None,
-    bandwidth: Number | None = None,
-    bandwidth_km: Number | None = None,
+    bandwidth: Numbers | None = None,
+    bandwidth_km: Numbers | None = None,
     r: int | None = None,
-    degree: int | None = None,
+    degree: Number | None = None,
     kernel: KernelName | Symbol = "butterworth",
     background: Number = 0,
-) -> tuple[Recipe, Exact | None, str | None]:
-    """The recipe, the bandwidth if it was given, and the criterion if it is to be chosen."""
-    recipe = Recipe.checked(kernel, s, r, degree, background)
-    if isinstance(bandwidth, str) and bandwidth.isalpha() and bandwidth != "pi" and bandwidth_km is None:
-        return recipe, None, arguments.choice(bandwidth, "bandwidth", CRITERIA)
-    h = bandwidth_in_radians(bandwidth, bandwidth_km)
-    return recipe, h, "auto" if h is None and s is None else None
+    neighbors: int | None = None,
+) -> Request:
+    """Check all that does not depend on the data."""
+    named = isinstance(bandwidth, str) and bandwidth.isalpha() and bandwidth != "pi" and bandwidth_km is None
+    criterion = arguments.choice(bandwidth, "bandwidth", _CRITERIA) if named else None
+    if not callable(kernel) and arguments.choice(kernel, "kernel", [AUTO, *KERNELS]) == AUTO:
+        given = {"s": s, "bandwidth": None if criterion == "auto" else bandwidth, "bandwidth_km": bandwidth_km}
+        given |= {"neighbors": neighbors, "r": r, "degree": None if degree == "uncut" else degree}
+        if clashing := [name for name, value in given.items() if value is not None]:
+            raise InputError(
+                f'kernel="auto" makes every choice itself: drop {" and ".join(clashing)}, or name a kernel'
+            )
+        return Request(Recipe.checked(next(iter(KERNELS)), None, None, None, background), None, "auto", True)
+    recipe = Recipe.checked(kernel, s, r, degree, background, neighbors)
+    if criterion in ("likelihood", "blocked"):
+        closed_form(recipe.kernel, f'bandwidth="{criterion}"')
+    if criterion == "lscv" and neighbors is not None:
+        raise InputError('bandwidth="lscv" is for one bandwidth: with neighbors, use "blocked" or "likelihood"')
+    if isinstance(h := None if named else given_bandwidth(bandwidth, bandwidth_km), Angles):
+        closed_form(recipe.kernel, "a bandwidth for each point")
+    unsettled = h is None and s is None and neighbors is None
+    return Request(recipe, h, criterion or ("auto" if unsettled else None))
 
 
 @overload
@@ -66,15 +102,16 @@ def fit(
     points: Points | Iterable[Points],
     *,
     s: Number | None = None,
-    bandwidth: Number | None = None,
-    bandwidth_km: Number | None = None,
+    bandwidth: Numbers | None = None,
+    bandwidth_km: Numbers | None = None,
+    neighbors: int | None = None,
     r: int | None = None,
-    degree: int | None = None,
+    degree: int | Literal["uncut"] | None = None,
     kernel: KernelName | Symbol = "butterworth",
     background: Number = 0,
     n: int | None = None,
 ) -> SphereKDE | CircleKDE:
-    """Fit a kernel density estimate: the finite series up to `degree`.
+    """Fit a kernel density estimate. With real data, start from ``kernel="auto"``.
 
     Parameters
     ----------
@@ -83,13 +120,18 @@ def fit(
     s
         The paper's smoothness, which sets h, r and the degree by its rule.
     bandwidth, bandwidth_km
-        h in radians or kilometres. `bandwidth` may name a criterion instead: "auto", "lscv", "likelihood"
-        or "blocked". With neither `s` nor a bandwidth, it is "auto".
+        h in radians or kilometres: one number, or one for each point. `bandwidth` may name a criterion instead:
+        "auto", "lscv", "likelihood" or "blocked". With no `s`, bandwidth or `neighbors`, it is "auto".
+    neighbors
+        Each point's h is the distance to its neighbour of this rank among the other places, or the bandwidth if
+        that is larger.
     r, degree
-        Override the rule.
+        Override the rule. ``degree="uncut"`` sums the kernel itself, so that far tails are right. That is the default
+        for the power law, for a bandwidth for each point, and for a vMF kernel too narrow for a series.
     kernel
-        "butterworth" (the paper's g_r), "vmf" (von Mises-Fisher with kappa = 1 / h**2, never negative), or
-        an even function g with g(0) = 1.
+        "auto" (the best that can be chosen from the points in their order, never negative), "butterworth" (the
+        paper's g_r), "vmf" (von Mises-Fisher with kappa = 1 / h**2), "powerlaw" (multipliers exp(-h l)), or an even
+        function g with g(0) = 1.
     background
         A share of the mass to spread uniformly.
     n
@@ -98,18 +140,56 @@ def fit(
     >>> import exactkde as ek
     >>> ek.fit(ek.datasets.earthquake_week(), s="0.05")
     SphereKDE(n=1707, kernel='butterworth', r=6, bandwidth=0.028896, degree=96)
+    >>> ek.fit(ek.datasets.earthquake_week(), kernel="powerlaw", neighbors=2, bandwidth_km=5)
+    SphereKDE(n=1707, kernel='powerlaw', neighbors=2, bandwidth=0.00078481, degree='uncut')
     """
-    recipe, h, criterion = read_options(s, bandwidth, bandwidth_km, r, degree, kernel, background)
+    request = read_options(s, bandwidth, bandwidth_km, r, degree, kernel, background, neighbors)
     if not isinstance(points, Points):
-        return fit_chunks(Chunks(points), recipe, h, criterion, n)
+        return fit_chunks(Chunks(points), *request[:3], n)
     if n is not None:
         raise InputError("n is only for a stream of chunks: drop it")
-    data, selection, series = observations_of(points), None, None
-    if criterion is not None:
-        selection, series = select(data, recipe, criterion)
-        h = to_exact(selection.bandwidth)
-    smoothing = recipe.settle(data.dimension, h, data.effective_size, data.exact_effective_size)
-    if series is None or series.degree < smoothing.degree:
-        series = moments_of(data, smoothing.degree)
-    model = Model(smoothing, len(data), points)
-    return kde_of(series_estimate(model, series.filtered(smoothing.multipliers), selection))
+    return kde_of(_estimate(points, request))
+
+
+def _search(data: Observations, recipe: Recipe, criterion: str) -> tuple[BandwidthSelection, Harmonics | None]:
+    """The search for h, and any moments that it computed for the fit to reuse."""
+    with stage("Choosing the bandwidth"):
+        if (lone := one_place(data, criterion)) is not None:
+            return lone, None
+        if criterion != "lscv" and (recipe.neighbors is not None or not recipe.kernel.is_cut):
+            return by_trials(data, recipe, criterion), None
+        if criterion in ("auto", "lscv"):
+            return by_spectrum(data, recipe, criterion)
+        return by_likelihood(data, recipe, criterion), None
+
+
+def _smoothing(data: Observations, recipe: Recipe, h: Exact | Angles | None) -> Smoothing:
+    own = h if isinstance(h, Angles) else None
+    if own is not None or (h is None and recipe.s is None):  # the floor is then the least of the points' own
+        own = own_bandwidths(data, NARROWEST if own is None else own, recipe.neighbors)
+        h = to_exact(float(own.floats().min()))
+    elif recipe.neighbors is not None:
+        floor = recipe.bandwidth(data.dimension, cast(Exact | None, h), data.effective_size)
+        own = own_bandwidths(data, floor, recipe.neighbors)
+    return recipe.settle(data.dimension, cast(Exact | None, h), data.effective_size, data.exact_effective_size, own)
+
+
+def _estimate(points: Points, request: Request) -> Estimate:
+    data, (recipe, h, criterion, chooses_kernel) = observations_of(points), request
+    selection = known = None
+    if chooses_kernel:
+        recipe, selection = choose(data, recipe.background)
+        selection = rounded(selection)
+    elif criterion is not None:
+        selection, known = _search(data, recipe, criterion)
+    smoothing = _smoothing(data, recipe, h if selection is None else to_exact(selection.bandwidth))
+    model, degree = Model(smoothing, len(data), points), smoothing.degree
+    if degree is None or smoothing.multipliers is None:
+        harmonics = None
+    elif smoothing.own is not None:
+        harmonics = layered_harmonics(model, degree)
+    else:
+        enough = known if known is not None and known.degree >= degree else moments_of(data, degree)
+        harmonics = enough.filtered(smoothing.multipliers)
+    estimate = estimate_from(model, harmonics, selection)
+    return estimate if selection is None or chooses_kernel else reviewed(estimate, selection)

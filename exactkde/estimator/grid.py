@@ -12,8 +12,8 @@ from ..core import arguments
 from ..core.errors import InputError, import_extra, shown
 from ..core.limits import MAX_GRID_VALUES, check_limit
 from ..core.types import Floats, Number
-from ..densities.density import Density
 from ..geometry.shapes import Box
+from .estimate import Estimate
 
 if TYPE_CHECKING:
     from xarray import DataArray
@@ -98,18 +98,26 @@ def _coordinates(first: float, step: float, count: int, cells: bool) -> Floats:
     return np.round(first + step * (np.arange(count) + cells / 2), 13 - 2 * (step > 1e-6))
 
 
-def circle_grid(density: Density, step: Number, cells: bool) -> Grid:
+def _evaluate(estimate: Estimate, cells: bool, theta: Floats, first: float, width: float, count: int) -> Floats:
+    density = estimate.density
+    values = (density.in_cells if cells else density.on_grid)(theta, first, width, count)
+    row, column = np.unravel_index(values.argmin(), values.shape)
+    faintest = np.array([[theta[row], (first + column * width) % math.tau]])[:, -estimate.smoothing.dimension :]
+    estimate.warn_if_cut(faintest)
+    return values
+
+
+def circle_grid(estimate: Estimate, step: Number, cells: bool) -> Grid:
     """Nodes or cells round the circle."""
     step = float(arguments.positive(step, "step"))
     check_limit("the grid's size", 360 / step, MAX_GRID_VALUES, "use a larger step")
     count, width = _count(360, step, cells), math.radians(step)
-    evaluate = density.in_cells if cells else density.on_grid
-    (values,) = evaluate(np.array([math.pi / 2]), cells * width / 2 - math.pi, width, count)
+    (values,) = _evaluate(estimate, cells, np.array([math.pi / 2]), cells * width / 2 - math.pi, width, count)
     axes = {"degrees": _coordinates(-180, step, count, cells)}
     return Grid(values, "probability" if cells else "density", step, axes)
 
 
-def sphere_grid(density: Density, step: Number, box: Box | None, cells: bool) -> Grid:
+def sphere_grid(estimate: Estimate, step: Number, box: Box | None, cells: bool) -> Grid:
     """Nodes or cells over the globe or a box."""
     step = float(arguments.positive(step, "step"))
     if box is not None and not isinstance(box, Box):
@@ -120,7 +128,6 @@ def sphere_grid(density: Density, step: Number, box: Box | None, cells: bool) ->
     rows, columns = _count(north - south, step, cells), _count(east - west, step, cells)
     width = math.radians(step)
     theta = np.clip(math.radians(90 - south) - width * (np.arange(rows) + cells / 2), 0, math.pi)
-    evaluate = density.in_cells if cells else density.on_grid
-    values = evaluate(theta, math.radians(west) + cells * width / 2, width, columns)
+    values = _evaluate(estimate, cells, theta, math.radians(west) + cells * width / 2, width, columns)
     axes = {"lat": _coordinates(south, step, rows, cells), "lon": _coordinates(west, step, columns, cells)}
     return Grid(values, "probability" if cells else "density", step, axes)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -14,17 +15,17 @@ from ..core.column import shaped
 from ..core.enclosure import Certified
 from ..core.limits import check_memory
 from ..core.types import Complexes, Floats, Number, Numbers, Objects, Seed, Workers
-from ..densities.series import Series
 from ..geometry.angles import KILOMETRE
+from ..geometry.observations import TOTAL_AREA
 from ..geometry.places import places
 from ..geometry.points import Points, points_at
 from ..geometry.region import Region, Regions, for_each
 from ..kernels.model import Fitted
-from .bandwidth import BandwidthSelection
-from .estimate import Accuracy, Estimate
+from .estimate import Accuracy, Estimate, harmonics_of
 from .hdr import HighestDensityRegion, highest_density
 from .interval import Interval, confidence_interval
 from .modes import find_modes
+from .selection import BandwidthSelection
 
 P = TypeVar("P", bound=Points)
 K = TypeVar("K")
@@ -52,12 +53,14 @@ class KDE(Fitted, Generic[P]):
     _model: Estimate
 
     def __repr__(self) -> str:
-        r = "" if self.r is None else f"r={self.r}, "
-        background = f", background={self.background:g}" if self.background else ""
-        return (
-            f"{type(self).__name__}(n={self.n}, kernel={self.kernel!r}, {r}bandwidth={self.bandwidth:.5g}, "
-            f"degree={self.degree}{background})"
-        )
+        options = {"n": self.n, "kernel": repr(self.kernel), "r": self.r, "neighbors": self.neighbors}
+        options["bandwidth"] = f"{self.bandwidth:.5g}"
+        if self._model.smoothing.own is not None and self.neighbors is None:
+            options["bandwidth"] = f"[{self.bandwidth:.5g} to {self.bandwidths.max():.5g}]"
+        options["degree"] = "'uncut'" if self.degree is None else self.degree
+        options["background"] = f"{self.background:g}" if self.background else None
+        listed = ", ".join(f"{name}={value}" for name, value in options.items() if value is not None)
+        return f"{type(self).__name__}({listed})"
 
     @property
     def n(self) -> int:
@@ -66,13 +69,28 @@ class KDE(Fitted, Generic[P]):
 
     @property
     def kernel(self) -> str:
-        """The kernel's name: "butterworth", "vmf" or "callable"."""
+        """The kernel's name: "butterworth", "vmf", "powerlaw" or "callable"."""
         return self._model.smoothing.kernel.name
 
     @property
     def bandwidth(self) -> float:
-        """h, in radians."""
+        """h, in radians. If each point has its own, their floor."""
         return self._model.smoothing.bandwidth
+
+    @property
+    def bandwidths(self) -> Floats:
+        """h for each point, in radians.
+
+        >>> import exactkde as ek
+        >>> ek.fit(ek.CirclePoints(radians=[0, 1, 1.25]), kernel="powerlaw", neighbors=1, bandwidth=0.5).bandwidths
+        array([1. , 0.5, 0.5])
+        """
+        return self._model.smoothing.bandwidths(self.n)
+
+    @property
+    def neighbors(self) -> int | None:
+        """The rank of the neighbour whose distance sets each point's h, if one does."""
+        return self._model.smoothing.neighbors
 
     @property
     def bandwidth_km(self) -> float:
@@ -85,8 +103,8 @@ class KDE(Fitted, Generic[P]):
         return self._model.smoothing.kernel.r
 
     @property
-    def degree(self) -> int:
-        """The last degree of the series."""
+    def degree(self) -> int | None:
+        """The last degree of the series; None for an uncut fit."""
         return self._model.smoothing.degree
 
     @property
@@ -101,7 +119,7 @@ class KDE(Fitted, Generic[P]):
         Sphere: orthonormal with the Condon-Shortley phase, m >= 0, in healpy's order. Circle: c_0 to c_N,
         where f is the sum of c_l exp(i l theta) over -N..N.
         """
-        return cast(Series, self._model.density).harmonics.coefficients
+        return harmonics_of(self._model).coefficients
 
     @property
     def selection(self) -> BandwidthSelection | None:
@@ -135,7 +153,7 @@ class KDE(Fitted, Generic[P]):
     ) -> object:
         """The estimate's integral over a region. A list gives an array, and a dict a dict.
 
-        By default it is a float with a measured absolute error of at most 1e-15 * max(degree, 100).
+        By default it is a float, with a measured error of at most 1e-15 * max(degree, 100), or if uncut 1e-9 of itself.
         With `rtol` it is a float with that relative error, certified where float64's error estimate does
         not allow it. With `digits` it is a `Certified`, and `executor` (from `concurrent.futures`, or a
         Dask client) may share the work. A negative value is returned as it is, with a warning.
@@ -200,6 +218,19 @@ class KDE(Fitted, Generic[P]):
         where, shape = places(self._model.smoothing.dimension, points, coordinates)
         return shaped(self._model.density.log_at(where.locations()), shape)
 
+    def gain(self, points: P) -> float:
+        """The probability gain per point over a uniform density: exp(mean log(density / uniform density)).
+
+        Give points that the fit has not seen, such as later events. Their weights count. It is as accurate as `logpdf`.
+
+        >>> import exactkde as ek
+        >>> quakes = ek.datasets.earthquake_week()
+        >>> ek.fit(quakes[:1200], kernel="powerlaw", bandwidth_km=10).gain(quakes[1200:]) > 500
+        True
+        """
+        where, _ = places(self._model.smoothing.dimension, points, {})
+        return math.exp(where.weights @ self._model.density.log_at(where.locations())) * TOTAL_AREA[where.dimension]
+
     @property
     def negative_mass(self) -> float:
         """The integral of the density where it is below zero: 0 or negative, to about 1e-4.
@@ -214,7 +245,7 @@ class KDE(Fitted, Generic[P]):
         """The smallest region that holds the share `level` of the density's positive part.
 
         Negative density is left out and the rest scaled to mass 1, as in `sample`. The threshold and the
-        area come from a grid, and are good to about 1%.
+        area are good to about 1%.
 
         >>> import exactkde as ek
         >>> kde = ek.fit(ek.SpherePoints(lat=[0], lon=[0]), kernel="vmf", bandwidth=0.1)
@@ -227,7 +258,7 @@ class KDE(Fitted, Generic[P]):
         """The local maxima as points, the highest first; `pdf` of them gives their heights.
 
         Maxima below `min_height` times the highest are dropped, and with them the kernel's ripples and
-        everything in the negative lobes. Positions are good to about 1e-5 / degree radians.
+        everything in the negative lobes. Positions are good to about 1e-5 of the kernel's width.
 
         >>> import exactkde as ek
         >>> ek.fit(ek.CirclePoints(degrees=[30, 30, 210]), kernel="vmf", bandwidth=0.2).modes().degrees.round(3)

@@ -12,7 +12,7 @@ from ..densities.density import Density
 from ..geometry.locations import locations_of, unit_vectors
 from ..geometry.points import Points, points_at
 
-_MAX_STEPS = 40
+_MAX_STEPS = 60
 
 
 def _tangents(vectors: Floats) -> Floats:
@@ -21,8 +21,8 @@ def _tangents(vectors: Floats) -> Floats:
 
 
 def _derivatives(density: Density, vectors: Floats, axes: Floats) -> tuple[Floats, Floats]:
-    """The gradient and Hessian along `axes`, by central differences."""
-    dimension, size = axes.shape[1], 2e-3 * density.finest
+    """The gradient and Hessian in units of `axes`, by central differences."""
+    dimension, size = axes.shape[1], 2e-3
     offsets = size * np.array(list(product((-1, 0, 1), repeat=dimension)))
     nodes = (vectors[:, None] + offsets @ axes).reshape(-1, dimension + 1)
     f = density.at(locations_of(nodes)).reshape(-1, *[3] * dimension)
@@ -34,21 +34,22 @@ def _derivatives(density: Density, vectors: Floats, axes: Floats) -> tuple[Float
     return gradient, hessian.reshape(-1, 2, 2)
 
 
-def _climb(density: Density, vectors: Floats, reaches: Floats) -> Floats:
-    """Move each vector uphill, at most its reach a step."""
-    moving = np.arange(len(vectors))
+def _climb(density: Density, vectors: Floats, widths: Floats) -> Floats:
+    """Move each vector uphill, at most its own width a step."""
+    moving, last_steps, reaches = np.arange(len(vectors)), np.zeros_like(vectors), np.ones((len(vectors), 1))
     for _ in range(_MAX_STEPS):
-        axes = _tangents(vectors[moving])
+        axes = _tangents(vectors[moving]) * widths[moving, None, None]
         gradient, hessian = _derivatives(density, vectors[moving], axes)
         bends, directions = np.linalg.eigh(hessian)
         # Absolute curvatures keep the step uphill; the floor keeps it finite along a ridge.
         bends = np.maximum(np.abs(bends), 1e-3 * np.abs(bends).max(axis=1, keepdims=True) + 1e-300)
-        step = np.einsum("pij,pj->pi", directions, np.einsum("pij,pi->pj", directions, gradient) / bends)
-        length = np.linalg.norm(step, axis=1, keepdims=True)
-        reach = reaches[moving, None]
-        moved = vectors[moving] + np.einsum("pa,pac->pc", step * reach / np.maximum(length, reach), axes)
-        vectors[moving] = moved / np.linalg.norm(moved, axis=1, keepdims=True)
-        if not len(moving := moving[length[:, 0] > 1e-5 * density.finest]):
+        newton = np.einsum("pij,pj->pi", directions, np.einsum("pij,pi->pj", directions, gradient) / bends)
+        length, step = np.linalg.norm(newton, axis=1, keepdims=True), np.einsum("pa,pac->pc", newton, axes)
+        reaches[moving[np.sum(step * last_steps[moving], axis=1) < 0]] /= 2  # it overshot
+        last_steps[moving] = step * reaches[moving] / np.maximum(length, reaches[moving])
+        vectors[moving] += last_steps[moving]
+        vectors[moving] /= np.linalg.norm(vectors[moving], axis=1, keepdims=True)
+        if not len(moving := moving[np.minimum(length, reaches[moving])[:, 0] > 1e-5]):
             break
     return vectors
 
@@ -60,9 +61,10 @@ def find_modes(density: Density, min_height: float) -> Points:
     starts, widths = density.survey.summits(min_height)
     if not len(starts):
         raise InputError("the density is uniform, so it has no modes: fit with a smaller bandwidth")
-    vectors = _climb(density, unit_vectors(starts), 2 * widths)
+    vectors = _climb(density, unit_vectors(starts), widths)
     heights = density.at(locations_of(vectors))
     order = np.argsort(-heights, kind="stable")
-    vectors = vectors[order[heights[order] >= min_height * heights.max()]]
-    repeats = KDTree(vectors).query_pairs(widths.min(), output_type="ndarray")[:, 1]
-    return points_at(locations_of(np.delete(vectors, repeats, axis=0)))
+    order = order[heights[order] >= min_height * heights.max()]
+    vectors, widths = vectors[order], widths[order]
+    beside = KDTree(vectors).query_ball_point(vectors, np.minimum(widths / 10, 0.005))
+    return points_at(locations_of(vectors[[min(rows) == row for row, rows in enumerate(beside)]]))

@@ -12,7 +12,7 @@ from ..core.types import Complexes, Floats, Many, Number, Numbers, Objects, Work
 from ..fast.indices import degrees_of
 from ..geometry.points import CirclePoints, SpherePoints
 from ..geometry.shapes import Box
-from .estimate import Accuracy, Estimate
+from .estimate import Accuracy, Estimate, harmonics_of
 from .grid import Grid, circle_grid, sphere_grid
 from .kde import KDE, InFloats, Proved
 
@@ -44,7 +44,8 @@ class SphereKDE(KDE[SpherePoints]):
     ) -> object:
         """The density per steradian at `points`, or at `lat` and `lon` in degrees, which broadcast.
 
-        The measured absolute error is at most 2e-15 * max(degree, 100) times the kernel's peak. `rtol`,
+        The measured absolute error is at most 2e-15 * max(degree, 100) times the kernel's peak; an uncut fit's
+        is 1e-9 of the value. `rtol`,
         `digits` and `executor` are as for `probability`.
 
         >>> import exactkde as ek
@@ -61,7 +62,7 @@ class SphereKDE(KDE[SpherePoints]):
     def logpdf(
         self, points: SpherePoints | None = None, *, lat: Numbers | None = None, lon: Numbers | None = None
     ) -> object:
-        """The natural logarithm of a vMF fit's density, to about 1e-6, however far from the data.
+        """The natural logarithm of a never-negative density, to about 1e-6, however far from the data.
 
         >>> import exactkde as ek
         >>> kde = ek.fit(ek.SpherePoints(lat=[90], lon=[0]), kernel="vmf", bandwidth=0.1)
@@ -77,18 +78,18 @@ class SphereKDE(KDE[SpherePoints]):
         >>> ek.fit(ek.datasets.earthquake_week(), s=1).grid(step=1)
         Grid(density, 181 lat x 360 lon, step=1)
         """
-        return sphere_grid(self._model.density, step, box, cells=False)
+        return sphere_grid(self._model, step, box, cells=False)
 
     def cells(self, step: Number = 1, *, box: Box | None = None) -> Grid:
         """The probability of every cell of `step` degrees, over the globe or a box.
 
-        Each is an exact integral, as accurate as `probability`, and may be negative.
+        Each is an integral, not a sample: as accurate as `probability`, or for an uncut fit to 1e-6 of itself.
 
         >>> import exactkde as ek
         >>> round(float(ek.fit(ek.datasets.earthquake_week(), s=1).cells(step=0.5).values.sum()), 12)
         1.0
         """
-        return sphere_grid(self._model.density, step, box, cells=True)
+        return sphere_grid(self._model, step, box, cells=True)
 
     def to_healpy(self) -> Complexes:
         """A copy of the coefficients, as `healpy.alm2map` takes them.
@@ -108,8 +109,8 @@ class SphereKDE(KDE[SpherePoints]):
         >>> round(float(ek.fit(ek.datasets.earthquake_week(), s=1).to_pyshtools()[0, 0, 0]), 6)  # 1 / (4 pi)
         0.079577
         """
-        size = self.degree + 1
-        l, m = degrees_of(self.degree), np.repeat(np.arange(size), np.arange(size, 0, -1))
+        size = harmonics_of(self._model).degree + 1
+        l, m = degrees_of(size - 1), np.repeat(np.arange(size), np.arange(size, 0, -1))
         scaled = self.coefficients * np.where(m == 0, 1, math.sqrt(2) * (-1.0) ** m) / math.sqrt(4 * math.pi)
         table = np.zeros((2, size, size))
         table[:, l, m] = scaled.real, -scaled.imag * (m > 0)
@@ -159,7 +160,7 @@ class CircleKDE(KDE[CirclePoints]):
     def logpdf(
         self, points: CirclePoints | None = None, *, degrees: Numbers | None = None, radians: Numbers | None = None
     ) -> object:
-        """The natural logarithm of a vMF fit's density, to about 1e-6, however far from the data.
+        """The natural logarithm of a never-negative density, to about 1e-6, however far from the data.
 
         >>> import exactkde as ek
         >>> round(ek.fit(ek.CirclePoints(degrees=[0]), kernel="vmf", bandwidth=0.1).logpdf(degrees=180), 3)
@@ -174,16 +175,16 @@ class CircleKDE(KDE[CirclePoints]):
         >>> ek.fit(ek.datasets.seattle_rain(), s=2).grid(step=1)
         Grid(density, 360 degrees, step=1)
         """
-        return circle_grid(self._model.density, step, cells=False)
+        return circle_grid(self._model, step, cells=False)
 
     def cells(self, step: Number = 1) -> Grid:
-        """The probability of every arc of `step` degrees from -180, as accurate as `probability`.
+        """The probability of every arc of `step` degrees from -180, as accurate as `SphereKDE.cells`.
 
         >>> import exactkde as ek
         >>> ek.fit(ek.datasets.seattle_rain(), s=2).cells(step=90).values.round(2)
         array([0.34, 0.2 , 0.12, 0.34])
         """
-        return circle_grid(self._model.density, step, cells=True)
+        return circle_grid(self._model, step, cells=True)
 
 
 def kde_of(estimate: Estimate) -> SphereKDE | CircleKDE:

@@ -10,15 +10,17 @@ from typing import Any, Protocol
 from gmpy2 import mpq
 
 from ..core import arguments
-from ..core.errors import InputError, shown
+from ..core.errors import InputError, LimitError, shown
 from ..core.exact import Exact
 from ..core.progress import track
 from ..core.types import Complexes, Rational
 from ..fast.series import HARMONICS, moments_of
+from ..geometry.angles import Angles
 from ..geometry.points import Points, SpherePoints, observations_of
+from ..kernels.kernel import LOWER_DEGREE
 from ..kernels.model import Model
 from ..kernels.recipe import Recipe
-from .estimate import series_estimate
+from .estimate import estimate_from
 from .spaces import CircleKDE, SphereKDE, kde_of
 
 
@@ -109,13 +111,18 @@ class Chunks:
 
 
 def fit_chunks(
-    source: Source, recipe: Recipe, h: Exact | None, criterion: str | None, n: int | None
+    source: Source, recipe: Recipe, h: Exact | Angles | None, criterion: str | None, n: int | None
 ) -> SphereKDE | CircleKDE:
     """Fit in one pass, after a pass to count if the rule needs the size and `n` does not give it."""
     if criterion is not None:
         raise InputError(
             "choosing a bandwidth needs all the points at once, and chunks are not kept: give s or a "
             "bandwidth, perhaps one chosen on a sample"
+        )
+    if recipe.uncut or recipe.neighbors is not None or isinstance(h, Angles):
+        raise InputError(
+            "an uncut kernel, or a bandwidth for each point, needs the points, and chunks are not kept: give one "
+            "bandwidth and degree=N, or fit points held in memory"
         )
     count = None if n is None else arguments.integer(n, "n", 1)
     size = mpq(count or 1)
@@ -125,11 +132,14 @@ def fit_chunks(
         counted = source.total(Tally.of)
         count, size = counted.count, counted.weight**2 / counted.squares
     smoothing = recipe.settle(source.dimension, h, float(size), lambda: size)
-    total = source.total(partial(Tally.of, degree=smoothing.degree))
+    if smoothing.multipliers is None:
+        raise LimitError(f"this kernel is too narrow for a series, which is all that chunks allow: {LOWER_DEGREE}")
+    degree = len(smoothing.multipliers) - 1
+    total = source.total(partial(Tally.of, degree=degree))
     if count is not None and total.count != count:
         raise InputError(f"the chunks held {total.count:,} points, not the {count:,} expected: correct n")
     if h is None and abs(total.weight**2 / total.squares / size - 1) > 1e-12:
         raise InputError("with weights, h depends on the effective size and not on n: give a bandwidth")
     assert total.means is not None
-    series = HARMONICS[source.dimension](total.means, smoothing.degree).filtered(smoothing.multipliers)
-    return kde_of(series_estimate(Model(smoothing, total.count, None), series))
+    series = HARMONICS[source.dimension](total.means, degree).filtered(smoothing.multipliers)
+    return kde_of(estimate_from(Model(smoothing, total.count, None), series))

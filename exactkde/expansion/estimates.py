@@ -26,7 +26,12 @@ _FORMULAS: dict[type, Callable[..., Sum]] = {Span: circle.arc, Rectangle: sphere
 def _parts(kde: Fitted) -> tuple[Observations, Smoothing]:
     points, smoothing = model_of(kde).data, model_of(kde).smoothing
     limit = _MAX_DEGREE[smoothing.dimension]
-    check_limit("the degree for the printed sums", smoothing.degree, limit, "use the certified arithmetic")
+    check_limit(
+        "the degree for the printed sums",
+        smoothing.common_degree("the expansion"),
+        limit,
+        "use the certified arithmetic",
+    )
     return points, smoothing
 
 
@@ -36,7 +41,7 @@ def _evaluate(
     def with_data(ctx: Context) -> Sum:
         return formula(ctx, points, symbol.weights(ctx, points), symbol.multipliers(ctx, smoothing, points))
 
-    return evaluate(with_data, smoothing.degree, digits, working_digits, space=SPACES[smoothing.dimension])
+    return evaluate(with_data, smoothing.degree or 0, digits, working_digits, space=SPACES[smoothing.dimension])
 
 
 def probability(kde: Fitted, region: Regions[K], *, digits: int = 50, working_digits: WorkingDigits = None) -> Real:

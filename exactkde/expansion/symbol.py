@@ -35,5 +35,7 @@ def multipliers(ctx: Context, smoothing: Smoothing, points: Observations) -> lis
         h = real(ctx, points.exact_effective_size()) ** real(ctx, smoothing.bandwidth_exponent)
     else:
         h = real(ctx, smoothing.exact_bandwidth)
-    values = smoothing.kernel.formula_in(MULTIPLIERS, "the expansion")(ctx, smoothing.kernel, h, smoothing.degree)
+    values = smoothing.kernel.formula_in(MULTIPLIERS, "the expansion")(
+        ctx, smoothing.kernel, h, smoothing.common_degree("the expansion")
+    )
     return [ctx.one, *(value * real(ctx, 1 - smoothing.background) for value in values)]

@@ -11,9 +11,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core.types import Complexes, Floats, Integers
+from ..core.types import Complexes, Floats
 from ..geometry.locations import locations_of
-from ..geometry.outlines import Outline
+from ..geometry.outlines import Outline, panels
 from . import harmonics
 from .indices import degrees_of
 
@@ -22,35 +22,16 @@ _NODES, _PANEL_PHASE = 12, 8.0
 _Y00 = 1 / math.sqrt(4 * math.pi)
 
 
-def _gauss_nodes(lengths: Floats, degree: int) -> tuple[Integers, Floats, Floats]:
-    """For each node: its edge, the share of the edge before it, and its weight on [0, 1]."""
-    nodes, weights = np.polynomial.legendre.leggauss(_NODES)
-    panels = np.ceil(lengths * (degree + 1) / _PANEL_PHASE).astype(np.int64)
-    edge = np.repeat(np.arange(len(lengths)), panels)
-    before = np.arange(len(edge)) - np.repeat(np.cumsum(panels) - panels, panels)
-    count = panels[edge, None]
-    shares = (before[:, None] + (nodes + 1) / 2) / count
-    return np.repeat(edge, _NODES), shares.ravel(), (weights / 2 / count).ravel()
-
-
 def _boundary(polygon: Outline, degree: int) -> tuple[Floats, Floats]:
     """Locations on the boundary, and two rows (south, east) of outward normals times quadrature weights."""
-    starts, ends = polygon.edges  # the inside is on the left
-    if starts.shape[1] == 2:  # longitude and latitude
-        starts, steps = np.radians(starts), np.radians(ends - starts)
-        edge, share, weight = _gauss_nodes(np.hypot(*steps.T), degree)
-        lon, lat = (starts[edge] + share[:, None] * steps[edge]).T
-        locations = np.stack([np.clip(math.pi / 2 - lat, 0, math.pi), lon % math.tau], axis=1)
-        return locations, weight * np.stack([np.cos(lat) * steps[edge, 0], steps[edge, 1]])
-    poles = np.cross(starts, ends - starts)
-    sines = np.linalg.norm(poles, axis=1)
-    lengths = np.arctan2(sines, np.sum(starts * ends, axis=1))
-    edge, share, weight = _gauss_nodes(lengths, degree)
-    inward, angle = poles[edge] / sines[edge, None], (share * lengths[edge])[:, None]
-    locations = locations_of(starts[edge] * np.cos(angle) + np.cross(inward, starts[edge]) * np.sin(angle))
+    nodes, weights = np.polynomial.legendre.leggauss(_NODES)
+    edges, middles, halves = panels(np.ceil(polygon.lengths()[1] * (degree + 1) / _PANEL_PHASE).astype(np.int64))
+    vectors, inward = polygon.trace(np.repeat(edges, _NODES), (middles[:, None] + halves[:, None] * nodes).ravel())
+    locations = locations_of(vectors)
     (theta, phi), (x, y, z) = locations.T, inward.T
     south = np.cos(theta) * (x * np.cos(phi) + y * np.sin(phi)) - z * np.sin(theta)
-    return locations, -weight * lengths[edge] * np.stack([south, y * np.cos(phi) - x * np.sin(phi)])
+    east = y * np.cos(phi) - x * np.sin(phi)
+    return locations, -np.outer(halves, weights).ravel() * np.stack([south, east])
 
 
 def _inverse_laplacian(alm: Complexes, degree: int) -> Complexes:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
@@ -41,6 +42,12 @@ def arc_integrals(centres: Floats, half_widths: Floats, count: int) -> Complexes
     table = waves(centres, count)
     table *= 2 * half_integrals(half_widths, waves(half_widths, count))
     return table
+
+
+@cache
+def gauss_rule(order: int) -> tuple[Floats, Floats]:
+    """Nodes and weights on [-1, 1]."""
+    return np.polynomial.legendre.leggauss(order)
 
 
 def blocks(total: int, size: int) -> Iterator[slice]:

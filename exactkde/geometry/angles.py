@@ -72,6 +72,10 @@ class Angles:
     def __contains__(self, angle: object) -> bool:
         return angle in self.exact()
 
+    def floats(self) -> Floats:
+        """The angles in radians, in the range in which they were given."""
+        return self.values.floats * float(self.unit) + float(self.offset)
+
     def degrees(self) -> Floats:
         """The angles in degrees."""
         if self.unit == DEGREE and not self.offset:

@@ -24,6 +24,37 @@ def locations_of(vectors: Floats) -> Floats:
     return np.stack([np.arctan2(np.hypot(x, y), z[0]), around] if z else [around], axis=-1)
 
 
+def canonical(locations: Floats) -> Floats:
+    """Locations in which the same place is the same floats: 0 and 360 degrees, or a pole's longitudes."""
+    locations = np.round(locations, 12).clip(0, [math.pi, math.tau][-locations.shape[1] :])
+    locations[locations[:, -1] > math.tau - 1e-12, -1] = 0
+    if locations.shape[1] == 2:
+        locations[np.sin(locations[:, 0]) < 1e-12, 1] = 0
+    return locations
+
+
+def is_sorted(locations: Floats) -> bool:
+    """Whether some angle only rises or only falls, but for one wrap."""
+    steps = np.diff(locations, axis=0)
+    rises, falls = (steps > 0).sum(axis=0), (steps < 0).sum(axis=0)
+    return bool(((np.minimum(rises, falls) <= 1) & (rises + falls > 3)).any())
+
+
+def angles_between(vectors: Floats, centre: Floats) -> Floats:
+    """The angle from each unit vector to another, accurate from 0 to pi."""
+    return np.asarray(2 * np.arctan2(*(np.linalg.norm(vectors + sign * centre, axis=-1) for sign in (-1, 1))))
+
+
+def moved(locations: Floats, distances: Floats, bearings: Floats) -> Floats:
+    """Where great circles lead. A bearing turns from south to east, and on the circle only its sine's sign counts."""
+    if locations.shape[1] == 1:
+        return (locations + np.copysign(distances, np.sin(bearings))[:, None]) % math.tau
+    south = unit_vectors(locations + np.array([math.pi / 2, 0]))
+    east = unit_vectors(locations * [0, 1] + math.pi / 2)
+    heading = np.cos(bearings)[:, None] * south + np.sin(bearings)[:, None] * east
+    return locations_of(np.cos(distances)[:, None] * unit_vectors(locations) + np.sin(distances)[:, None] * heading)
+
+
 def merge_equal(locations: Floats, weights: Floats) -> tuple[Floats, Floats, Integers]:
     """Distinct rows, the total weight of each, and which one each original row went to."""
     keys = locations[:, 0] if locations.shape[1] == 1 else locations[:, 0] + 1j * locations[:, 1]

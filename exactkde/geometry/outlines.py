@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from ..core.errors import InputError, warn
-from ..core.types import Floats, Mask
+from ..core.types import Floats, Integers, Mask
 from .angles import EDGE
-from .locations import locations_of, unit_vectors
+from .locations import angles_between, locations_of, unit_vectors
 from .observations import Observations
 
 Parts = Sequence[Sequence[Floats]]
@@ -68,6 +69,20 @@ def _filled(ring: Floats) -> Any:
     return shapely.union_all([part for part in shapely.get_parts(pieces) if part.area])
 
 
+def _without_seams(starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
+    """Without what bounds nothing on the sphere: edges along a pole, and up the date line and down it again."""
+    polar = np.abs(starts[:, 1] + ends[:, 1]) == 180
+    seam = np.minimum(np.abs(starts[:, 0]), np.abs(ends[:, 0])) == 180
+    seam &= starts[:, 0] == ends[:, 0]
+    lats = np.unique([starts[seam, 1], ends[seam, 1]])
+    northward = np.sum((starts[seam, 1:] <= lats[:-1]) * 1 - (ends[seam, 1:] <= lats[:-1]), axis=0)
+    left = [
+        [(180 * way, lat) for lat in pair[::way]] for way, pair in zip(northward, pairwise(lats), strict=True) if way
+    ]
+    firsts, lasts = np.reshape(left, (-1, 2, 2)).transpose(1, 0, 2)
+    return np.vstack([starts[~polar & ~seam], firsts]), np.vstack([ends[~polar & ~seam], lasts])
+
+
 class FlatOutline:
     """Edges that are straight in longitude and latitude, as rows of (lon, lat)."""
 
@@ -80,8 +95,24 @@ class FlatOutline:
             shapes.append(shell - shapely.union_all(holes) if holes else shell)
         self._shape = shapely.orient_polygons(shapely.union_all(shapes))
         rings = shapely.get_rings(shapely.get_parts(self._shape))
-        self.edges = _edges([shapely.get_coordinates(ring) for ring in rings], 2)
-        self.area = _flat_area(*self.edges)
+        edges = _edges([shapely.get_coordinates(ring) for ring in rings], 2)
+        self.edges, self.area = _without_seams(*edges), _flat_area(*edges)
+
+    def lengths(self) -> tuple[Floats, Floats]:
+        """For each edge, in radians: a bound on its length, and how far its parameter turns."""
+        starts, ends = self.edges
+        east, north = np.radians(ends - starts).T
+        lowest = np.where(starts[:, 1] * ends[:, 1] > 0, np.minimum(np.abs(starts), np.abs(ends))[:, 1], 0)
+        return np.hypot(north, east * np.cos(np.radians(lowest))), np.hypot(north, east)
+
+    def trace(self, edges: Integers, shares: Floats) -> tuple[Floats, Floats]:
+        """The unit vectors y at these shares t of these edges, and y cross dy/dt, which points inward."""
+        starts, steps = self.edges[0][edges], self.edges[1][edges] - self.edges[0][edges]
+        lon, lat = (np.radians(starts[..., axis] + shares * steps[..., axis]) for axis in (0, 1))
+        cos_lon, sin_lon, cos_lat, sin_lat = np.cos(lon), np.sin(lon), np.cos(lat), np.sin(lat)
+        east, north = np.radians(steps[..., 0]) * cos_lat, np.radians(steps[..., 1])
+        inward = north * sin_lon - east * sin_lat * cos_lon, -north * cos_lon - east * sin_lat * sin_lon, east * cos_lat
+        return np.stack([cos_lat * cos_lon, cos_lat * sin_lon, sin_lat], axis=-1), np.stack(inward, axis=-1)
 
     def contains(self, data: Observations) -> Mask:
         """Which points lie inside or on an edge."""
@@ -176,21 +207,37 @@ class GreatCircleOutline:
         self._rings = [(ring, area, -1 if hole else 1) for part in sides for hole, (ring, area) in enumerate(part)]
         self.edges = _edges([ring[::sign] for ring, _, sign in self._rings], 3)
         self.area = math.fsum(sign * area for _, area, sign in self._rings)
+        starts, ends = self.edges
+        poles = np.cross(starts, ends - starts)
+        self._poles, self._angles = poles / np.linalg.norm(poles, axis=1, keepdims=True), angles_between(starts, ends)
+
+    def lengths(self) -> tuple[Floats, Floats]:
+        """As for `FlatOutline`."""
+        return self._angles, self._angles
+
+    def trace(self, edges: Integers, shares: Floats) -> tuple[Floats, Floats]:
+        """As for `FlatOutline`."""
+        starts, poles, lengths = self.edges[0][edges], self._poles[edges], self._angles[edges][..., None]
+        angles = shares[..., None] * lengths
+        vectors = starts * np.cos(angles) + np.cross(poles, starts) * np.sin(angles)
+        return vectors, np.broadcast_to(poles * lengths, vectors.shape)
 
     def contains(self, data: Observations) -> Mask:
         """Which points lie inside or on an edge."""
-        starts, ends = self.edges
-        poles = np.cross(starts, ends - starts)
-        poles /= np.linalg.norm(poles, axis=1, keepdims=True)
+        (starts, ends), poles = self.edges, self._poles
         forward, backward, slack = np.cross(poles, starts), np.cross(ends, poles), math.radians(EDGE)
-        vectors, inside = unit_vectors(data.locations()), []
-        for block in np.array_split(vectors, len(vectors) * len(starts) // 2**20 + 1):
+        vectors = unit_vectors(data.locations())
+        # A cap of under a hemisphere that holds every corner holds the polygon too.
+        radius = angles_between(starts, starts[0]).max()
+        inside: Mask = angles_between(vectors, starts[0]) <= (radius + 1e-9 if radius < 1.5 else np.inf)
+        candidates = np.flatnonzero(inside)
+        for rows in np.array_split(candidates, len(candidates) * len(starts) // 2**20 + 1):
+            block = vectors[rows]
             cover = sum(sign * (area - _fan(-block, ring)) for ring, area, sign in self._rings)
-            on_edge = (
-                (np.abs(block @ poles.T) <= slack) & (block @ forward.T >= -slack) & (block @ backward.T >= -slack)
-            )
-            inside.append((cover > math.tau) | on_edge.any(axis=1))
-        return np.concatenate(inside)
+            on_circle = np.abs(block @ poles.T) <= slack
+            on_edge = on_circle & (block @ forward.T >= -slack) & (block @ backward.T >= -slack)
+            inside[rows] = (cover > math.tau) | on_edge.any(axis=1)
+        return inside
 
     def lines(self) -> tuple[Floats, Floats]:
         """Short pieces of the edges as (lon, lat), for drawing."""
@@ -199,3 +246,10 @@ class GreatCircleOutline:
 
 
 Outline: TypeAlias = FlatOutline | GreatCircleOutline
+
+
+def panels(counts: Integers) -> tuple[Integers, Floats, Floats]:
+    """Each edge cut into so many equal panels: for each, its edge, and its middle and half-length as shares of that."""
+    edges = np.repeat(np.arange(len(counts)), counts)
+    before = np.arange(len(edges)) - np.repeat(np.cumsum(counts) - counts, counts)
+    return edges, (before + 0.5) / counts[edges], 0.5 / counts[edges]

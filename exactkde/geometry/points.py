@@ -186,8 +186,7 @@ class CirclePoints(Points):
     @property
     def radians(self) -> Floats:
         """The angles in radians, in the range in which they were given."""
-        (angles,) = self._data.angles
-        return np.asarray(angles.values.floats * float(angles.unit) + float(angles.offset))
+        return self._data.angles[0].floats()
 
     @property
     def month_days(self) -> list[str]:

@@ -12,7 +12,7 @@ from ..core.errors import InputError, shown
 from ..core.types import Floats, Many, Mask
 from .observations import Observations
 from .outlines import FlatOutline, GreatCircleOutline
-from .region import NOTHING, Region, Terms
+from .region import EVERYTHING, NOTHING, Region, Terms
 
 _FORMS = "give a GeoJSON Polygon or MultiPolygon, an object with __geo_interface__, or a list of (lon, lat)"
 
@@ -98,7 +98,7 @@ class Polygon(Region):
         return self._outline.area
 
     def _terms(self) -> Terms:
-        return Terms(0, 1, (self._outline,)) if len(self._outline.edges[0]) else NOTHING
+        return Terms(0, 1, (self._outline,)) if len(self._outline.edges[0]) else EVERYTHING if self.area else NOTHING
 
     def _contains(self, data: Observations) -> Mask:
         return self._outline.contains(data)

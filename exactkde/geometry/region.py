@@ -131,17 +131,17 @@ class Complement(Region):
         return f"~{self.region!r}"
 
 
-def _intervals(region: Region) -> list[tuple[Exact, Exact]]:
+def intervals(region: Terms) -> list[tuple[Exact, Exact]]:
     """A region of the circle as intervals within [0, 2 pi]."""
-    constant, _, spans = region._terms()
-    intervals: list[tuple[Exact, Exact]] = []
+    constant, _, spans = region
+    pieces: list[tuple[Exact, Exact]] = []
     for span in spans:
         start = span.start.within_turn()
         end = start + span.width
-        intervals += [(start, end)] if end <= TURN else [(start, TURN), (ZERO, end - TURN)]
+        pieces += [(start, end)] if end <= TURN else [(start, TURN), (ZERO, end - TURN)]
     if not constant:
-        return intervals
-    ends = [ZERO, *(end for interval in sorted(intervals) for end in interval), TURN]
+        return pieces
+    ends = [ZERO, *(end for interval in sorted(pieces) for end in interval), TURN]
     return [(start, end) for start, end in zip(ends[::2], ends[1::2], strict=True) if start < end]
 
 
@@ -155,7 +155,7 @@ class ArcUnion(Region):
             member for region in regions for member in getattr(region, "_members", (region,))
         )
         self._spans: list[Span] = []
-        for start, end in sorted(interval for region in regions for interval in _intervals(region)):
+        for start, end in sorted(interval for region in regions for interval in intervals(region._terms())):
             if self._spans and start <= self._spans[-1].end:
                 last = self._spans.pop()
                 start, end = last.start, max(end, last.end)

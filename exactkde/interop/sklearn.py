@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 
 from ..core import arguments
 from ..core.column import to_array
 from ..core.errors import InputError, import_extra
-from ..core.types import Floats, Many, Number
+from ..core.types import Floats, Many, Number, Numbers
 from ..estimator.fit import fit
 from ..geometry.angles import UNITS, to_angles
 from ..geometry.points import CirclePoints, SpherePoints, observations_of
@@ -24,7 +24,8 @@ class KernelDensity(_base.DensityMixin, _base.BaseEstimator):  # type: ignore[mi
 
     X has the columns (lat, lon), or one column of angles, in `unit`: "radians", as for scikit-learn's
     haversine metric, or "degrees". `bandwidth` is in radians either way, or names a criterion. Scores are
-    log-densities per steradian or radian, so they need the vMF kernel. The fit itself is `kde_`.
+    log-densities per steradian or radian, so they need a kernel that is never negative.
+    `neighbors` and `degree` are as for `fit`. The fit itself is `kde_`.
 
     >>> model = KernelDensity(bandwidth=0.1, unit="degrees").fit([[90, 0]])
     >>> model.score_samples([[-90, 0]]).round(3)
@@ -34,12 +35,15 @@ class KernelDensity(_base.DensityMixin, _base.BaseEstimator):  # type: ignore[mi
     def __init__(
         self,
         *,
-        bandwidth: Number = "auto",
+        bandwidth: Numbers | None = "auto",
         kernel: KernelName | Symbol = "vmf",
         background: Number = 0,
         unit: str = "radians",
+        neighbors: int | None = None,
+        degree: int | Literal["uncut"] | None = None,
     ) -> None:
         self.bandwidth, self.kernel, self.background, self.unit = bandwidth, kernel, background, unit
+        self.neighbors, self.degree = neighbors, degree
 
     def _points(self, X: Many, weights: Any = None) -> SpherePoints | CirclePoints:
         array, unit = to_array(X, "X"), UNITS[arguments.choice(self.unit, "unit", UNITS)]
@@ -59,7 +63,14 @@ class KernelDensity(_base.DensityMixin, _base.BaseEstimator):  # type: ignore[mi
     def fit(self, X: Many, y: object = None, sample_weight: Many | None = None) -> Self:
         """Fit to the rows of X. `y` is ignored."""
         points = self._points(X, sample_weight)
-        self.kde_ = fit(points, bandwidth=self.bandwidth, kernel=self.kernel, background=self.background)
+        self.kde_ = fit(
+            points,
+            bandwidth=self.bandwidth,
+            kernel=self.kernel,
+            background=self.background,
+            neighbors=self.neighbors,
+            degree=self.degree,
+        )
         self.bandwidth_, self.n_features_in_ = self.kde_.bandwidth, observations_of(points).dimension
         return self
 

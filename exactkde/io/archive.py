@@ -14,9 +14,9 @@ from ..core.column import Column
 from ..core.errors import InputError, LimitError, shown
 from ..core.exact import to_exact
 from ..core.types import Array, File, FilePath
-from ..estimator.bandwidth import BandwidthSelection
-from ..estimator.estimate import estimate_of, series_estimate
+from ..estimator.estimate import estimate_from, estimate_of
 from ..estimator.kde import KDE
+from ..estimator.selection import BandwidthSelection
 from ..estimator.spaces import CircleKDE, SphereKDE, kde_of
 from ..fast.series import HARMONICS
 from ..geometry.angles import Angles
@@ -24,13 +24,16 @@ from ..geometry.observations import Observations
 from ..geometry.points import Points, checked, points_of
 from ..geometry.scales import Scale, Year
 from ..kernels import KERNELS
+from ..kernels.butterworth import Butterworth
 from ..kernels.model import Model, Smoothing
 from ..kernels.recipe import Recipe
 from ..kernels.symbol import OwnSymbol
+from ..kernels.vmf import VonMisesFisher
 from .output import atomic
 from .source import Source
 
-FORMAT, VERSION = "exactkde-fit", 1
+FORMAT, VERSION = "exactkde-fit", 2
+_FIRST_KERNELS = (Butterworth, VonMisesFisher, OwnSymbol)  # all that version 1 knows
 _HEADER = "exactkde.json"
 _ANGLES = {1: ("angle",), 2: ("lat", "lon")}
 
@@ -48,22 +51,28 @@ def _raw(array: Array) -> bytes:
     return array.astype(array.dtype.newbyteorder("<"), copy=False).tobytes()
 
 
+def _column_members(stem: str, column: Angles | Column) -> tuple[dict[str, str], dict[str, bytes]]:
+    """What the header says of a column, and its members."""
+    values = column.values if isinstance(column, Angles) else column
+    members = {f"{stem}.f8": _raw(values.floats)}
+    if values.written is not None:
+        texts = (item if isinstance(item, str) else str(to_exact(item)) for item in values.written.tolist())
+        members[f"{stem}.txt"] = "\n".join(texts).encode()
+    return {"unit": str(column.unit), "offset": str(column.offset)} if isinstance(column, Angles) else {}, members
+
+
 def _point_members(data: Observations) -> tuple[dict[str, Any], dict[str, bytes]]:
     columns: dict[str, Angles | Column] = dict(zip(_ANGLES[data.dimension], data.angles, strict=True))
     columns |= zip("xyz", data.vectors, strict=False)
     if data.given_weights is not None:
         columns["weights"] = data.given_weights
     described: dict[str, dict[str, str]] = {}
-    members = {}
+    members: dict[str, bytes] = {}
+    for name, column in columns.items():
+        described[name], more = _column_members(f"points/{name}", column)
+        members |= more
     if data.days is not None:
         described["day"], members["points/day.i8"] = {}, _raw(data.days)
-    for name, column in columns.items():
-        described[name] = {"unit": str(column.unit), "offset": str(column.offset)} if isinstance(column, Angles) else {}
-        values = column.values if isinstance(column, Angles) else column
-        members[f"points/{name}.f8"] = _raw(values.floats)
-        if values.written is not None:
-            texts = (item if isinstance(item, str) else str(to_exact(item)) for item in values.written.tolist())
-            members[f"points/{name}.txt"] = "\n".join(texts).encode()
     return described, members
 
 
@@ -81,10 +90,11 @@ def save(kde: SphereKDE | CircleKDE, path: FilePath) -> None:
     estimate, selection = estimate_of(kde), kde.selection
     smoothing = estimate.smoothing
     columns, members = (None, {}) if estimate.kept is None else _point_members(estimate.data)
-    members |= {"multipliers.f8": _raw(smoothing.multipliers), "coefficients.c16": _raw(kde.coefficients)}
-    header = {
+    if smoothing.multipliers is not None:
+        members |= {"multipliers.f8": _raw(smoothing.multipliers), "coefficients.c16": _raw(kde.coefficients)}
+    header: dict[str, Any] = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 1,
         "dimension": smoothing.dimension,
         "n": kde.n,
         "kernel": kde.kernel,
@@ -102,6 +112,10 @@ def save(kde: SphereKDE | CircleKDE, path: FilePath) -> None:
             "scores": selection.scores.tolist(),
         },
     }
+    if smoothing.degree is None or smoothing.own is not None or type(smoothing.kernel) not in _FIRST_KERNELS:
+        own, more = (None, {}) if smoothing.own is None else _column_members("bandwidths", smoothing.own)
+        header |= {"version": 2, "neighbors": smoothing.neighbors, "bandwidths": own}
+        members |= more
     with atomic(path) as draft, zipfile.ZipFile(draft, "w") as archive:
         for name, data in {_HEADER: json.dumps(header, indent=1).encode(), **members}.items():
             archive.writestr(zipfile.ZipInfo(name), data)  # a fixed date, so equal fits give equal files
@@ -114,43 +128,53 @@ def _array(archive: zipfile.ZipFile, name: str, length: int) -> Array:
     return array.astype(array.dtype.newbyteorder("="), copy=False)
 
 
+def _column(archive: zipfile.ZipFile, stem: str, count: int) -> Column:
+    written = None
+    if f"{stem}.txt" in archive.namelist():
+        written = np.array(archive.read(f"{stem}.txt").decode().split("\n"), dtype=object).reshape(count)
+    return Column(_array(archive, f"{stem}.f8", count), written)
+
+
+def _angles(archive: zipfile.ZipFile, stem: str, count: int, described: dict[str, str]) -> Angles:
+    return Angles(_column(archive, stem, count), to_exact(described["unit"]), to_exact(described["offset"]))
+
+
 def _points(archive: zipfile.ZipFile, header: dict[str, Any]) -> Points:
     count, described = header["n"], header["points"]
-
-    def column(name: str) -> Column:
-        written = None
-        if f"points/{name}.txt" in archive.namelist():
-            written = np.array(archive.read(f"points/{name}.txt").decode().split("\n"), dtype=object).reshape(count)
-        return Column(_array(archive, f"points/{name}.f8", count), written)
-
-    angles = {
-        name: Angles(column(name), to_exact(described[name]["unit"]), to_exact(described[name]["offset"]))
-        for name in _ANGLES[header["dimension"]]
-    }
-    weights = column("weights") if "weights" in described else None
-    vectors = tuple(map(column, "xyz")) if "x" in described else ()
+    angles = {name: _angles(archive, f"points/{name}", count, described[name]) for name in _ANGLES[header["dimension"]]}
+    weights = _column(archive, "points/weights", count) if "weights" in described else None
+    vectors = tuple(_column(archive, f"points/{axis}", count) for axis in "xyz" if axis in described)
     days = _array(archive, "points/day.i8", count) if "day" in described else None
     return points_of(checked(angles, weights, vectors=vectors, days=days, scale=Scale() if days is None else Year()))
 
 
-def _fit(archive: zipfile.ZipFile, header: dict[str, Any]) -> SphereKDE | CircleKDE:
-    dimension, degree = header["dimension"], arguments.integer(header["degree"], "degree", 0)
+def _smoothing(archive: zipfile.ZipFile, header: dict[str, Any]) -> Smoothing:
     kernels = {**KERNELS, OwnSymbol.name: OwnSymbol()}
-    recipe = Recipe.checked(next(iter(KERNELS)), header["s"], header["r"], degree, header["background"])
-    kernel = replace(recipe, kernel=kernels[arguments.choice(header["kernel"], "kernel", kernels)]).kernel_on(dimension)
+    recipe = Recipe.checked(next(iter(KERNELS)), header["s"], header["r"], header["degree"], header["background"])
+    recipe = replace(recipe, kernel=kernels[arguments.choice(header["kernel"], "kernel", kernels)])
+    kernel, h = recipe.kernel_on(header["dimension"]), float(arguments.positive(header["bandwidth"], "h"))
     exact = None if header["exact_bandwidth"] is None else arguments.positive(header["exact_bandwidth"], "h")
     if (exact is None and recipe.s is None) or kernel.r != recipe.r:
         raise ValueError("the kernel is not fully described")
-    multipliers = _array(archive, "multipliers.f8", degree + 1)
-    smoothing = Smoothing(kernel, recipe.s, exact, float(header["bandwidth"]), recipe.background, multipliers)
-    size = degree + 1 if dimension == 1 else (degree + 1) * (degree + 2) // 2
-    series = HARMONICS[dimension](_array(archive, "coefficients.c16", size), degree)
+    multipliers = None if recipe.degree is None else _array(archive, "multipliers.f8", recipe.degree + 1)
+    own = _angles(archive, "bandwidths", header["n"], header["bandwidths"]) if header.get("bandwidths") else None
+    if own is not None and own.floats().min() <= 0:
+        raise ValueError("a bandwidth is not positive")
+    neighbors = header.get("neighbors") and arguments.integer(header["neighbors"], "neighbors", 1)
+    return Smoothing(kernel, recipe.s, exact, h, recipe.background, multipliers, own, neighbors)
+
+
+def _fit(archive: zipfile.ZipFile, header: dict[str, Any]) -> SphereKDE | CircleKDE:
+    smoothing, series = _smoothing(archive, header), None
+    if (degree := smoothing.degree) is not None:
+        size = degree + 1 if smoothing.dimension == 1 else (degree + 1) * (degree + 2) // 2
+        series = HARMONICS[smoothing.dimension](_array(archive, "coefficients.c16", size), degree)
     search = header["selection"]
     selection = search and BandwidthSelection(
         search["criterion"], *(np.array(search[part], dtype=np.float64) for part in ("bandwidths", "scores"))
     )
     points = None if header["points"] is None else _points(archive, header)
-    return kde_of(series_estimate(Model(smoothing, arguments.integer(header["n"], "n", 1), points), series, selection))
+    return kde_of(estimate_from(Model(smoothing, arguments.integer(header["n"], "n", 1), points), series, selection))
 
 
 def load(path: File) -> SphereKDE | CircleKDE:

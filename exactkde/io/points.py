@@ -75,7 +75,7 @@ def read(
     """
     roles = {"lat": lat, "lon": lon, "degrees": degrees, "radians": radians, "dates": dates, "values": values}
     reading = Reading(period, weights, where, table, dayfirst, delimiter, decimal)
-    return read_points(Source(path, encoding), roles, reading)
+    return read_points(Source(path, encoding), roles, reading, None, {})[0]
 
 
 class Reading(NamedTuple):
@@ -91,16 +91,20 @@ class Reading(NamedTuple):
 
 
 def read_points(
-    source: Source, roles: dict[str, Key | None], reading: Reading, expect: str | None = None
-) -> SpherePoints | CirclePoints:
-    """`read`, told by `expect` whether "dates" or an "angle" are wanted where a table has both."""
+    source: Source, roles: dict[str, Key | None], reading: Reading, expect: str | None, sizes: dict[str, Key]
+) -> tuple[SpherePoints | CirclePoints, dict[str, Column]]:
+    """`read`, told by `expect` whether "dates" or an "angle" are wanted where a table has both.
+
+    It also gives each point's value in the columns `sizes`, which must be positive.
+    """
     period, weights, where, table, dayfirst, delimiter, decimal = reading
     given = {role: key for role, key in roles.items() if key is not None}
     if ("values" in given) != (period is not None):
         raise InputError("periodic values need both their column and their period: give values= and period=")
     filters = parse_filters(where)
     others: list[Key] = [test.name for each in filters for tests in each for test in tests]
-    others += [] if weights is None else [weights]
+    beside = sizes if weights is None else sizes | {"weights": weights}
+    others += beside.values()
 
     def columns_of(candidate: Table) -> tuple[dict[Key, int], dict[str, int]]:
         return {key: candidate.index(key) for key in others}, position_columns(candidate, given, expect)
@@ -113,14 +117,27 @@ def read_points(
         fetched = chosen.cells([*positions.values(), *extras.values(), *sides.values()])
         columns = {role: fetched[i] for role, i in positions.items()}
         columns |= {role: _with_hemispheres(columns[role], fetched[i]) for role, i in sides.items()}
-        if weights is not None:
-            columns["weights"] = fetched[extras[weights]]
+        columns |= {role: fetched[extras[key]] for role, key in beside.items()}
         if filters:
             keep = passing(filters, lambda name: fetched[extras[name]], decimal, dayfirst)
             if not keep.any():
                 raise InputError(f"no row of {source.name} passes the filter, so the data are empty: loosen it")
             columns = {role: column.take(np.flatnonzero(keep)) for role, column in columns.items()}
-        return _build(columns, list(positions), period, decimal, dayfirst)
+        plain = {role: columns[role].plain() if role in _ANGLES else None for role in positions}
+        if any(column is None for column in plain.values()):
+            columns, plain = _located(columns, list(positions)), {}
+        points = _build(columns, list(positions), plain, period, decimal, dayfirst)
+        return points, {role: _sizes(columns[role], decimal) for role in sizes}
+
+
+def _quantities(column: Cells, decimal: str | None) -> Column:
+    return column.numbers(partial(cells.quantity, decimal=decimal), points_are_decimal=decimal != ",")
+
+
+def _sizes(column: Cells, decimal: str | None) -> Column:
+    if (values := _quantities(column, decimal)).floats.min() <= 0:
+        raise column.refusal(int(values.floats.argmin()), "not positive: correct it, or leave its row out with --where")
+    return values
 
 
 def _holds_hemispheres(table: Table, index: int, role: str) -> bool:
@@ -150,19 +167,17 @@ def _located(columns: dict[str, Cells], roles: list[str]) -> dict[str, Cells]:
 
 
 def _build(
-    columns: dict[str, Cells], roles: list[str], period: Number | None, decimal: str | None, dayfirst: bool | None
+    columns: dict[str, Cells],
+    roles: list[str],
+    plain: dict[str, Column | None],
+    period: Number | None,
+    decimal: str | None,
+    dayfirst: bool | None,
 ) -> SpherePoints | CirclePoints:
-    plain = {role: columns[role].plain() if role in _ANGLES else None for role in roles}
-    if any(column is None for column in plain.values()):
-        columns, plain = _located(columns, roles), {}
-
     def numbers(role: str, parse: Any) -> Column:
         return plain.get(role) or columns[role].numbers(parse)
 
-    def quantities(role: str) -> Column:
-        return columns[role].numbers(partial(cells.quantity, decimal=decimal), points_are_decimal=decimal != ",")
-
-    weights = quantities("weights") if "weights" in columns else None
+    weights = _quantities(columns["weights"], decimal) if "weights" in columns else None
     if weights is not None and weights.floats.min() < 0:
         raise columns["weights"].refusal(int(weights.floats.argmin()), "a negative weight: give weights of 0 or more")
     role = roles[0]
@@ -174,7 +189,7 @@ def _build(
         _warn_of_part_years(days)
         return points_of(on_scale(Year(), days, weights))
     if period is not None:
-        return points_of(on_scale(Period(length=period), quantities(role), weights))
+        return points_of(on_scale(Period(length=period), _quantities(columns[role], decimal), weights))
     if role != "lat":
         return points_of(on_scale(Scale(), _directions(columns[role], numbers(role, cells.direction), role), weights))
     lat, lon = (_coordinates(columns[axis], numbers(axis, partial(cells.coordinate, axis=axis))) for axis in roles)

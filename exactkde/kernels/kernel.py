@@ -15,6 +15,7 @@ from ..core.types import Floats
 from ..geometry.observations import SPACES, TOTAL_AREA
 
 T = TypeVar("T")
+POLE_FACTOR = 8
 LOWER_DEGREE = "use a larger s or bandwidth, or give a lower degree"
 
 
@@ -47,10 +48,9 @@ class Kernel(ABC):
     name: ClassVar[str]
     title: ClassVar[str]  # for a figure
     uses_paper_rule: ClassVar[bool] = False  # whether r means anything, and s sets the degree
-    why_negative: ClassVar[str] = (
-        "the kernel has negative side lobes, which outweigh sparse data. To avoid it, use "
-        'kernel="vmf", background=0.01 (--kernel vmf --background 0.01)'
-    )
+    is_cut: ClassVar[bool] = True  # whether a fit is a finite series unless it is told otherwise
+    why_negative: ClassVar[str] = "the kernel has negative side lobes, which outweigh sparse data"
+    cure: ClassVar[str] = 'kernel="auto" (--kernel auto)'
 
     @property
     def r(self) -> int | None:
@@ -86,20 +86,64 @@ class Kernel(ABC):
 
 
 class ClosedForm(Kernel):
-    """A kernel that is never negative, and has a formula in the chord c to its centre."""
+    """A kernel that is never negative, falls with the chord c from its centre, and has a formula in c.
 
-    why_negative = (
-        "the kernel's series is cut off and rounded, which shows far from the data. To avoid it, use "
-        "background=0.01 (--background 0.01)"
-    )
+    That is a height times a profile. Both depend on h, the profile through one number, its `shape`. Methods take
+    `squares` c**2, and broadcast. On the sphere, M is the mass within c, and u = 1 - c**2 / 2.
+    """
+
+    why_negative = "the kernel's series is cut off and rounded, which shows far from the data"
+    cure = 'degree="uncut" (--degree uncut)'
+
+    @abstractmethod
+    def height_and_shape(self, h: Floats | float) -> tuple[Floats, Floats]:
+        """What the other methods need of a bandwidth."""
+
+    @abstractmethod
+    def profile(self, squares: Floats, height: Floats, shape: Floats) -> Floats:
+        """The density. It may overwrite `squares`."""
 
     @abstractmethod
     def log_profile(self, squares: Floats, h: Floats | float) -> Floats:
-        """The logarithm of the density at these c**2."""
+        """The logarithm of the density, even where that underflows."""
+
+    @abstractmethod
+    def decay(self, squares: Floats, shape: Floats) -> Floats:
+        """A further distance over which the density falls by no more than about e."""
+
+    @abstractmethod
+    def roughness(self, squares: Floats, shape: Floats, half: Floats, order: int, cap: Floats) -> Floats:
+        """About the Chebyshev coefficient of this `order`, along a stretch of length 2 `half` no nearer than c.
+
+        It is relative to the density at c. Only Bernstein ellipses up to `cap` may be used to bound it.
+        """
+
+    @abstractmethod
+    def beyond(self, squares: Floats, shape: Floats) -> Floats:
+        """(1 - M) / (1 - u**2), which has a pole at the centre."""
+
+    @abstractmethod
+    def excess(self, squares: Floats, shape: Floats) -> Floats:
+        """(M - (1 - u) / 2) / (1 - u**2), which has no pole."""
+
+    @abstractmethod
+    def draw(self, h: Floats, rng: np.random.Generator) -> Floats:
+        """For each h, a random angle from the centre, in [0, pi]."""
+
+
+def pole_ellipse(distance: Floats, half: Floats, cap: Floats) -> Floats:
+    """The Bernstein ellipse through a pole at this distance beside a stretch, up to `cap`.
+
+    A function with a low pole there has a `roughness` of about POLE_FACTOR / ellipse**order.
+    """
+    ratio = distance / np.maximum(half, 1e-100)
+    return np.asarray(np.minimum(ratio + np.sqrt(ratio * ratio + 1), cap))
 
 
 def closed_form(kernel: Kernel, job: str) -> ClosedForm:
-    """`kernel`, for a job that takes its logarithm."""
+    """`kernel`, for a job that needs its formula."""
     if not isinstance(kernel, ClosedForm):
-        raise InputError(f'{job} needs a kernel that is never negative: use kernel="vmf" (--kernel vmf)')
+        raise InputError(
+            f'{job} needs a kernel that is never negative: use kernel="vmf" or kernel="powerlaw" (--kernel)'
+        )
     return kernel

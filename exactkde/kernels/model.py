@@ -4,9 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from ..core.errors import InputError, shown
 from ..core.exact import Exact
 from ..core.types import Floats, Rational
+from ..geometry.angles import Angles
 from ..geometry.observations import Observations
 from ..geometry.points import Points, observations_of
 from ..geometry.scales import Scale
@@ -15,14 +18,20 @@ from .kernel import Kernel
 
 @dataclass(frozen=True, eq=False)
 class Smoothing:
-    """A kernel and its bandwidth. The estimate's coefficients are `multipliers` times the moments."""
+    """A kernel and its bandwidth.
+
+    A series has `multipliers`, which times the moments are its coefficients. An uncut fit has none. If each
+    point has a bandwidth of its `own`, then `bandwidth` is their floor, and `multipliers` are the floor's.
+    """
 
     kernel: Kernel
     s: Rational | None
     exact_bandwidth: Exact | None  # None when h is the paper's n ** (-1 / (2 s + d))
     bandwidth: float
     background: Rational
-    multipliers: Floats = field(repr=False)
+    multipliers: Floats | None = field(repr=False)
+    own: Angles | None = field(default=None, repr=False)
+    neighbors: int | None = None
 
     @property
     def dimension(self) -> int:
@@ -30,9 +39,19 @@ class Smoothing:
         return self.kernel.dimension
 
     @property
-    def degree(self) -> int:
-        """The last degree of the series."""
-        return len(self.multipliers) - 1
+    def degree(self) -> int | None:
+        """The last degree of the series, if there is one."""
+        return None if self.multipliers is None else len(self.multipliers) - 1
+
+    def bandwidths(self, count: int) -> Floats:
+        """h for each of `count` points."""
+        return np.full(count, self.bandwidth) if self.own is None else self.own.floats()
+
+    def common_degree(self, job: str) -> int:
+        """The last degree, for a job that needs one series with one bandwidth."""
+        if self.degree is None or self.own is not None:
+            raise InputError(f"{job} needs a finite series with one bandwidth: fit with one bandwidth and degree=N")
+        return self.degree
 
     @property
     def bandwidth_exponent(self) -> Rational:
@@ -54,8 +73,8 @@ class Model:
         """The points, for a job that cannot do without them."""
         if self.kept is None:
             raise InputError(
-                "this fit was made from chunks and did not keep its points, which frequency, interval, logpdf "
-                "and digits= need, as does an rtol beyond float64: fit points held in memory instead"
+                "this fit was made from chunks and did not keep its points, which frequency, interval, logpdf, "
+                "uncut kernels and digits= need, as does an rtol beyond float64: fit points held in memory"
             )
         return self.kept
 

@@ -8,17 +8,18 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..core import arguments
-from ..core.errors import InputError, shown, warn
+from ..core.errors import InputError, LimitError, shown, warn
 from ..core.exact import Exact
 from ..core.limits import MAX_DEGREE, check_limit
 from ..core.types import Floats, Number, Rational
-from ..geometry.angles import KILOMETRE
+from ..geometry.angles import Angles
 from . import KERNELS
-from .kernel import Kernel, check_degree
+from .kernel import ClosedForm, Kernel, check_degree, closed_form
 from .model import Smoothing
 from .symbol import OwnSymbol
 
 _MAX_R = 10_000
+NARROWEST = 1e-9  # radians, for an uncut kernel: 6 mm, where float64 positions leave six digits
 
 
 def paper_degree(size: float, exact_size: Callable[[], Rational], s: Rational, r: int, d: int) -> int:
@@ -45,6 +46,12 @@ def _proved_ceiling(size: Rational, power: Rational, factor: int, root: int) -> 
             return int(value.a) + 1
 
 
+def with_background(multipliers: Floats, background: Rational) -> Floats:
+    """The same array, with this share of the mass made uniform."""
+    multipliers[1:] *= float(1 - background)
+    return multipliers
+
+
 @dataclass(frozen=True)
 class Recipe:
     """The checked arguments of `fit`, before the data have settled h and the degree."""
@@ -54,9 +61,13 @@ class Recipe:
     r: int | None
     degree: int | None
     background: Rational
+    uncut: bool = False
+    neighbors: int | None = None
 
     @classmethod
-    def checked(cls, kernel: object, s: Any, r: Any, degree: Number | None, background: Number) -> Recipe:
+    def checked(
+        cls, kernel: object, s: Any, r: Any, degree: Number | None, background: Number, neighbors: int | None = None
+    ) -> Recipe:
         """Check everything that does not depend on the data."""
         chosen = (
             OwnSymbol(function=kernel) if callable(kernel) else KERNELS[arguments.choice(kernel, "kernel", KERNELS)]
@@ -73,7 +84,14 @@ class Recipe:
                 raise InputError('r belongs to the paper\'s symbol: drop r, or use kernel="butterworth"')
         if not 0 <= (share := arguments.rational(background, "background")) <= 1:
             raise InputError(f"background is {shown(background)}: give a share from 0 to 1, such as 0.01")
-        return cls(chosen, s, r, None if degree is None else arguments.integer(degree, "degree", 0), share)
+        if neighbors is not None:
+            closed_form(chosen, "neighbors=")
+            neighbors = arguments.integer(neighbors, "neighbors", 1)
+        if isinstance(degree, str) and degree.isalpha():
+            arguments.choice(degree, "degree", ["uncut"])
+            return cls(closed_form(chosen, 'degree="uncut"'), s, r, None, share, True, neighbors)
+        last = None if degree is None else arguments.integer(degree, "degree", 0)
+        return cls(chosen, s, r, last, share, last is None and not chosen.is_cut, neighbors)
 
     def kernel_on(self, dimension: int) -> Kernel:
         """The kernel with its r. The paper's ceiling is strict, so its 2 d + ceil(s) + 1 is 2 d + floor(s) + 2."""
@@ -82,26 +100,35 @@ class Recipe:
 
     def multipliers(self, dimension: int, h: float, degree: int) -> Floats:
         """The kernel's multipliers for degrees 0 to `degree`, the uniform background mixed in."""
-        values = self.kernel_on(dimension).multipliers(h, degree)
-        values[1:] *= float(1 - self.background)
-        return values
+        return with_background(self.kernel_on(dimension).multipliers(h, degree), self.background)
 
     def settle(
-        self, dimension: int, bandwidth: Exact | None, size: float, exact_size: Callable[[], Rational]
+        self,
+        dimension: int,
+        bandwidth: Exact | None,
+        size: float,
+        exact_size: Callable[[], Rational],
+        own: Angles | None = None,
     ) -> Smoothing:
-        """Apply the rule to data of effective size `size`. Without `bandwidth`, h is the paper's."""
-        kernel = self.kernel_on(dimension)
-        if bandwidth is not None:
-            h = float(bandwidth)
-        else:
-            assert self.s is not None
-            h = size ** float(-1 / (2 * self.s + dimension))
+        """Apply the rule to data of effective size `size`. Without `bandwidth`, h is the paper's.
+
+        `own` is each point's bandwidth, of which h is the floor.
+        """
+        kernel, h = self.kernel_on(dimension), self.bandwidth(dimension, bandwidth, size)
+        smoothing = Smoothing(kernel, self.s, bandwidth, h, self.background, None, own, self.neighbors)
         if self.degree is not None:
-            degree = self.degree
+            degree: int | None = self.degree
         elif bandwidth is None and kernel.uses_paper_rule:
             degree = paper_degree(size, exact_size, self.s, kernel.order, dimension)
         else:
-            degree = kernel.last_degree(h)
+            degree = None if self.uncut or own is not None else _affordable_degree(kernel, h)
+        if degree is None:
+            if h < NARROWEST:
+                raise LimitError(
+                    f"the bandwidth is {h:.3g} radians, below the limit of {NARROWEST:g} (6 mm), where float64 "
+                    "cannot place a point within its kernel: use a larger bandwidth"
+                )
+            return smoothing
         check_degree(dimension, degree)
         values = self.multipliers(dimension, h, degree + 1)
         if self.degree is not None and abs(values[-1]) > 0.01:
@@ -110,16 +137,22 @@ class Recipe:
                 "so the estimate will ring: raise the degree or the bandwidth"
             )
         values.flags.writeable = False
-        return Smoothing(kernel, self.s, bandwidth, h, self.background, values[:-1])
+        return replace(smoothing, multipliers=values[:-1])
+
+    def bandwidth(self, dimension: int, given: Exact | None, size: float) -> float:
+        """h as given, or else by the paper's rule."""
+        if given is not None:
+            return float(given)
+        assert self.s is not None
+        return float(size ** float(-1 / (2 * self.s + dimension)))
 
 
-def bandwidth_in_radians(bandwidth: Number | None, bandwidth_km: Number | None) -> Exact | None:
-    """The exact h of whichever was given. A kilometre is 1/6371 radian."""
-    if bandwidth_km is None:
-        h = None if bandwidth is None else arguments.positive(bandwidth, "bandwidth")
-        if h is not None and float(h) > 2 * math.tau:
-            warn(f"a bandwidth of {float(h):g} radians is all but uniform: for km, use bandwidth_km= (--bandwidth-km)")
-        return h
-    if bandwidth is not None:
-        raise InputError("bandwidth and bandwidth_km say the same thing: give only one of them")
-    return arguments.positive(bandwidth_km, "bandwidth_km") * KILOMETRE
+def _affordable_degree(kernel: Kernel, h: float) -> int | None:
+    """Where the series ends. None if that is past the limits, and the kernel can be summed instead."""
+    try:
+        check_degree(kernel.dimension, degree := kernel.last_degree(h))
+    except LimitError:
+        if isinstance(kernel, ClosedForm):
+            return None
+        raise
+    return degree

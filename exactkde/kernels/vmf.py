@@ -8,11 +8,16 @@ import numpy as np
 
 from ..core.bessel import bessel_ratios
 from ..core.types import Floats
+from ..geometry.observations import TOTAL_AREA
 from .kernel import ClosedForm, check_degree, point_spectrum
 
+_LOG_SMALLEST = -706.0  # just above that of the smallest full float64
 
-def _kappa(h: Floats | float) -> Floats:
-    return np.asarray(np.clip(h, 1e-150, 1e150) ** -2.0)
+
+def _mean_decay(x: Floats) -> Floats:
+    """(1 - exp(-x)) / x, for x >= 0."""
+    x = np.maximum(x, 1e-300)
+    return np.asarray(-np.expm1(-x) / x)
 
 
 class VonMisesFisher(ClosedForm):
@@ -32,9 +37,49 @@ class VonMisesFisher(ClosedForm):
         tails = np.cumsum(heights[::-1])[::-1]
         return int(np.flatnonzero(tails > 2.0**-53 * tails[0])[-1])
 
-    def log_profile(self, squares: Floats, h: Floats | float) -> Floats:
+    def height_and_shape(self, h: Floats | float) -> tuple[Floats, Floats]:
+        """The shape is kappa."""
         from scipy.special import i0e
 
-        kappa = _kappa(h)
-        mass = i0e(kappa) if self.dimension == 1 else -np.expm1(-2 * kappa) / kappa  # of the exponential, over 2 pi
-        return np.asarray(-kappa / 2 * squares - np.log(math.tau * mass))
+        kappa = np.asarray(np.clip(h, 1e-150, 1e150) ** -2.0)
+        mean = i0e(kappa) if self.dimension == 1 else _mean_decay(2 * kappa)  # of the profile, over the space
+        return 1 / (TOTAL_AREA[self.dimension] * mean), kappa
+
+    def profile(self, squares: Floats, height: Floats, shape: Floats) -> Floats:
+        squares *= -shape / 2
+        squares += np.log(height)
+        representable = squares > _LOG_SMALLEST
+        np.exp(np.maximum(squares, _LOG_SMALLEST, out=squares), out=squares)  # exp is slow where it underflows
+        squares *= representable
+        return squares
+
+    def log_profile(self, squares: Floats, h: Floats | float) -> Floats:
+        height, kappa = self.height_and_shape(h)
+        return np.asarray(np.log(height) - kappa / 2 * squares)
+
+    def decay(self, squares: Floats, shape: Floats) -> Floats:
+        return np.asarray(1 / (np.sqrt(shape) + shape * np.sqrt(squares)))
+
+    def roughness(self, squares: Floats, shape: Floats, half: Floats, order: int, cap: Floats) -> Floats:
+        # The ellipse that reaches z is number 2 z / half. On it the kernel grows by exp(kappa (c z + z**2 / 2)).
+        slope, half = shape * np.sqrt(np.minimum(squares, 1)), np.maximum(half, 1e-100)
+        best = 2 * order / (slope + np.sqrt(slope * slope + 4 * shape * order))
+        z = np.minimum(best, cap * half / 2)
+        exponent = slope * z + shape * z * z / 2 - order * np.log(2 * z / half)
+        return np.asarray(2 * np.exp(np.clip(exponent, _LOG_SMALLEST, 0)))
+
+    def beyond(self, squares: Floats, shape: Floats) -> Floats:
+        far_side = _mean_decay(shape * (2 - squares / 2)) / _mean_decay(2 * shape)
+        return np.asarray(self.profile(squares * np.ones_like(shape), np.ones(()), shape) * far_side / squares)
+
+    def excess(self, squares: Floats, shape: Floats) -> Floats:
+        inner, outer = np.minimum(squares, 2), np.maximum(squares, 2)  # each form cancels at the other end
+        mass_per_area = _mean_decay(shape * inner / 2) / _mean_decay(2 * shape)
+        return np.where(squares < 2, (mass_per_area - 1) / (4 - inner), 1 / outer - self.beyond(outer, shape))
+
+    def draw(self, h: Floats, rng: np.random.Generator) -> Floats:
+        _, kappa = self.height_and_shape(h)
+        if self.dimension == 1:
+            return np.abs(rng.vonmises(0, kappa))
+        quarter_squares = -np.log1p(rng.random(len(h)) * np.expm1(-2 * kappa)) / (2 * kappa)
+        return np.asarray(2 * np.arcsin(np.sqrt(np.minimum(quarter_squares, 1))))

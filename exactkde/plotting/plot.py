@@ -14,8 +14,8 @@ from ..core.errors import InputError, shown
 from ..core.exact import DEGREE
 from ..core.types import Pair
 from ..densities.density import Density
-from ..estimator.bandwidth import BandwidthSelection
 from ..estimator.estimate import estimate_of
+from ..estimator.selection import BandwidthSelection
 from ..estimator.spaces import CircleKDE, SphereKDE
 from ..geometry.angles import colatitude, to_angle
 from ..geometry.region import K, Regions, terms_of

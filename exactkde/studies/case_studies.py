@@ -87,7 +87,7 @@ def case_study_table(table: str) -> Iterator[Comparison]:
         yield Comparison(table, "all", "", None, None, None, str(error))
         return
     yield computed(table, "n", study.size, kde.n, study.note if table == "rain" else "")
-    yield computed(table, "degree", study.degree, kde.degree, study.note if table == "rain" else "")
+    yield computed(table, "degree", study.degree, kde.degree or 0, study.note if table == "rain" else "")
     for name, ends, frequency, probability in study.rows:
         region = study.region(*ends.split())
         yield computed(table, f"{name} frequency", frequency, kde.frequency(region), study.note)

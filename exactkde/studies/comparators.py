@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from ..core import arguments
 from ..core.errors import InputError
-from ..core.types import Number
+from ..core.types import Floats, Number
 from ..estimator.fit import fit
 from ..estimator.spaces import CircleKDE, SphereKDE
 from ..geometry.arc import Arc
@@ -43,7 +43,7 @@ def untruncated(points: Points, s: Number, tolerance: Number = 1e-6) -> SphereKD
     90
     """
     finite, d = fit(points, s=s), observations_of(points).dimension
-    assert finite.r is not None
+    assert finite.r is not None and finite.degree is not None
     # The tail beyond N is at most h**-r N**(d - r) / (d pi (r - d)).
     scale = finite.bandwidth**-finite.r / (
         d * math.pi * (finite.r - d) * float(arguments.positive(tolerance, "tolerance"))
@@ -68,7 +68,8 @@ def numerical_probability(kde: SphereKDE | CircleKDE, region: Arc | Box, toleran
     if not isinstance(check_region(region, dimension), Arc | Box):
         raise InputError("the quadrature takes only an Arc or a Box: give one of those")
     vectors, weights = unit_vectors(model.data.locations()), kde.points.weights
-    coefficients = model.smoothing.multipliers * point_spectrum(dimension, kde.degree)
+    degree = model.smoothing.common_degree("the quadrature")
+    coefficients = point_spectrum(dimension, degree) * cast(Floats, model.smoothing.multipliers)
     accuracy = dict.fromkeys(("epsabs", "epsrel"), float(arguments.positive(tolerance, "tolerance")))
 
     def on_circle(theta: float) -> Any:
@@ -80,6 +81,6 @@ def numerical_probability(kde: SphereKDE | CircleKDE, region: Arc | Box, toleran
         return sine * weights @ np.polynomial.legendre.legval(cosines, coefficients)
 
     if isinstance(region, Arc):
-        return float(integrate.quad(on_circle, *np.radians(region.degrees), limit=50 + kde.degree, **accuracy)[0])
+        return float(integrate.quad(on_circle, *np.radians(region.degrees), limit=50 + degree, **accuracy)[0])
     south, north = region.lat
     return float(integrate.dblquad(on_sphere, *np.radians([90 - north, 90 - south, *region.lon]), **accuracy)[0])

@@ -4,27 +4,29 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias, Unpack
 
+import ducc0
 import numpy as np
 from gmpy2 import mpq
 
 from ..core import arguments
-from ..core.errors import InputError, shown
+from ..core.errors import InputError, LimitError, shown
 from ..core.limits import check_memory
 from ..core.progress import collect
 from ..core.types import Number, Seed
-from ..densities.series import Series
-from ..estimator.estimate import estimate_of
+from ..densities.density import Density
+from ..estimator.estimate import estimate_of, harmonics_of
 from ..estimator.fit import Options, fit, read_options
 from ..estimator.kde import KDE
 from ..estimator.spaces import CircleKDE, SphereKDE
-from ..fast.series import HARMONICS, Harmonics
-from ..fast.sphere import SphereSeries
+from ..fast.series import Harmonics
+from ..geometry.angles import Angles
 from ..geometry.observations import SPACES
 from ..kernels.kernel import point_spectrum
-from .distributions import Distribution, law_of
-from .needlets import NeedletEstimate
+from .distributions import Distribution, Law, law_of
+from .needlets import NeedletEstimate, series_of
 
 
 class MonteCarlo(NamedTuple):
@@ -43,27 +45,39 @@ def summarise(values: Any) -> MonteCarlo:
 Estimated: TypeAlias = SphereKDE | CircleKDE | NeedletEstimate
 
 
-def _series_of(estimate: Estimated, truth: Distribution) -> Harmonics:
+def _function_of(estimate: Estimated, truth: Distribution) -> Harmonics | Density:
+    """An estimate's series, if it has one."""
     if not isinstance(truth, Distribution):
         raise InputError(f"{shown(truth)} is not a distribution: give the estimate first, and then the truth")
-    holder = estimate_of(estimate).density if isinstance(estimate, KDE) else estimate
-    series = holder.harmonics if isinstance(holder, Series) else getattr(holder, "_series", None)
-    if not isinstance(series, HARMONICS[law_of(truth).dimension]):
-        raise InputError(
-            f"{shown(estimate)} is not an estimate on the {SPACES[law_of(truth).dimension]}: give a fit that is"
-        )
-    return series
+    dimension = law_of(truth).dimension
+    if isinstance(estimate, NeedletEstimate) and dimension == 2:
+        return series_of(estimate)
+    if not isinstance(estimate, KDE) or (fitted := estimate_of(estimate)).smoothing.dimension != dimension:
+        raise InputError(f"{shown(estimate)} is not an estimate on the {SPACES[dimension]}: give a fit that is")
+    return fitted.density if estimate.degree is None else harmonics_of(fitted)
+
+
+def _by_quadrature(density: Density, law: Law) -> float:
+    """The integrated squared error, on a grid that resolves the finer of the two."""
+    rows = max(math.ceil(8 / density.finest), law.series.degree, 32)
+    check_memory("the grid for this narrow kernel", 200 * rows**law.dimension, "use a larger bandwidth")
+    theta, areas = (np.arange(rows) + 0.5) * math.pi / rows, ducc0.sht.get_gridweights("F1", rows)
+    if law.dimension == 1:
+        theta, areas = np.array([math.pi / 2]), np.array([math.tau])
+    grid = theta, 0.0, math.pi / rows, 2 * rows
+    return float(areas @ np.mean((density.on_grid(*grid) - law.series.on_grid(*grid)) ** 2, axis=1))
 
 
 def ise(estimate: Estimated, truth: Distribution) -> float:
-    """The integrated squared error of a fit or a needlet estimate, by Parseval: exact but for rounding.
+    """The integrated squared error of a fit or a needlet estimate, by Parseval, or if uncut by quadrature to 1e-5.
 
     >>> import exactkde as ek
     >>> truth = ek.studies.scenario(3)
     >>> ise(ek.fit(truth.sample(1000, rng=0), s=2), truth) < 0.002
     True
     """
-    series = _series_of(estimate, truth)
+    if not isinstance(series := _function_of(estimate, truth), Harmonics):
+        return _by_quadrature(series, law_of(truth))
     difference = type(series)(series.coefficients - law_of(truth).truncated(series.degree).coefficients, series.degree)
     return float(difference.power().sum() + law_of(truth).series.power()[series.degree + 1 :].sum())
 
@@ -76,10 +90,10 @@ def sup_error(estimate: Estimated, truth: Distribution, step: Number = 0.01) -> 
     >>> sup_error(ek.fit(truth.sample(8000, rng=0), s=1), truth) < 0.06
     True
     """
-    series, step = _series_of(estimate, truth), float(arguments.positive(step, "step"))
+    series, step = _function_of(estimate, truth), float(arguments.positive(step, "step"))
     check_memory("this grid", 100 * min(math.tau / step, 1e100) ** law_of(truth).dimension, "use a larger step")
     around = np.arange(-math.pi, math.pi, step)
-    if not isinstance(series, SphereSeries):
+    if law_of(truth).dimension == 1:
         return float(np.abs(series.at(around[:, None]) - law_of(truth).at(around[:, None])).max())
     theta = np.arange(0, math.pi, step)
     nodes = np.stack(np.meshgrid(theta, around, indexing="ij"), axis=-1).reshape(-1, 2)
@@ -116,10 +130,14 @@ def exact_mise(truth: Distribution, n: int, **options: Unpack[Options]) -> float
     >>> [round(exact_mise(ek.studies.scenario(4), 1000, s=s), 5) for s in (0.5, 1, 2)]
     [0.00751, 0.00202, 0.04414]
     """
-    size, (recipe, h, criterion) = arguments.integer(n, "n", 1), read_options(**options)
+    size, (recipe, h, criterion, _) = arguments.integer(n, "n", 1), read_options(**options)
     if criterion is not None:
         raise InputError("a bandwidth chosen from the data has no closed-form MISE: give s or a bandwidth, or use mise")
-    multipliers = recipe.settle(law_of(truth).dimension, h, size, lambda: mpq(size)).multipliers
+    if isinstance(h, Angles) or recipe.neighbors is not None:
+        raise InputError("a bandwidth for each point has no closed-form MISE: give one bandwidth, or use mise")
+    multipliers = replace(recipe, uncut=False).settle(law_of(truth).dimension, h, size, lambda: mpq(size)).multipliers
+    if multipliers is None:
+        raise LimitError("this kernel is too narrow for a series: use a larger bandwidth")
     degree = max(len(multipliers) - 1, law_of(truth).series.degree)
     g, power = (np.pad(values, (0, degree + 1 - len(values))) for values in (multipliers, law_of(truth).series.power()))
     return float((1 - g) ** 2 @ power + g**2 @ (point_spectrum(law_of(truth).dimension, degree) - power) / size)

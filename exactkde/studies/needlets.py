@@ -33,6 +33,11 @@ class NeedletEstimate:
         return cast(Floats, shaped(self._series.at(where.locations()), shape))
 
 
+def series_of(estimate: NeedletEstimate) -> SphereSeries:
+    """The record behind a needlet estimate."""
+    return estimate._series  # noqa: SLF001
+
+
 def _plateau(t: Floats) -> Floats:
     """A smooth step from 1 on [0, 1/2] to 0 from 1 on: the integral of the bump exp(-1 / (1 - u**2))."""
     u = np.linspace(-1, 1, 4001)

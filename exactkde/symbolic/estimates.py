@@ -16,6 +16,7 @@ from ..geometry.shapes import Disc, Rectangle
 from ..kernels.butterworth import Butterworth
 from ..kernels.kernel import Kernel
 from ..kernels.model import Fitted, Smoothing, model_of
+from ..kernels.powerlaw import PowerLaw
 from ..kernels.vmf import VonMisesFisher
 from .legendre import Expr, antiderivative, normalizer_squared, to_sympy, value
 
@@ -31,7 +32,11 @@ def _vmf(kernel: Kernel, h: Expr, l: int) -> Expr:
     return sympy.besseli(order + l, h**-2) / sympy.besseli(order, h**-2)
 
 
-MULTIPLIERS = {Butterworth: _butterworth, VonMisesFisher: _vmf}
+def _power_law(_kernel: Kernel, h: Expr, l: int) -> Expr:
+    return sympy.exp(-h * l)
+
+
+MULTIPLIERS = {Butterworth: _butterworth, VonMisesFisher: _vmf, PowerLaw: _power_law}
 
 
 def _multipliers(smoothing: Smoothing, points: Observations) -> list[Expr]:
@@ -40,7 +45,7 @@ def _multipliers(smoothing: Smoothing, points: Observations) -> list[Expr]:
         h = to_sympy(points.exact_effective_size()) ** to_sympy(smoothing.bandwidth_exponent)
     else:
         h = to_sympy(smoothing.exact_bandwidth)
-    values = [formula(smoothing.kernel, h, l) for l in range(1, smoothing.degree + 1)]
+    values = [formula(smoothing.kernel, h, l) for l in range(1, smoothing.common_degree("a closed form") + 1)]
     return [sympy.S.One, *(to_sympy(1 - smoothing.background) * each for each in values)]
 
 
@@ -94,7 +99,7 @@ def probability(kde: Fitted, region: Regions[K]) -> Expr:
     1/(2*pi) + 1/4
     """
     points, smoothing = model_of(kde).data, model_of(kde).smoothing
-    terms = len(points) * (smoothing.degree + 1) ** smoothing.dimension
+    terms = len(points) * (smoothing.common_degree("a closed form") + 1) ** smoothing.dimension
     check_limit(
         "the number of terms in the closed form", terms, _MAX_TERMS, "use fewer points, a lower degree or digits="
     )

@@ -1,0 +1,65 @@
+"""Noticing that a bandwidth chosen from the data, or the paper's kernel, serves them badly."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.errors import warn
+from ..core.types import Floats
+from ..densities.density import Density
+from ..geometry.angles import KILOMETRE
+from ..geometry.locations import is_sorted, unit_vectors
+from ..geometry.observations import TOTAL_AREA
+from .estimate import Estimate
+from .selection import BandwidthSelection
+
+_MUCH_NEGATIVE_MASS = -0.05
+
+
+def _negative_mass(density: Density, dimension: int) -> float:
+    """Roughly, from a coarse grid."""
+    rows = int(np.clip(2 / density.finest, 16, 256)) if dimension == 2 else 1
+    count = 2 * rows if dimension == 2 else 2048
+    theta = np.arccos(1 - (2 * np.arange(rows) + 1) / rows)  # equal areas
+    return float(np.minimum(density.on_grid(theta, 0, math.tau / count, count), 0).mean() * TOTAL_AREA[dimension])
+
+
+def _comes_in_bursts(locations: Floats, h: float) -> bool:
+    """Whether a point is within 2 h of the next far more often than of one that comes much later."""
+    vectors = unit_vectors(locations)
+    next_one, later = (
+        np.mean(np.linalg.norm(vectors[lag:] - vectors[:-lag], axis=1) < 2 * h) for lag in (1, len(vectors) // 20)
+    )
+    return bool(next_one > max(4 * later, 0.1)) and not is_sorted(locations)
+
+
+def _complaint(estimate: Estimate) -> str | None:
+    """What is wrong with a fit that chose its own bandwidth for a kernel with side lobes, if anything is."""
+    smoothing, causes = estimate.smoothing, []
+    on_earth = smoothing.dimension == 2 and estimate.count >= 100
+    if on_earth and _comes_in_bursts(estimate.data.take(slice(10**5)).locations(), smoothing.bandwidth):
+        size = smoothing.bandwidth / float(KILOMETRE)
+        causes.append(f"its bandwidth, {size:.3g} km, was set by bursts of points such as aftershocks")
+    if (mass := _negative_mass(estimate.density, smoothing.dimension)) < _MUCH_NEGATIVE_MASS:
+        causes.append(f"its side lobes have a mass of about {mass:.2f}, so probabilities can be negative")
+    return f"the paper's kernel serves these data badly, as {', and '.join(causes)}" if causes else None
+
+
+def reviewed(estimate: Estimate, selection: BandwidthSelection) -> Estimate:
+    """The estimate, after at most one warning about the bandwidth that it chose."""
+    smoothing, h = estimate.smoothing, selection.bandwidth
+    if len(selection.bandwidths) == 1:
+        return estimate
+    if selection.on_bound and h == selection.bandwidths[-1]:
+        warn(f"the bandwidth search ended on its upper bound, {h:.3g}: the data look uniform")
+        return estimate
+    cause = _complaint(estimate) if smoothing.kernel.uses_paper_rule else None
+    if selection.on_bound and smoothing.neighbors is None:
+        cause = f"the bandwidth search ended on its lower bound, {h:.3g}, as the data are tightly clustered"
+    if cause is None:
+        return estimate
+    warn(f'{cause}: use kernel="auto" (--kernel auto), or give a bandwidth')
+    return replace(estimate, advised=True)

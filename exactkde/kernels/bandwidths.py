@@ -1,0 +1,60 @@
+"""Bandwidths as they were given: one for all the points, one for each, or from each point's neighbours."""
+
+from __future__ import annotations
+
+import math
+from typing import cast
+
+import numpy as np
+
+from ..core import arguments
+from ..core.column import Column, to_array, to_column
+from ..core.errors import InputError, warn
+from ..core.exact import ONE, Exact
+from ..core.types import Number, Numbers
+from ..geometry.angles import KILOMETRE, Angles
+from ..geometry.neighbors import neighbor_distances
+from ..geometry.observations import Observations
+
+
+def given_bandwidth(bandwidth: Numbers | None, bandwidth_km: Numbers | None) -> Exact | Angles | None:
+    """The exact h of whichever was given, or one for each point. A kilometre is 1/6371 radian."""
+    if bandwidth is not None and bandwidth_km is not None:
+        raise InputError("bandwidth and bandwidth_km say the same thing: give only one of them")
+    name, value, unit = (
+        ("bandwidth", bandwidth, ONE) if bandwidth_km is None else ("bandwidth_km", bandwidth_km, KILOMETRE)
+    )
+    if value is None:
+        return None
+    h: Exact | Angles
+    if isinstance(value, Column) or to_array(value, name).ndim:
+        h = Angles(to_column(value, name), unit)
+        if not len(h):
+            raise InputError(f"{name} is empty: give one number, or one for each point")
+        if h.values.floats.min() <= 0:
+            row = int(h.values.floats.argmin())
+            raise InputError(f"{name}[{row}] is {h.values.floats[row]:g}, but must be positive: give a number above 0")
+        usual = float(np.median(h.floats()))
+    else:
+        h = arguments.positive(cast(Number, value), name) * unit
+        usual = float(h)
+    if usual > 2 * math.tau and bandwidth_km is None:
+        warn(f"a bandwidth of {usual:g} radians is all but uniform: for km, use bandwidth_km= (--bandwidth-km)")
+    return h
+
+
+def own_bandwidths(data: Observations, floor: Angles | float, neighbors: int | None) -> Angles:
+    """Each point's h: `floor`, or if it is larger the angle to its neighbour of this rank, as a float."""
+    if isinstance(floor, Angles) and len(floor) != len(data):
+        raise InputError(
+            f"there are {len(floor):,} bandwidths for {len(data):,} points: give one number, or one for each point"
+        )
+    if neighbors is None:
+        return cast(Angles, floor)
+    ranks = [min(neighbors, len(data))]
+    if np.isinf(distances := neighbor_distances(data.locations(), data.weights, ranks)[0]).any():
+        raise InputError(
+            f"neighbors is {neighbors:,}, but the points are at fewer than {neighbors + 1:,} distinct places: use "
+            "fewer neighbors, or give only a bandwidth"
+        )
+    return Angles(Column(np.maximum(distances, floor.floats() if isinstance(floor, Angles) else floor)), ONE)
