@@ -11,7 +11,8 @@ import subprocess
 import sys
 import warnings
 
-import certified  # noqa: F401 (each registers its benchmarks)
+import catalogues  # noqa: F401 (each registers its benchmarks)
+import certified  # noqa: F401
 import fast  # noqa: F401
 import scale  # noqa: F401
 import skill  # noqa: F401

@@ -45,7 +45,7 @@ def save_figure(draw: Any, path: str) -> None:
 @click.option(
     "--hdr", multiple=True, metavar="LEVEL", help="Highest-density regions to mark (default 0.5 and 0.9), or none."
 )
-@click.option("--points/--no-points", default=True, help="Draw the data.")
+@click.option("--points/--no-points", default=None, help="Draw the data (default: unless they would hide the map).")
 @click.option("--sky", is_flag=True, help="Reverse longitude, and leave out the coastlines.")
 @click.option("--labels", type=click.Choice(list(DIALS)), help="Labels round the circle.")
 @click.option("--title", metavar="TEXT")
@@ -80,8 +80,9 @@ def map_(file: str, **options: Any) -> None:
         from ..plotting.plot import plot
 
         looks = {name: options[name] for name in ("projection", "center", "log", "points", "sky", "labels", "title")}
-        levels: Any = None if options["hdr"] == ("none",) else options["hdr"] or (0.5, 0.9)
-        save_figure(lambda: plot(kde, regions=regions, box=box, hdr=levels, **looks), path)
+        if options["hdr"]:
+            looks["hdr"] = None if options["hdr"] == ("none",) else options["hdr"]
+        save_figure(lambda: plot(kde, regions=regions, box=box, **looks), path)
     else:
         if regions or (box is not None and not isinstance(kde, SphereKDE)):
             raise InputError("an export covers the whole space, or a box on the sphere: drop the other regions")

@@ -101,9 +101,10 @@ def _coordinates(first: float, step: float, count: int, cells: bool) -> Floats:
 def _evaluate(estimate: Estimate, cells: bool, theta: Floats, first: float, width: float, count: int) -> Floats:
     density = estimate.density
     values = (density.in_cells if cells else density.on_grid)(theta, first, width, count)
-    row, column = np.unravel_index(values.argmin(), values.shape)
-    faintest = np.array([[theta[row], (first + column * width) % math.tau]])[:, -estimate.smoothing.dimension :]
-    estimate.warn_if_cut(faintest)
+    if cells:  # a forecast takes their logarithms, where nodes are only drawn or summed
+        row, column = np.unravel_index(values.argmin(), values.shape)
+        faintest = np.array([[theta[row], (first + column * width) % math.tau]])
+        estimate.warn_if_cut(faintest[:, -estimate.smoothing.dimension :])
     return values
 
 

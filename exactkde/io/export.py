@@ -104,7 +104,8 @@ def _write_forecast(grid: Grid, path: Path, bins: tuple[Floats, Floats], depth: 
     if count := int(np.sum(grid.values * rates.min() <= 0)):
         raise InputError(
             f"{count:,} of {grid.values.size:,} cells have a rate that is not positive, and one event there "
-            'would sink the forecast: fit with kernel="auto" (--kernel auto), or with kernel="vmf" and a background'
+            'would sink the forecast: fit with kernel="auto" (--kernel auto), or kernel="vmf", background=0.01 '
+            "(--kernel vmf --background 0.01)"
         )
 
     def sides(centres: Floats) -> list[str]:

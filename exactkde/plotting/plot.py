@@ -23,8 +23,8 @@ from ..geometry.scales import DIALS
 from ..geometry.shapes import Box
 from . import style
 from .circle import draw_circle
-from .projections import EqualEarth, Globe
-from .sphere import draw_map
+from .projections import EqualEarth, Globe, Regional
+from .sphere import draw_map, regional_box
 
 
 def plot(
@@ -33,8 +33,8 @@ def plot(
     *,
     projection: Literal["equal-area", "globe", "polar", "unrolled"] | None = None,
     regions: Regions[K] | None = None,
-    hdr: float | Sequence[float] | None = (0.5, 0.9),
-    points: bool = True,
+    hdr: float | Sequence[float] | None = style.LEVELS,
+    points: bool | None = None,
     log: bool | None = None,
     center: Pair | None = None,
     box: Box | None = None,
@@ -50,18 +50,20 @@ def plot(
     ax
         Axes to draw on. By default a new figure is made.
     projection
-        On the sphere "equal-area" (Equal Earth, the default) or "globe". On the circle "polar" (the
+        On the sphere "equal-area" (the default: Equal Earth, or Lambert's for a region) or "globe".
+        On the circle "polar" (the
         default) or "unrolled".
     regions
         A region, a list or a dict to outline. Up to 12 names are drawn.
     hdr
-        Levels of the highest-density regions to mark, or None.
+        Levels of the highest-density regions to mark, or None. A sharp map leaves the default ones out.
     points
-        Whether to draw the data, thinned to 30,000.
+        Whether to draw the data, thinned to 30,000. By default they are drawn, unless they would hide a sharp map.
     log
         A logarithmic scale. By default a map has one if its density is sharply peaked.
     center, box
-        The (lat, lon) in the middle of a map, and a `Box` to zoom to. By default the map is centred on
+        The (lat, lon) in the middle of a map, and a `Box` to zoom to. By default regional data are framed on
+        their region, and other maps are centred on
         Greenwich, unless much of the mass lies near the date line.
     sky, coastlines
         `sky` reverses longitude, as astronomers do, and by default leaves the coastlines out.
@@ -84,7 +86,7 @@ def plot(
     shared: dict[str, Any] = {
         "regions": style.named_regions(regions, estimate.smoothing.dimension),
         "levels": [arguments.share(level, "hdr") for level in np.atleast_1d([] if hdr is None else hdr)],
-        "points": points and estimate.kept is not None,
+        "points": estimate.kept is not None and points,
     }
     if isinstance(kde, CircleKDE):
         if sky or center is not None or box is not None:
@@ -93,16 +95,22 @@ def plot(
         polar = arguments.choice(projection or "polar", "projection", ("polar", "unrolled")) == "polar"
         ax = ax or (style.new_axes((6, 6.2), projection="polar") if polar else style.new_axes((8, 3.8)))
         canvas = _canvas(ax, ("polar" if polar else "rectilinear") if projection else ax.name)
+        shared["points"] = shared["points"] is None or shared["points"]
         draw_circle(canvas, kde, dial=dial, log=bool(log), **shared)
     else:
         if labels is not None or not isinstance(box, Box | None):
             raise InputError("a map takes no labels, and its box must be a Box: drop or correct them")
         globe = arguments.choice(projection or "equal-area", "projection", ("equal-area", "globe")) == "globe"
+        if not (globe or sky or estimate.kept is None) and center is None and box is None:
+            box = regional_box(estimate.data, kde.bandwidths)
+        if hdr is style.LEVELS:
+            shared["levels"] = None
         theta, lon = _center(
             estimate.density, (0, 0) if sky and center is None and box is None and not globe else center, box, globe
         )
         ax = ax or style.new_axes((7.2, 6.4) if globe or box is not None else (10, 5.2))
-        view = Globe(theta, lon) if globe else EqualEarth(lon)
+        small = box is not None and center is None and max(np.ptp(box.lat), np.ptp(box.lon)) <= 120
+        view = Globe(theta, lon) if globe else Regional(theta, lon) if small else EqualEarth(lon)
         coastlines = not sky if coastlines is None else coastlines
         draw_map(_canvas(ax, "rectilinear"), kde, view, log=log, sky=sky, coastlines=coastlines, box=box, **shared)
     style.set_title(ax, kde, title, on_earth=isinstance(kde, SphereKDE) and not sky)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 from numpy.polynomial import Polynomial
@@ -68,3 +69,21 @@ class Globe:
     def outline(self) -> Floats:
         """The rim."""
         return unit_vectors(np.linspace(0, math.tau, 361)[:, None])
+
+
+@dataclass(frozen=True)
+class Regional(Globe):
+    """Lambert's azimuthal equal-area projection, which keeps the shapes of a region round its centre."""
+
+    def forward(self, locations: Floats) -> Floats:
+        """Rows of (x, y)."""
+        seen = unit_vectors(locations) @ self.axes().T
+        return np.where(seen[:, 2:] >= -0.5, seen[:, :2] * np.sqrt(2 / np.maximum(1 + seen[:, 2:], 0.5)), np.nan)
+
+    def inverse(self, xy: Floats) -> Floats:
+        """Rows of (colatitude, longitude)."""
+        squares = np.minimum(np.sum(xy**2, axis=1, keepdims=True), 4)
+        return locations_of(np.hstack([xy * np.sqrt(1 - squares / 4), 1 - squares / 2]) @ self.axes())
+
+
+Projection: TypeAlias = EqualEarth | Globe

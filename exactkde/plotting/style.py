@@ -15,6 +15,7 @@ from ..io.output import printable
 INK, FAINT, ACCENT, REGION, NEGATIVE = "#22262b", "#8b939c", "#c2410c", "#0f766e", "#c9dcee"
 CONTOUR = "#4a1d6e"
 LABEL_BACK = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
+LEVELS = (0.5, 0.9)
 MOST_POINTS, MOST_NAMES = 30_000, 12
 
 
@@ -36,9 +37,18 @@ def named_regions(regions: Any, dimension: int) -> list[tuple[str, Region]]:
 
 def set_title(ax: Any, kde: KDE[Any], title: str | None, on_earth: bool) -> None:
     """The user's title, or one that describes the fit."""
-    kernel = estimate_of(kde).smoothing.kernel.title.format(r=kde.r)
+    smoothing = estimate_of(kde).smoothing
     h = f"{float(f'{kde.bandwidth_km:.3g}'):g} km" if on_earth else f"{kde.bandwidth:.3g} rad"
-    described = f"{kde.n:,} points, {kernel}, h = {h}, degree {kde.degree:,}"
+    if (rank := kde.neighbors) is not None:
+        ending = "th" if 10 < rank % 100 < 14 else {1: "st", 2: "nd", 3: "rd"}.get(rank % 10, "th")
+        h = f"distance to the {f'{rank}{ending} ' * (rank > 1)}nearest neighbour, at least {h}"
+    elif smoothing.own is not None:
+        h = f"each point's own, from {h}"
+    described = f"{kde.n:,} points, {smoothing.kernel.title.format(r=kde.r)}, h = {h}"
+    described += "" if kde.degree is None else f", degree {kde.degree:,}"
+    described += f", background {kde.background:g}" if kde.background else ""
+    if len(described) > 65 and ax.figure.get_figwidth() < 9:
+        described = described.replace(", h = ", "\nh = ")
     ax.set_title(described if title is None else printable(title), parse_math=False, usetex=False, fontsize=11, pad=8)
 
 

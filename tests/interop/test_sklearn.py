@@ -32,3 +32,19 @@ def test_scores_are_the_fits_log_densities_in_either_unit():
 def test_weights_and_samples_on_the_circle():
     model = ek.KernelDensity(bandwidth=0.05).fit([[1.0], [-2.0]], sample_weight=[1, 0])
     assert model.sample(50, random_state=0) == pytest.approx(np.ones((50, 1)), abs=0.3)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"kernel": "auto"},
+        {"kernel": "powerlaw", "neighbors": 2, "bandwidth": 0.01},
+        {"kernel": "vmf", "bandwidth": 0.1, "degree": "uncut"},
+    ],
+)
+def test_uncut_fits(options):
+    points = ek.studies.scenario(5).sample(200, rng=0)
+    rows = np.c_[points.lat, points.lon] if isinstance(points, ek.SpherePoints) else points.degrees[:, None]
+    model = ek.KernelDensity(unit="degrees", **options).fit(rows)
+    np.testing.assert_allclose(model.score_samples(rows), ek.fit(points, **options).logpdf(points), rtol=0, atol=1e-9)
+    assert model.kde_.degree is None and model.sample(3, 0).shape == (3, rows.shape[1])

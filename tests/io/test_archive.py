@@ -67,7 +67,7 @@ def test_bad_files_get_clear_errors():
         (whole[:9000] + b"12345678" + whole[9008:], "damaged"),
         (b"", "not a saved"),
         (b"lat,lon\n1,2\n", "not a saved"),
-        (rewritten(version=2), "upgrade"),
+        (rewritten(version=3), "upgrade"),
         (rewritten(format="other"), "not a saved"),
         (rewritten(degree=10**9), "damaged"),
         (rewritten(n=6), "damaged"),
@@ -98,3 +98,35 @@ def test_a_write_keeps_links_and_permissions(tmp_path):
     assert (tmp_path / "real").read_text() == "new" and (tmp_path / "real").stat().st_mode & 0o777 == 0o600
     with pytest.raises(ek.InputError, match="cannot write"), atomic(tmp_path / "no" / "folder"):
         pass
+
+
+UNCUT = {
+    "power law": {"kernel": "powerlaw", "bandwidth_km": "2.5"},
+    "own": {"kernel": "vmf", "bandwidth_km": ["80.1", 180, 0.1], "background": "0.01"},
+    "neighbors": {"kernel": "powerlaw", "neighbors": 1, "bandwidth_km": 500},
+    "own, cut": {"kernel": "vmf", "bandwidth": [0.5, 0.6, 0.7], "degree": 30},
+    "power law, cut": {"kernel": "powerlaw", "s": 1, "degree": 60},
+}
+THREE = ek.SpherePoints(lat=["35.8", "38.4", "34.5"], lon=["140", "136.1", "145.2"], weights=[1, 2, "0.5"])
+
+
+def version_of(path):
+    return json.loads(zipfile.ZipFile(path).read("exactkde.json"))["version"]
+
+
+@pytest.mark.parametrize("name", UNCUT)
+def test_what_version_1_cannot_hold_is_version_2(name, tmp_path):
+    kde = ek.fit(THREE, **UNCUT[name])
+    ek.save(kde, path := tmp_path / "fit.ekde")
+    again = ek.load(path)
+    assert version_of(path) == 2 and repr(again) == repr(kde)
+    assert (again.bandwidths == kde.bandwidths).all() and (again.pdf(THREE) == kde.pdf(THREE)).all()
+    ek.save(ek.fit(THREE, kernel="vmf", bandwidth=0.5), path)
+    assert version_of(path) == 1
+
+
+def test_the_version_2_fixture():
+    kde = ek.load(DATA / "version2_own.ekde")
+    box = ek.Box(lat=("32.7", "37.7"), lon=("135.7", "144.7"))
+    assert kde.kernel == "powerlaw" and kde.degree is None
+    assert kde.probability(box) == pytest.approx(0.26361330317234116742664409460552, rel=1e-9, abs=0)

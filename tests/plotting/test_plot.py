@@ -6,7 +6,7 @@ from matplotlib import pyplot
 from support import quiet
 
 import exactkde as ek
-from exactkde.plotting.projections import EqualEarth, Globe
+from exactkde.plotting.projections import EqualEarth, Globe, Regional
 
 KDE = ek.fit(ek.SpherePoints(lat=[30], lon=[100]), bandwidth=0.2)
 RAIN = ek.fit(ek.datasets.seattle_rain())
@@ -82,3 +82,21 @@ def test_a_uniform_density_and_a_fit_without_points():
     assert ek.plot(ek.fit([KDE.points], bandwidth=1, degree=0)).images
     with pytest.raises(ek.InputError, match="selection"):
         ek.plot(KDE.selection)
+
+
+def test_a_region_across_the_date_line_is_framed_and_keeps_a_peak_far_below_a_pixel():
+    rng = np.random.default_rng(0)
+    points = ek.SpherePoints(lat=rng.uniform(-45, -35, 200), lon=(rng.uniform(172, 184, 200) + 180) % 360 - 180)
+    ax = ek.plot(ek.fit(points, kernel="vmf", bandwidth_km=0.05))
+    (left, right), values = ax.get_xlim(), ax.images[0].get_array()
+    assert 0.15 < right - left < 0.3 and "h = 0.05 km" in ax.get_title()
+    pixel = (ax.images[0].get_extent()[1] - ax.images[0].get_extent()[0]) / values.shape[1]
+    assert (values - values.min()).sum() * pixel**2 == pytest.approx(1, rel=0.05)
+
+
+def test_the_regional_projection_has_equal_areas_and_inverts():
+    projection, step = Regional(0.8, 3.1), 1e-6
+    locations = np.array([[0.5, 3.5], [0.5 + step, 3.5], [0.5, 3.5 + step]])
+    here, south, east = xy = projection.forward(locations)
+    assert abs(np.linalg.det([south - here, east - here])) == pytest.approx(np.sin(0.5) * step**2, rel=1e-4)
+    np.testing.assert_allclose(projection.inverse(xy), locations, rtol=0, atol=1e-13)

@@ -1,0 +1,92 @@
+"""The density on a map: its colours, its negative areas and its contours."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import LinearSegmentedColormap, ListedColormap, LogNorm, Normalize
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, Polygon
+
+from ..core.types import Floats
+from ..densities.density import Density
+from . import style
+from .projections import Projection
+
+_PIXELS = 1500
+_LOG_RANGE, _WIDEST_LOG_RANGE = 2000, 1e5
+_WARM = ["#fffefa", "#fff3c4", "#fed976", "#fd9a44", "#ef4e2e"]
+# Under points and contours it is never dark, so that they show. A sharp map has neither, and needs the longer range.
+_LIGHT = LinearSegmentedColormap.from_list("density", _WARM)
+_FULL = LinearSegmentedColormap.from_list("sharp density", [*_WARM, "#b5123e", "#5b0f5e", "#1b0c41"])
+
+
+def is_sharp(density: Density, frame: Floats) -> bool:
+    """Whether the finest detail is no larger than the dot that marks a point, which would then hide it."""
+    return bool(density.finest < 3 * np.ptp(frame, axis=0).max() / _PIXELS)
+
+
+def _cell_means(density: Density, locations: Floats, pixel: float) -> Floats:
+    """The mean density in cells of a pixel's size, interpolated to the locations. No narrow peak falls between them."""
+    from scipy.ndimage import map_coordinates
+
+    step = math.pi / math.ceil(math.pi / pixel)
+    middle = locations[len(locations) // 2, 1]
+    places = np.stack([locations[:, 0], (locations[:, 1] - middle + math.pi) % math.tau - math.pi]) / step - 0.5
+    firsts, lasts = np.floor(places.min(axis=1)), np.ceil(places.max(axis=1))
+    rows = np.arange(max(firsts[0], 0), min(lasts[0] + 1, round(math.pi / step)))
+    if len(rows) * (count := int(lasts[1] - firsts[1]) + 1) > 4 * _PIXELS**2:  # round a pole, cells are slivers
+        return density.at(locations)
+    theta = (rows + 0.5) * step
+    masses = density.in_cells(theta, middle + (firsts[1] + 0.5) * step, step, count)
+    means = masses / (2 * step * math.sin(step / 2) * np.sin(theta)[:, None])
+    return np.asarray(map_coordinates(means, places - [[rows[0]], [firsts[1]]], order=1, mode="nearest"))
+
+
+def _log_scale(values: Floats) -> tuple[float, float]:
+    """From the faintest level that still holds mass of any note, to the peak."""
+    ranked = np.sort(values[values > 0])
+    faint = ranked[np.searchsorted(np.cumsum(ranked), 0.01 * ranked.sum())]
+    return max(values.min(), np.clip(faint, ranked[-1] / _WIDEST_LOG_RANGE, ranked[-1] / _LOG_RANGE)) * 0.999, ranked[
+        -1
+    ]
+
+
+def draw_field(
+    ax: Any, density: Density, projection: Projection, frame: Floats, log: bool | None, thresholds: dict[float, float]
+) -> list[Any]:
+    """Returns the legend's entries. `thresholds` are the densities to outline, by the share of the mass above each."""
+    (left, bottom), (right, top) = frame.min(axis=0), frame.max(axis=0)
+    pixel = max(right - left, top - bottom) / _PIXELS
+    x, y = np.arange(left, right + pixel, pixel), np.arange(bottom, top + pixel, pixel)
+    locations = projection.inverse(np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2))
+    values = _cell_means(density, locations, pixel) if density.finest < 10 * pixel else density.at(locations)
+    values = values.reshape(len(y), len(x))
+    peak, negative = max(values.max(), 1e-300), values < -style.rounding_level(values)
+    if log is None:
+        log = peak > 15 * np.abs(values).mean()
+    norm = LogNorm(*_log_scale(values)) if log and values.max() > 0 else Normalize(0, peak)
+    where = {"extent": (x[0] - pixel / 2, x[-1] + pixel / 2, y[0] - pixel / 2, y[-1] + pixel / 2), "origin": "lower"}
+    colours, lowest = _FULL if is_sharp(density, frame) else _LIGHT, norm.vmin or 0
+    artists = [ax.imshow(np.maximum(values, lowest), cmap=colours, norm=norm, **where)]
+    bar = ax.inset_axes([1.03, 0.12, 0.018 * (y.size / x.size + 0.5), 0.76])
+    extend = "min" if log and values.min() < lowest else "neither"
+    ax.figure.colorbar(artists[0], cax=bar, label="density per steradian", extend=extend)
+    entries: list[Any] = []
+    if negative.any():
+        blue = ListedColormap([style.NEGATIVE])
+        artists.append(ax.imshow(np.ma.masked_array(values, ~negative), cmap=blue, interpolation="nearest", **where))
+        entries.append(Patch(color=style.NEGATIVE, label="negative density"))
+    for (level, threshold), dash in zip(sorted(thresholds.items()), itertools.cycle(["solid", "dashed", "dotted"])):
+        if values.min() < threshold < peak:
+            look = {"colors": style.CONTOUR, "linewidths": 0.45, "linestyles": dash}
+            artists.append(ax.contour(x, y, values, [threshold], zorder=4, **look))
+            label = f"densest {100 * level:g}% of the mass"
+            entries.append(Line2D([], [], color=style.CONTOUR, lw=0.9, ls=dash, label=label))
+    edge = ax.add_patch(Polygon(frame, fill=False, edgecolor=style.INK, linewidth=0.7, zorder=7, clip_on=False))
+    for artist in artists:
+        artist.set_clip_path(edge)
+    return entries
