@@ -9,6 +9,7 @@ A failure, or an exception, prints the case as Python and makes the exit status 
 from __future__ import annotations
 
 import argparse
+import math
 import warnings
 from collections import Counter
 from collections.abc import Iterator
@@ -77,9 +78,29 @@ class Cases(Random):
         high = self.pick(20, 45) if sphere else self.pick(100, 400)
         degree = high if digits < 300 and self.random() < 0.05 else self.randint(0, 9 if sphere else 30)
         width = self.pick({"s": self.pick("0.05", 1, 2.5)}, {"bandwidth": self.pick(0.3, "0.004", "pi/20", "0.08", 3)})
-        kernel = self.pick({}, {"r": self.pick(1, 3, 5, 7, 8, 31)}, {"kernel": "vmf"})
+        kernel = self.pick({}, {"r": self.pick(1, 3, 5, 7, 8, 31)}, {"kernel": "vmf"}, {"kernel": "powerlaw"})
         options = {**width, **kernel, "degree": degree, "background": self.pick(0, 0, "0.01", 0.5)}
         return f"ek.fit({self.points(sphere)}, **{options})"
+
+    def uncut_fit(self, sphere: bool) -> str:
+        points = self.points(sphere)
+        widths = [self.pick(0.3, "0.004", "pi/20", "0.08", 3, "1e-3") for _ in range(len(eval(points)))]
+        width = self.pick({"s": 1}, {"bandwidth": widths[0]}, {"bandwidth": widths})
+        options = {**width, "kernel": self.pick("vmf", "powerlaw"), "background": self.pick(0, 0, "0.01")}
+        return f'ek.fit({points}, degree="uncut", **{options})'
+
+    def polygon(self) -> str:
+        """Round a centre, so that a great-circle ring never crosses itself. A flat one may, and may have a hole."""
+        lon, lat, size = self.pick(0, 179, -170.5), self.pick(0, 60, -75), self.pick(14, 1, 1e-6)
+        bearings = sorted(self.uniform(quarter, quarter + 1) * math.pi / 2 for quarter in range(4))
+        ring = [(f"{lon + size * math.cos(b):.12f}", f"{lat + size * math.sin(b):.12f}") for b in bearings]
+        tangle = [(self.uniform(100, 260), self.pick(90, self.uniform(-90, 90))) for _ in range(5)]
+        polar = [(x, self.uniform(-80, -30)) for x in (-170, -60, 50, 160)]
+        return self.pick(
+            f"ek.Polygon({ring[:: self.pick(1, -1)]}, edges={self.pick('straight', 'great-circle')!r})",
+            f"ek.Polygon({polar}, {self.pick('wrap=True', 'edges=' + repr('great-circle'))})",
+            f"ek.Polygon({ {'type': 'MultiPolygon', 'coordinates': [[tangle, ring], [ring[:3]]]} })",
+        )
 
     def arc(self) -> str:
         return self.pick(
@@ -93,6 +114,8 @@ class Cases(Random):
             theta = self.pick(self.ends(0, 3), (0, "1e-30"), ("pi-1e-20", "pi"), ("pi/3", "pi/2"), (0, "pi"))
             by_degrees = f"ek.Box(lat={self.ends(-90, 90)}, lon={self.longitudes()})"
             return self.pick(by_degrees, by_degrees, f"ek.Box.from_angles(theta={theta}, phi={self.turn()})")
+        if kind == "polygon":
+            return self.polygon()
         if kind == "cap":
             size = self.pick(f"radius={self.number(0, 180)!r}", f"km={self.number(0, 20000)!r}")
             return f"ek.Cap(lat={self.number(-90, 90)!r}, lon={self.number(-180, 180)!r}, {size})"
@@ -120,15 +143,18 @@ class Cases(Random):
             kind = self.pick("legendre", "assoc_legendre", "assoc_legendre_integral", "incomplete_beta", "sph_harm")
             given = self.special(kind, digits)
             return kind, digits, f"ek.special.{kind}({given}", f"ek.expansion.{kind}({given}"
-        kind = self.pick("box", "box", "cap", "sphere pdf", "arc", "union", "circle pdf")
-        fit = self.fit(kind in ("box", "cap", "sphere pdf"), digits)
+        kind = self.pick("box", "box", "cap", "polygon", "sphere pdf", "arc", "union", "circle pdf")
+        sphere, uncut = kind in ("box", "cap", "polygon", "sphere pdf"), self.random() < 0.3
+        if uncut or kind == "polygon":  # quadratures in mpmath are slow
+            digits = min(digits, 30)
+        fit = self.uncut_fit(sphere) if uncut else self.fit(sphere, 1000 if kind == "polygon" else digits)
         if kind == "sphere pdf":
             name, given = "pdf", f"lat={self.number(-90, 90)!r}, lon={self.number(-180, 180)!r}"
         elif kind == "circle pdf":
             name, given = "pdf", self.pick(f"degrees={self.number(0, 360)!r}", f"radians={self.radians()!r}")
         else:
             name, given = "probability", self.pick("", "", "~") + self.region(kind)
-        return kind, digits, f"{fit}.{name}({given}", f"ek.expansion.{name}({fit}, {given}"
+        return "uncut " * uncut + kind, digits, f"{fit}.{name}({given}", f"ek.expansion.{name}({fit}, {given}"
 
 
 def exact(number: Any) -> Fraction:

@@ -74,11 +74,21 @@ def phase(angle: Exact) -> Any:
     return acb(cos, sin) * acb(more_cos, more_sin)
 
 
-def phases(angle: Exact, count: int) -> list[Any]:
-    """exp(i k angle) for k below `count`. Each is one product, as repeated products widen a complex ball."""
+def _by_blocks(power: Callable[[int], Any], count: int) -> list[Any]:
+    """Each is one product, as repeated products widen a complex ball."""
     block = math.isqrt(count) + 1
-    small = [phase(angle * k) for k in range(block)]
-    return [big * other for k in range(0, count, block) for big in [phase(angle * k)] for other in small][:count]
+    small = list(map(power, range(block)))
+    return [big * other for big in map(power, range(0, count, block)) for other in small][:count]
+
+
+def phases(angle: Exact, count: int) -> list[Any]:
+    """exp(i k angle) for k below `count`."""
+    return _by_blocks(lambda k: phase(angle * k), count)
+
+
+def ball_phases(angle: Ball, count: int) -> list[Any]:
+    """`phases`, for an angle that is a ball."""
+    return _by_blocks(lambda k: acb(0, angle * k).exp(), count)
 
 
 def direction(point: Polar | Vector) -> tuple[Any, Any]:
@@ -88,6 +98,17 @@ def direction(point: Polar | Vector) -> tuple[Any, Any]:
     x, y, z = map(to_ball, point)
     across = (x * x + y * y).sqrt()
     return acb(z, across) / (across * across + z * z).sqrt(), acb(x, y) / across if point.x or point.y else acb(1)
+
+
+def longitude(x: Ball, y: Ball) -> Ball:
+    """The angle of (x, y), on a branch that does not cut through these balls."""
+    return arb.atan2(y, x) if x.mid() >= 0 else arb.pi() + arb.atan2(-y, -x)
+
+
+def polar_angles(point: Polar | Vector) -> tuple[Ball, Ball]:
+    """The colatitude and a longitude of a point on the sphere."""
+    theta, phi = direction(point)
+    return arb.pi() / 2 - arb.atan2(theta.real, theta.imag), longitude(phi.real, phi.imag)
 
 
 def bits_below_one(number: Exact) -> int:
@@ -111,6 +132,39 @@ def enclosure(ball: Ball, digits: int, bits: int) -> Certified:
     return Certified(floor(mid, mid_exponent), floor(rad, rad_exponent) + 2, exponent, digits, bits)
 
 
+def refine_all(compute: Callable[[int, list[int]], list[Ball]], count: int, digits: int, bits: int) -> list[Certified]:
+    """`refine` for values that are cheaper together. `compute` gets the bits, and the rows that are still unproved."""
+    needed, cap = digit_bits(digits) + _SPARE_BITS, min(4 * bits + 2048, _MAX_BITS)
+    results: dict[int, Certified] = {}
+    while rows := [row for row in range(count) if row not in results]:
+        more, worst = 0, None
+        for row, ball in zip(rows, compute(bits, rows), strict=True):
+            value = enclosure(ball, digits, bits) if ball.is_finite() else None
+            if value is not None and proved_bits(value) >= needed:
+                results[row] = value
+            elif (missing := _missing_bits(value, needed, bits)) > more:
+                more, worst = missing, value
+        if more and bits >= cap:
+            raise _unproved(worst, digits, bits)
+        bits = min(bits + more, cap)
+    return [results[row] for row in range(count)]
+
+
+def _missing_bits(value: Certified | None, needed: int, bits: int) -> int:
+    """How many more to try: as many again, if nothing at all was proved."""
+    return bits if value is None or proved_bits(value) <= 0 else needed - int(proved_bits(value)) + 32
+
+
+def _unproved(best: Certified | None, digits: int, bits: int) -> PrecisionError:
+    if best is not None:
+        best = replace(best, digits=max(int((proved_bits(best) - _SPARE_BITS) * math.log10(2)), 0))
+    return PrecisionError(
+        f"{digits} digits were not proved at the cap of {bits:,} bits, and the value may be exactly zero: "
+        f"use the best enclosure, {best}, which is this error's .best",
+        best,
+    )
+
+
 def refine(
     compute: Callable[[int], Ball], digits: int, bits: int, is_zero: Callable[[], bool] | None = None, cap: int = 0
 ) -> Certified:
@@ -125,19 +179,11 @@ def refine(
             best = enclosure(ball, digits, bits)
             if proved_bits(best) >= needed:
                 return best
-            if proved_bits(best) > 0:
-                more = needed - int(proved_bits(best)) + 32
+            more = _missing_bits(best, needed, bits)
         if is_zero is not None and ball.contains(0):
             if is_zero():
                 return Certified(0, 0, 0, digits, bits)
             is_zero = None
         if bits >= cap:
-            break
+            raise _unproved(best, digits, bits)
         bits = min(bits + more, cap)
-    if best is not None:
-        best = replace(best, digits=max(int((proved_bits(best) - _SPARE_BITS) * math.log10(2)), 0))
-    raise PrecisionError(
-        f"{digits} digits were not proved at the cap of {bits:,} bits, and the value may be exactly zero: "
-        f"use the best enclosure, {best}, which is this error's .best",
-        best,
-    )

@@ -3,19 +3,29 @@
 from __future__ import annotations
 
 import math
+import threading
+from collections.abc import Callable, Sequence
 from functools import partial
 from operator import mul
 from typing import Any
 
 from flint import acb, arb
 
+from ..core.enclosure import Certified
 from ..core.exact import Exact
+from ..core.limits import check_memory
+from ..core.plan import Job, plan
+from ..core.progress import track
 from ..core.types import Ball
 from ..geometry.angles import Span
-from .balls import phase, phases, to_ball, working_precision
-from .moments import CertifiedSeries, weighted_sums
+from ..geometry.observations import Observations
+from ..geometry.region import Terms
+from ..kernels.model import Smoothing
+from .balls import phase, phases, refine_all, to_ball, working_precision
+from .moments import weighted_sums
 from .products import Wave, fixed_parts, unit_wave, weighted_wave
-from .symbol import multipliers
+from .prover import Prover
+from .symbol import multipliers, series_degree
 
 
 def _waves(block: int, angles: list[Exact], weights: list[Ball], bits: int) -> list[tuple[Wave, Wave]]:
@@ -26,10 +36,22 @@ def _waves(block: int, angles: list[Exact], weights: list[Ball], bits: int) -> l
     return [(unit_wave([phase(angle * -block) for angle in angles], block, bits), small)]
 
 
-class CertifiedCircle(CertifiedSeries):
-    """The coefficients are a_0 to a_N, where f is the real part of the sum of a_l exp(i l theta)."""
+class CertifiedCircle(Prover):
+    """The coefficients are a_0 to a_N, where f is the real part of the sum of a_l exp(i l theta).
+
+    They are computed once, and again only for a higher precision.
+    """
+
+    def __init__(self, points: Observations, smoothing: Smoothing) -> None:
+        super().__init__(points, smoothing)
+        self.degree, self._lock = series_degree(smoothing), threading.Lock()
+        self._bits, self._coefficients = 0, list[Any]()
 
     def _compute_coefficients(self, bits: int, executor: Any) -> list[Any]:
+        # Measured: balls and integers in Python lists, and the limb products beside them.
+        check_memory(
+            f"certifying at degree {self.degree:,}", (self.degree + 1) * (500 + 2 * bits), "lower it, or the digits"
+        )
         block = math.isqrt(self.degree) + 1
         (table,), error, unit = weighted_sums(partial(_waves, block), self.points, block, bits, executor)
         real = (table[:block, :block] - table[block:, block:]).ravel()
@@ -43,13 +65,29 @@ class CertifiedCircle(CertifiedSeries):
             coefficients[0] = acb(1 / (2 * arb.pi()))
         return coefficients
 
-    def _density(self, coefficients: list[Any], location: Exact) -> Ball:
-        terms = zip(coefficients, phases(location, self.degree + 1), strict=True)
-        return sum((coefficient * turn).real for coefficient, turn in terms)
+    def _sums(self, count: int, waves: Callable[[int], Terms], job: Job) -> list[Certified]:
+        """For each row, a constant plus or minus the real parts of the coefficients times some lists of balls."""
 
-    def _integral(self, coefficients: list[Any], shape: Span) -> Ball:
-        terms = zip(coefficients, arc_integrals(shape, self.degree + 1), strict=True)
-        return sum((coefficient * integral).real for coefficient, integral in terms)
+        def compute(bits: int, rows: list[int]) -> list[Ball]:
+            with self._lock:
+                if bits > self._bits and any(waves(row).shapes for row in rows):
+                    self._coefficients, self._bits = self._compute_coefficients(bits, job.executor), bits
+                coefficients, results = self._coefficients, []
+            for row in track(rows, "Certifying"):
+                with working_precision(bits):
+                    constant, sign, makers = waves(row)
+                    terms = (value.real for make in makers for value in map(mul, coefficients, make(self.degree + 1)))
+                    results.append(constant + sign * sum(terms, arb(0)))
+            return results
+
+        return refine_all(compute, count, job.digits, plan(self.degree, job.digits, space="circle").bits)
+
+    def densities(self, locations: Sequence[Exact], job: Job) -> list[Certified]:
+        return self._sums(len(locations), lambda row: Terms(0, 1, (partial(phases, locations[row]),)), job)
+
+    def probabilities(self, regions: Sequence[Terms], job: Job) -> list[Certified]:
+        waves = [each._replace(shapes=tuple(partial(arc_integrals, span) for span in each.shapes)) for each in regions]
+        return self._sums(len(regions), waves.__getitem__, job)
 
 
 def arc_integrals(span: Span, count: int) -> list[Any]:

@@ -1,167 +1,244 @@
-"""Certified densities and probabilities on the sphere.
+"""Certified densities and probabilities of a series on the sphere.
 
-P_l^m(cos theta) is a cosine polynomial in theta for even m and a sine polynomial for odd m. So the data
-enter only through the means of cos(k theta) or sin(k theta) times exp(-i m phi), which are at most 1 and
-need no guard bits per degree. Exact integer algebra turns those into the Legendre moments.
+The points give `wave_means`, and rotations filter those by degree into a double Fourier series. A box, or a whole mesh
+of them, is then two matrix products. A cap is the value at its centre under other multipliers, and a polygon a sum
+along its boundary.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+import math
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
-from operator import mul, neg, pos
-from typing import Any, TypeAlias
+from operator import mul
+from typing import Any
 
 import numpy as np
-from flint import acb, arb, ctx, fmpz_poly
-from gmpy2 import mpz
+from flint import acb, arb, ctx
 
-from ..core.exact import PI
-from ..core.plan import recurrence_bits
+from ..core.enclosure import Certified
+from ..core.exact import PI, Exact
+from ..core.limits import check_memory
+from ..core.plan import Job, digit_bits, plan, recurrence_bits
 from ..core.progress import track
-from ..core.types import Ball
+from ..core.types import Ball, Floats
+from ..geometry.angles import Span
 from ..geometry.observations import Observations, Polar, Vector
+from ..geometry.outlines import Outline
+from ..geometry.region import Terms
 from ..geometry.shapes import Disc, Rectangle
-from . import legendre, workers
-from .balls import bits_below_one, direction, phase, to_ball, working_precision
+from ..kernels.model import Smoothing
+from . import legendre, limbs, workers
+from .balls import ball_phases, bits_below_one, phase, phases, polar_angles, refine_all, to_ball, working_precision
 from .circle import arc_integrals
-from .moments import CertifiedSeries, weighted_sums
-from .products import Wave, fixed_parts, unit_wave, weighted_wave
-from .symbol import multipliers
+from .fixed import Fixed, digits_for
+from .flux import flux_rule
+from .fourier import Waves, eastward, in_pairs, on_mesh, southward, wave_columns, weights_of
+from .gridding import Turns, gridded_values, position_bits
+from .means import memory, seconds, wave_means
+from .prover import Prover
+from .rotations import Problem, filtered
+from .symbol import multipliers, series_degree
+from .window import Window
 
-Order: TypeAlias = tuple[list[Ball], list[Ball]]
-"""Real and imaginary parts for one m, at degrees m, m + 1, ..."""
-
-
-def _waves(degree: int, locations: list[Polar | Vector], weights: list[Ball], bits: int) -> list[tuple[Wave, Wave]]:
-    """cos(k theta) against the even orders, and sin(k theta) against the odd ones."""
-    theta, phi = zip(*map(direction, locations), strict=True)
-    back = [turn.conjugate() for turn in phi]
-    terms = [weights]  # the weights times exp(-i m phi), for m = 0 to 3
-    for _ in range(3):
-        terms.append(list(map(mul, back, terms[-1])))
-    (cosines,) = fixed_parts(list(map(mul, back, back)), bits, ["real"])
-    polar = unit_wave(theta, degree + 1, bits)
-    return [
-        (polar._replace(seeds=[seeds]), weighted_wave(terms[m], terms[m + 2], cosines, (degree + 2 - m) // 2, bits))
-        for m, seeds in enumerate(polar.seeds)
-    ]
+_THREADS_FROM = 0.5  # seconds of work
+_KEPT = 3  # filtered series
+_DENSITY, _POTENTIAL = "density", "potential"
+_MOST_NODES = 2**18  # on boundaries, at once
 
 
-def _project(m: int, columns: list[list[int]]) -> list[list[int]]:
-    """From a functional's values t_k on cos(k theta) or sin(k theta), its values on 2**m 4**n sin**m C_n.
-
-    C_n is Gegenbauer's polynomial of index m + 1/2, for n = 0 to degree - m. With t extended to negative k,
-
-        2**m sin**m cos(k theta)  has the value  u_k = (-1)**(m // 2) sum_j (-1)**j binom(m, j) t_{k+m-2j},
-        4**n C_n(cos theta) = sum_j g_j g_{n-j} cos((n - 2 j) theta),  g_j = 4**j (m + 1/2)_j / j!, an integer.
-    """
-    count, sign = len(columns[0]) - m, (-1) ** (m // 2)
-    sines = fmpz_poly([1, 0, -1]) ** m
-    u = np.empty((len(columns), count), dtype=object)
-    for row, t in zip(u, columns, strict=True):
-        convolved = fmpz_poly(list(map(neg if m % 2 else pos, t[m:0:-1])) + t).mul_low(sines, 2 * m + count)
-        row[:] = [mpz(int(convolved[2 * m + k])) * (2 * sign if k else sign) for k in range(count)]  # j and n - j
-    g = np.empty(count, dtype=object)
-    g[0] = mpz(1)
-    for j in range(1, count):
-        g[j] = g[j - 1] * (4 * (m + j) - 2) // j
-    values = [u[:, n::-2].dot(g[: n // 2 + 1] * g[n::-1][: n // 2 + 1]) for n in range(count)]
-    return [list(map(int, part)) for part in zip(*values, strict=True)]
+def _cap_means(radius: Exact, degree: int) -> list[Ball]:
+    """The mean of each P_l over a cap, which is at most 1."""
+    with working_precision(ctx.prec + recurrence_bits(degree) + 2 * bits_below_one(radius)):
+        integrals = list(next(legendre.integral_columns(degree, phase(radius), acb(1), to_ball(radius))))
+        return [integral / integrals[0] for integral in integrals]
 
 
-def product_moments(points: Observations, degree: int, bits: int, executor: Any = None) -> Iterator[Order]:
-    """For each m, the weighted means of P_l^m(cos theta) exp(-i m phi), by integer matrix products."""
-    accuracy = bits - recurrence_bits(degree)
-    blocks, error, unit = weighted_sums(partial(_waves, degree), points, degree + 1, accuracy, executor)
-
-    def columns(m: int) -> list[list[int]]:
-        block = blocks[m % 2]
-        return [block[:, m // 2].tolist(), block[:, m // 2 + block.shape[1] // 2].tolist()]
-
-    tasks = (partial(_project, m, columns(m)) for m in range(degree + 1))
-    for m, parts in enumerate(workers.run(tasks, degree + 1, "Certified coefficients", executor)):
-        with working_precision(accuracy + 16):
-            # P_l^m = (-1)**m (2m - 1)!! sin**m C_{l-m}, and (2m - 1)!! = (2m)! / (2**m m!).
-            scale = to_ball(unit) * (-1) ** m * arb.fac_ui(2 * m) / arb.fac_ui(m) / 4**m
-            # The map from t is exact, and is the Fourier coefficients c_k of P_l^m. As |P_l^m|**2 is at most
-            # B = (l + m)! / (l - m)!, Parseval gives sum c_k**2 <= 2 B, and Cauchy-Schwarz
-            # sum |c_k| <= sqrt(2 (l + 1) B). That times the error of t bounds the error here.
-            slack, bound = arb(0, error) * to_ball(unit), arb.fac_ui(2 * m)
-            order: Order = ([], [])
-            for l, (real, imag) in enumerate(zip(*parts, strict=True), m):
-                widening = slack * (2 * (l + 1) * bound).sqrt()
-                order[0].append(scale * real + widening)
-                order[1].append(scale * imag + widening)
-                scale, bound = scale / 4, bound * (l + 1 + m) / (l + 1 - m)
-        yield order
+def band_integrals(band: Span, count: int) -> list[Any]:
+    """The integrals of exp(i k theta) sin(theta) over a band, from those of exp(i (k + 1) theta) and exp(i (k - 1) theta)."""
+    with working_precision(ctx.prec + bits_below_one(min(band.end, PI - band.start))):  # they cancel beside a pole
+        plain, over = arc_integrals(band, count + 1), acb(0, -0.5)
+        return [
+            (after - before) * over for before, after in zip([plain[1].conjugate(), *plain], plain[1:], strict=False)
+        ]
 
 
-def plain_moments(points: Observations, degree: int, bits: int) -> Iterator[Order]:
-    """The same means in plain ball arithmetic, a point at a time: faster for a handful of points."""
-    with working_precision(bits):
-        total = points.weight_sums[0]
-        weights = [to_ball(weight / total) for weight in points.exact_weights()]
-        directions = list(map(direction, points.exact_locations()))
-    for m in track(range(degree + 1), "Certified coefficients"):
-        with working_precision(bits):
-            columns = zip(*(legendre.column(m, degree, t.real, t.imag) for t, _ in directions), strict=True)
-            turns = [phi.conjugate() ** m * weight for (_, phi), weight in zip(directions, weights, strict=True)]
-            sums = [sum(map(mul, turns, values)) for values in columns]
-        yield [value.real for value in sums], [value.imag for value in sums]
+class CertifiedSphere(Prover):
+    """The means are computed once, and again only for a higher precision."""
 
+    def __init__(self, points: Observations, smoothing: Smoothing) -> None:
+        super().__init__(points, smoothing)
+        self.degree, self._lock = series_degree(smoothing), threading.Lock()
+        self._means: list[Fixed] = []
+        self._filtered: dict[str | Exact, list[Waves]] = {}
 
-def _contract(coefficients: list[Order], columns: Iterable[Iterable[Ball]], across: Iterable[Any]) -> Ball:
-    """The real part of the sum of coefficient(l, m) column_m(l) across(m)."""
-    total = arb(0)
-    for (real, imag), column, factor in zip(track(coefficients, "Certified sum"), columns, across, strict=False):
-        values = list(column)
-        total += sum(map(mul, real, values)) * factor.real - sum(map(mul, imag, values)) * factor.imag
-    return total
-
-
-class CertifiedSphere(CertifiedSeries):
-    """f is the real part of the sum, over l and m >= 0, of coefficient(l, m) P_l^m(cos theta) exp(i m phi)."""
-
-    def _compute_coefficients(self, bits: int, executor: Any) -> list[Order]:
-        if len(self.points) <= self.degree // 40:
-            moments = plain_moments(self.points, self.degree, bits)
-        else:
-            moments = product_moments(self.points, self.degree, bits, executor)
-        accuracy = bits - recurrence_bits(self.degree) + 16
-        with working_precision(accuracy):
-            kernel = [g * (2 * l + 1) / (4 * arb.pi()) for l, g in enumerate(multipliers(self.smoothing, self.points))]
-        coefficients = []
-        for m, (real, imag) in enumerate(moments):
-            with working_precision(accuracy):
-                factors, ratio = [], (2 if m else 1) / arb.fac_ui(2 * m)  # twice (l - m)! / (l + m)!, for -m
-                for l in range(m, self.degree + 1):
-                    factors.append(kernel[l] * ratio)
-                    ratio = ratio * (l + 1 - m) / (l + 1 + m)
-                coefficients.append((list(map(mul, real, factors)), list(map(mul, imag, factors))))
-        return coefficients
-
-    def _density(self, coefficients: list[Order], location: Polar | Vector, extra: list[Ball] | None = None) -> Ball:
-        theta, phi = direction(location)
-        orders = range(self.degree + 1)
-        columns: Iterable[Iterable[Ball]] = (legendre.column(m, self.degree, theta.real, theta.imag) for m in orders)
-        if extra is not None:
-            columns = (map(mul, column, extra[m:]) for m, column in enumerate(columns))
-        return _contract(coefficients, columns, (phi**m for m in orders))
-
-    def _integral(self, coefficients: list[Order], shape: Rectangle | Disc) -> Ball:
-        if isinstance(shape, Disc):
-            # Funk-Hecke: the density at the centre, each degree times 2 pi times its integral over the cap.
-            with working_precision(ctx.prec + 2 * bits_below_one(shape.radius)):
-                column = next(
-                    legendre.integral_columns(self.degree, phase(shape.radius), acb(1), to_ball(shape.radius))
+    def _series(self, kind: str | Exact, bits: int, executor: Any) -> list[Waves]:
+        """The density, its potential, or its mean over a cap of this radius, to at least so many bits."""
+        with self._lock:
+            if not self._means or self._means[0].count < digits_for(bits):
+                check_memory(
+                    f"certifying at degree {self.degree:,}",
+                    memory(len(self.points), self.degree, bits),
+                    "lower it, or the digits",
                 )
-                extra = [2 * arb.pi() * integral for integral in column]
-            return self._density(coefficients, shape.centre, extra)
-        band = shape.theta
-        across = arc_integrals(shape.phi, self.degree + 1)
-        # The antiderivatives at the two edges agree to about the band's area.
-        lost = bits_below_one(band.width) + bits_below_one(min(band.end, PI - band.start))
-        with working_precision(ctx.prec + lost):
-            columns = legendre.integral_columns(self.degree, phase(band.end), phase(band.start), to_ball(band.width))
-            return _contract(coefficients, columns, across)
+                self._means, self._filtered = [], {}
+                with workers.or_threads(
+                    executor, min(seconds(len(self.points), self.degree, bits)) > _THREADS_FROM
+                ) as pool:
+                    self._means = wave_means(self.points, self.degree, limbs.BITS * digits_for(bits), pool)
+            if kind not in self._filtered:
+                self._filtered = dict(list(self._filtered.items())[1 - _KEPT :])
+                with workers.or_threads(executor, self.degree > 300) as pool:
+                    self._filtered[kind] = self._filter(kind, pool)
+            return self._filtered[kind]
+
+    def _filter(self, kind: str | Exact, executor: Any) -> list[Waves]:
+        count, degree = self._means[0].count, self.degree
+        with working_precision(limbs.BITS * count + 32):
+            factors = [value / arb.pi() for value in multipliers(self.smoothing, self.points)]
+            if kind == _POTENTIAL:
+                factors = [value / (l * (l + 1)) if l else arb(0) for l, value in enumerate(factors)]
+            elif isinstance(kind, Exact):
+                factors = list(map(mul, factors, _cap_means(kind, degree)))
+            table = Fixed.of_balls(factors, count, 0)
+        problems = [Problem(first, offset, degree) for first in (0, 1) for offset in (0, 1) if first + offset <= degree]
+        tasks = (
+            partial(filtered, each, self._means[each.first][each.waves, : 2 * len(each.degrees)], table)
+            for each in problems
+        )
+        parts = list(workers.run(tasks, len(problems), "Certified coefficients", executor))
+        digits, error = [np.zeros_like(means.digits) for means in self._means], max(part.error for part in parts)
+        for problem, part in zip(problems, parts, strict=True):
+            digits[problem.first][:, problem.waves, : part.shape[1]] = part.digits
+        # Order m stands for -m too, so it has 2 / (2 pi) where order 0 has half of that.
+        digits[0][:, :, :2] = replace(parts[0], digits=digits[0][:, :, :2], scale=-1).rescaled(count, 0).digits
+        return [
+            Waves(replace(parts[0], digits=each, error=error + 1), part, columns)
+            for part, (each, columns) in enumerate(zip(digits, wave_columns(degree), strict=True))
+        ]
+
+    def _refine(
+        self, compute: Callable[[int, list[int]], list[Ball]], areas: Floats | float, job: Job
+    ) -> list[Certified]:
+        """Start from the plan's bits, or from more if the floats show that a value is small beside its error."""
+        bits, waves = plan(self.degree, job.digits).bits, (self.degree + 1.0) ** 2
+        spread = np.minimum(areas * waves, 64) if isinstance(areas, np.ndarray) else waves
+        smallness = np.max(spread / np.maximum(np.abs(job.floats), 1e-16 * spread + 1e-300), initial=1)
+        needed = digit_bits(job.digits) + 10 + 4 * (self.degree + 1).bit_length() + math.ceil(math.log2(smallness))
+        return refine_all(
+            compute, len(job.floats), job.digits, max(bits, needed) if digits_for(needed) > digits_for(bits) else bits
+        )
+
+    def _values(
+        self, functions: Sequence[list[Waves]], angles: Sequence[tuple[Ball, Ball]], executor: Any
+    ) -> list[list[Ball]]:
+        """Each function at each colatitude and longitude."""
+        count, size = functions[0][0].coefficients.count, self.degree + 1
+        bits = limbs.BITS * count
+        direct, gridded = seconds(len(angles), self.degree, bits)
+        if 40 * direct > gridded:  # the tables are balls here
+            window = Window.chosen(self.degree, bits - size.bit_length(), 30)
+            with working_precision(position_bits(window) + 32):
+                turns = Turns.of_balls(angles, position_bits(window))
+            with workers.or_threads(executor, gridded > _THREADS_FROM) as pool:
+                return [gridded_values(series, window, turns, pool) for series in functions]
+        results: list[list[Ball]] = [[] for _ in functions]
+        for start in track(range(0, len(angles), 64), "Certifying"):
+            with working_precision(bits + 32):
+                down, along = (
+                    weights_of((ball_phases(pair[axis], size) for pair in angles[start : start + 64]), count)
+                    for axis in (0, 1)
+                )
+                for series, values in zip(functions, results, strict=True):
+                    values += in_pairs(series, down, along)
+        return results
+
+    def _at(self, kind: str | Exact, locations: Sequence[Polar | Vector], bits: int, executor: Any) -> list[Ball]:
+        series = self._series(kind, bits, executor)
+        with working_precision(limbs.BITS * series[0].coefficients.count + 96):
+            angles = list(map(polar_angles, locations))
+        return self._values([series], angles, executor)[0]
+
+    def _mesh(self, rows: Iterable[Any], columns: Iterable[Any], bits: int, executor: Any) -> list[Ball]:
+        """For weights on the waves in colatitude and in longitude, which are computed as they are read."""
+        series = self._series(_DENSITY, bits, executor)
+        count = series[0].coefficients.count
+        with working_precision(limbs.BITS * count + 32):
+            return on_mesh(series, weights_of(rows, count), weights_of(columns, count))
+
+    def _boxes(self, bands: Sequence[Span], sectors: Sequence[Span], bits: int, executor: Any) -> list[Ball]:
+        rows = (band_integrals(band, self.degree + 1) for band in bands)
+        return self._mesh(rows, (arc_integrals(sector, self.degree + 1) for sector in sectors), bits, executor)
+
+    def _polygons(self, outlines: Sequence[Outline], bits: int, executor: Any) -> Iterator[Ball]:
+        potential = self._series(_POTENTIAL, bits, executor)
+        gradient, rules = [southward(potential), eastward(potential)], []
+        working = limbs.BITS * potential[0].coefficients.count + 96
+        for index, outline in enumerate(track(outlines, "Boundaries"), 1):
+            with working_precision(working):
+                rules.append(flux_rule(outline, self.degree, bits - 3 * (self.degree + 1).bit_length()))
+            if index < len(outlines) and sum(len(rule.angles) for rule in rules) < _MOST_NODES:
+                continue
+            angles = [pair for rule in rules for pair in rule.angles]
+            slopes = zip(*self._values(gradient, angles, executor), strict=True) if angles else iter(())
+            with working_precision(working):
+                sums = [
+                    sum((a * x + b * y for (a, b), (x, y) in zip(rule.weights, slopes, strict=False)), rule.constant)
+                    for rule in rules
+                ]
+            yield from sums
+            rules = []
+
+    def _integrals(self, shapes: Sequence[Any], bits: int, executor: Any) -> dict[int, Ball]:
+        """By the shape's id."""
+        outlines = [shape for shape in shapes if isinstance(shape, Outline)]
+        results = (
+            dict(zip(map(id, outlines), self._polygons(outlines, bits, executor), strict=True)) if outlines else {}
+        )
+        for box in track([shape for shape in shapes if isinstance(shape, Rectangle)], "Boxes"):
+            (results[id(box)],) = self._boxes([box.theta], [box.phi], bits, executor)
+        discs = [shape for shape in shapes if isinstance(shape, Disc)]
+        for radius in track(sorted({disc.radius for disc in discs}), "Caps"):
+            alike = [disc for disc in discs if disc.radius == radius]
+            means = self._at(radius, [disc.centre for disc in alike], bits, executor)
+            with working_precision(bits + 32):
+                area = 4 * arb.pi() * phase(radius / 2).imag ** 2
+                results |= {id(disc): mean * area for disc, mean in zip(alike, means, strict=True)}
+        return results
+
+    def probabilities(self, regions: Sequence[Terms], job: Job) -> list[Certified]:
+        def compute(bits: int, rows: list[int]) -> list[Ball]:
+            wanted = [regions[row] for row in rows]
+            integrals = self._integrals([shape for each in wanted for shape in each.shapes], bits, job.executor)
+            with working_precision(bits + 32):
+                return [
+                    constant + sign * sum((integrals[id(each)] for each in shapes), arb(0))
+                    for constant, sign, shapes in wanted
+                ]
+
+        return self._refine(compute, np.array([sum(map(_error_area, each.shapes)) for each in regions], float), job)
+
+    def densities(self, locations: Sequence[Polar | Vector], job: Job) -> list[Certified]:
+        return self._refine(
+            lambda bits, rows: self._at(_DENSITY, [locations[row] for row in rows], bits, job.executor), 1.0, job
+        )
+
+    def grid(self, colatitudes: Sequence[Exact], longitudes: Sequence[Exact], job: Job) -> list[Certified]:
+        def compute(bits: int, rows: list[int]) -> list[Ball]:
+            down, along = ((phases(angle, self.degree + 1) for angle in axis) for axis in (colatitudes, longitudes))
+            return list(map(self._mesh(down, along, bits, job.executor).__getitem__, rows))
+
+        return self._refine(compute, 1.0, job)
+
+    def cells(self, bands: Sequence[Span], sectors: Sequence[Span], job: Job) -> list[Certified]:
+        def compute(bits: int, rows: list[int]) -> list[Ball]:
+            return list(map(self._boxes(bands, sectors, bits, job.executor).__getitem__, rows))
+
+        return self._refine(compute, np.array(bands[0].area * sectors[0].area), job)
+
+
+def _error_area(shape: Rectangle | Disc | Outline) -> float:
+    """The area that its error grows with. A polygon's terms cancel, so its own size is no help."""
+    return 1.0 if isinstance(shape, Outline) else shape.area

@@ -6,24 +6,38 @@ import math
 
 from flint import arb, ctx
 
-from ..core.types import Ball
+from ..core.errors import InputError
+from ..core.types import Ball, Rational
 from ..geometry.observations import Observations
 from ..kernels.butterworth import Butterworth
 from ..kernels.kernel import Kernel
 from ..kernels.model import Smoothing
+from ..kernels.powerlaw import PowerLaw
 from ..kernels.vmf import VonMisesFisher
 from .balls import to_ball, working_precision
 
 JOB = "digits=, or an rtol beyond float64,"
 
 
-def multipliers(smoothing: Smoothing, points: Observations) -> list[Ball]:
-    """One ball for each degree of the series, at the working precision."""
+def series_degree(smoothing: Smoothing) -> int:
+    """The last degree, of a series that has formulas here. Any other is refused."""
+    smoothing.kernel.formula_in(MULTIPLIERS, JOB)
+    if smoothing.own is not None:
+        raise InputError(f'{JOB} cannot be had for a cut series with a bandwidth for each point: use degree="uncut"')
+    return smoothing.common_degree(JOB)
+
+
+def common_bandwidth(smoothing: Smoothing, size: Rational) -> Ball:
+    """h at the working precision, for data of this effective size."""
     if smoothing.exact_bandwidth is not None:
-        h = to_ball(smoothing.exact_bandwidth)
-    else:
-        h = to_ball(points.exact_effective_size()) ** to_ball(smoothing.bandwidth_exponent)
-    values = smoothing.kernel.formula_in(MULTIPLIERS, JOB)(smoothing.kernel, h, smoothing.common_degree(JOB))
+        return to_ball(smoothing.exact_bandwidth)
+    return to_ball(size) ** to_ball(smoothing.bandwidth_exponent)
+
+
+def multipliers(smoothing: Smoothing, points: Observations) -> list[Ball]:
+    """One ball for each degree of the series, at the working precision. Each true value lies in [0, 1]."""
+    h = common_bandwidth(smoothing, points.exact_effective_size())
+    values = smoothing.kernel.formula_in(MULTIPLIERS, JOB)(smoothing.kernel, h, series_degree(smoothing))
     kept = to_ball(1 - smoothing.background)
     return [arb(1), *(kept * value for value in values)]
 
@@ -59,5 +73,9 @@ def _bessel_ratios(kernel: Kernel, h: Ball, degree: int) -> list[Ball]:
     return values
 
 
-MULTIPLIERS = {Butterworth: _butterworth, VonMisesFisher: _bessel_ratios}
+def _power_law(_kernel: Kernel, h: Ball, degree: int) -> list[Ball]:
+    return [(-h * l).exp() for l in range(1, degree + 1)]
+
+
+MULTIPLIERS = {Butterworth: _butterworth, VonMisesFisher: _bessel_ratios, PowerLaw: _power_law}
 """For degrees 1 to `degree`."""

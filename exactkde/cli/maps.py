@@ -16,7 +16,7 @@ from ..io.export import SUFFIXES, export
 from ..io.output import atomic
 from ..kernels import AUTO
 from . import options as shared
-from .inputs import box_from, fit_from, regions_from
+from .inputs import box_from, executor_from, fit_from, regions_from
 from .results import describe
 
 PICTURES = (".png", ".svg", ".pdf")
@@ -58,6 +58,8 @@ def save_figure(draw: Any, path: str) -> None:
 )
 @click.option("--b-value", metavar="B", help="CSEP: the Gutenberg-Richter slope.")
 @click.option("--magnitudes", metavar="M,M,...", help="CSEP: lower bin edges (default 5.95 to 8.95 by 0.1).")
+@click.option("--digits", metavar="D", help="Prove this many digits of each value in a .csv.")
+@shared.workers
 @shared.regions
 @shared.fitting
 @shared.reading
@@ -74,6 +76,8 @@ def map_(file: str, **options: Any) -> None:
     """
     path = options["output"]
     suffix = arguments.choice(Path(path).suffix.lower(), "the output's ending", PICTURES + SUFFIXES)
+    if options["digits"] is not None and arguments.digit_count(options["digits"]) and suffix != ".csv":
+        raise InputError("only text holds proved digits: end the output's name in .csv, or drop --digits")
     regions, box = regions_from(options, with_box=False), box_from(options)
     kde = fit_from(file, options, **({"kernel": AUTO} if suffix in (*PICTURES, ".dat") else {}))
     if suffix in PICTURES:
@@ -87,7 +91,10 @@ def map_(file: str, **options: Any) -> None:
         if regions or (box is not None and not isinstance(kde, SphereKDE)):
             raise InputError("an export covers the whole space, or a box on the sphere: drop the other regions")
         make: Any = kde.cells if options["cells"] or suffix == ".dat" else kde.grid
-        grid = make(options["step"]) if box is None else make(options["step"], box=box)
+        with executor_from(options["workers"], options["scheduler"]) as executor:
+            grid = make(
+                options["step"], digits=options["digits"], executor=executor, **({} if box is None else {"box": box})
+            )
         magnitudes = options["magnitudes"] and options["magnitudes"].split(",")
         export(grid, path, rate=options["rate"], b_value=options["b_value"], magnitudes=magnitudes)
     click.echo(describe(kde), err=True)

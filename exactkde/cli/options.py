@@ -88,6 +88,10 @@ regions = together(
     option("--wrap", is_flag=True, help="Polygon edges of over 180 degrees go the short way."),
 )
 
+workers = together(
+    option("--workers", metavar="N", help="Share certified work between N local processes."),
+    option("--scheduler", metavar="ADDRESS", help="Share certified work on a Dask cluster."),
+)
 function_forms = together(
     option("--normalized", is_flag=True, help="Multiply an associated Legendre function by N_lm."),
     option("--regularized", is_flag=True, help="Divide the incomplete Beta function by B(a, b)."),

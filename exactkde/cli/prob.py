@@ -76,8 +76,7 @@ def _compute(
 @shared.output
 @shared.fitting
 @shared.reading
-@click.option("--workers", metavar="N", help="Share certified work between N local processes.")
-@click.option("--scheduler", metavar="ADDRESS", help="Share certified work on a Dask cluster.")
+@shared.workers
 def prob(file: str, **options: Any) -> None:
     """Probabilities of regions under a density fitted to FILE.
 

@@ -7,11 +7,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from . import arguments
 from .errors import InputError, shown
 from .limits import MAX_DEGREE, check_limit
-from .types import Number
+from .types import Floats, Number
 
 ARITHMETICS = ("fast", "certified", "expansion")
 DIMENSIONS = {"circle": 1, "sphere": 2}
@@ -34,6 +35,14 @@ class Plan:
 
     def __str__(self) -> str:
         return f"{self.arithmetic}, {self.bits} bits: {self.why}"
+
+
+class Job(NamedTuple):
+    """So many proved `digits` of values that are about `floats`, which only ever choose a precision."""
+
+    digits: int
+    floats: Floats
+    executor: Any = None
 
 
 def digit_bits(digits: int) -> int:
@@ -75,12 +84,13 @@ def plan(
     """Say which arithmetic a job at this degree starts in, with how many bits, and why.
 
     With `rtol`, the plan is for a result of order 1; `probability` and `pdf` check each actual result
-    against its own error estimate.
+    against its own error estimate. A result that is far below 1 starts with more bits. An uncut fit has no
+    degree: it starts as at degree 0.
 
     >>> print(plan(degree=92))
     fast, 53 bits: stable recurrences keep the error near 1e-13 at degree 92
     >>> plan(degree=92, digits=50).bits, plan(degree=92, digits=50, arithmetic="expansion").bits
-    (347, 467)
+    (232, 467)
     """
     degree = arguments.integer(degree, "degree", 0)
     check_limit("degree", degree, MAX_DEGREE[1], "choose a lower degree")
@@ -96,11 +106,11 @@ def plan(
         why = f"stable recurrences keep the error near {float_error(degree):.2g} at degree {degree}"
         return Plan("fast", 53, why)
     digits = FLOAT_DIGITS if digits is None else arguments.digit_count(digits)
-    if arithmetic == "certified":
-        lost, cause = recurrence_bits(degree), "the widening of balls in recurrences"
-    else:
-        lost, cause = math.ceil(_PRINTED_BITS_PER_DEGREE * degree), "cancellation in the printed sums"
-    why = f"{digit_bits(digits)} for {digits} digits, {guard_bits(degree)} to spare"
-    if sphere:
-        why += f", {lost} for {cause} at degree {degree}"
-    return Plan(arithmetic, digit_bits(digits) + guard_bits(degree) + sphere * lost, why)
+    needed, spare = digit_bits(digits), guard_bits(degree)
+    if arithmetic == "certified" and sphere:  # the rotations' errors only add, so no bits are lost with each degree
+        spare = 58 + (degree + 1).bit_length()
+    why = f"{needed} for {digits} digits, {spare} to spare"
+    if arithmetic == "expansion" and sphere:
+        spare += (lost := math.ceil(_PRINTED_BITS_PER_DEGREE * degree))
+        why += f", {lost} for cancellation in the printed sums at degree {degree}"
+    return Plan(arithmetic, needed + spare, why)

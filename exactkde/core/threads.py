@@ -46,7 +46,7 @@ def thread_count() -> int:
 
 
 @contextmanager
-def _pool() -> Iterator[ThreadPoolExecutor]:
+def thread_pool() -> Iterator[ThreadPoolExecutor]:
     """Our threads. The BLAS's own would only spin beside them, so the main thread holds those back meanwhile."""
     from threadpoolctl import threadpool_limits
 
@@ -72,7 +72,7 @@ def work_through(label: str, tasks: list[T], work: Callable[[T], Iterable[T]], s
         while len(tasks) == 1:  # a small job starts no thread
             settle(task := tasks.pop(), list(work(task)))
         running: dict[Future[list[T]], T] = {}
-        with _pool() if tasks else contextlib.nullcontext() as pool:
+        with thread_pool() if tasks else contextlib.nullcontext() as pool:
             while pool and (tasks or running):
                 while tasks and len(running) < thread_count():
                     task = tasks.pop()

@@ -155,7 +155,11 @@ class KernelSum:
     def probability_errors(self, regions: Sequence[Terms], values: Floats) -> Floats:
         def thinness(region: Terms) -> float:
             """A polygon's corners are rounded too."""
-            return sum(each.lengths()[0].sum() / abs(each.area) for each in region.shapes if isinstance(each, Outline))
+            return sum(
+                each.lengths()[0].sum() / max(abs(each.area), 1e-300)
+                for each in region.shapes
+                if isinstance(each, Outline)
+            )
 
         errors = self.density_errors(values) + values * _POSITION_ERROR * np.array(list(map(thinness, regions)))
         return np.asarray(errors * np.array([bool(region.shapes) for region in regions]))

@@ -6,16 +6,15 @@ import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property, partial
-from typing import Any, NamedTuple, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 
 from ..core import arguments
 from ..core.enclosure import Certified
 from ..core.errors import InputError, warn
-from ..core.plan import FLOAT_DIGITS, plan, tolerance
-from ..core.progress import collect, track
-from ..core.types import Floats, Number, Workers
+from ..core.plan import FLOAT_DIGITS, Job, plan, tolerance
+from ..core.types import Floats, Integers, Number, Workers
 from ..densities.density import Density
 from ..densities.kernel_sum import KernelSum
 from ..densities.series import Series
@@ -25,6 +24,9 @@ from ..geometry.region import Region, Terms, terms_of
 from ..kernels.kernel import ClosedForm
 from ..kernels.model import Fitted, Model, model_of
 from .selection import BandwidthSelection
+
+if TYPE_CHECKING:
+    from ..certified.prover import Prover
 
 
 class Accuracy(NamedTuple):
@@ -47,22 +49,24 @@ class Estimate(Model):
         return Estimate, tuple(getattr(self, each.name) for each in fields(self))  # without the cached proofs
 
     @cached_property
-    def _certified(self) -> Any:
+    def prover(self) -> Prover:
+        """The certified arithmetic, which loads FLINT."""
         from ..certified.circle import CertifiedCircle
         from ..certified.sphere import CertifiedSphere
+        from ..certified.sums import CertifiedSum
 
-        self.smoothing.common_degree("digits=, or an rtol beyond float64,")
+        if self.smoothing.degree is None:
+            return CertifiedSum(self.data, self.smoothing)
         return (CertifiedCircle if self.smoothing.dimension == 1 else CertifiedSphere)(self.data, self.smoothing)
 
     def densities(self, where: Observations, accuracy: Accuracy) -> Any:
         """The density at each point: floats, or a list of `Certified`."""
 
-        def certify(row: int, digits: int) -> Any:
-            (location,) = where.take(slice(row, row + 1)).exact_locations()
-            return self._certified.density(location, digits, accuracy.executor)
+        def certify(rows: Integers, job: Job) -> list[Certified]:
+            return self.prover.densities(where.take(rows).exact_locations(), job)
 
         locations, density = where.locations(), self.density
-        values, _ = _route(len(where), partial(density.at, locations), density.density_errors, certify, accuracy)
+        values, _ = _route(density.at(locations), density.density_errors, certify, accuracy)
         self.warn_if_cut(locations, np.array(values, dtype=np.float64))
         return values
 
@@ -70,10 +74,9 @@ class Estimate(Model):
         """The probability of each region (floats, or a list of `Certified`), and the bits that each took."""
         terms = list(map(terms_of, regions))
         values, bits = _route(
-            len(terms),
-            partial(self.density.probabilities, terms),
+            self.density.probabilities(terms),
             partial(self.density.probability_errors, terms),
-            lambda row, digits: self._certified.probability(terms[row], digits, accuracy.executor),
+            lambda rows, job: self.prover.probabilities([terms[row] for row in rows], job),
             accuracy,
         )
         self.review(terms, np.array(values, dtype=np.float64))
@@ -112,26 +115,25 @@ class Estimate(Model):
 
 
 def _route(
-    count: int,
-    floats: Callable[[], Floats],
+    values: Floats,
     errors: Callable[[Floats], Floats],
-    certify: Callable[[int, int], Certified],
+    certify: Callable[[Integers, Job], list[Certified]],
     accuracy: Accuracy,
 ) -> tuple[Any, list[int]]:
-    """The results, and the bits that each took."""
+    """The floats, or what replaces them, and the bits that each took."""
     if accuracy.digits is not None:
         plan(0, accuracy.digits, rtol=accuracy.rtol)  # refuses the two together
-        whole = arguments.digit_count(accuracy.digits)
-        proved = collect(lambda row: certify(row, whole), range(count), "Certifying")
+        proved = certify(np.arange(len(values)), Job(arguments.digit_count(accuracy.digits), values, accuracy.executor))
         return proved, [value.bits for value in proved]
-    values, bits = floats(), [53] * count
+    bits = [53] * len(values)
     if accuracy.rtol is not None:
         relative, error = tolerance(accuracy.rtol), errors(values)
-        for row in track(np.flatnonzero(error > relative * (np.abs(values) - error)).tolist(), "Certifying"):
-            value = certify(row, FLOAT_DIGITS)
+        rows = np.flatnonzero(error > relative * (np.abs(values) - error))
+        proved = certify(rows, Job(FLOAT_DIGITS, values[rows], accuracy.executor)) if len(rows) else []
+        for row, value in zip(rows, proved, strict=True):
             values[row], bits[row] = float(value), value.bits
-            if abs(values[row]) < sys.float_info.min and 0 not in value:
-                warn(f"{value} is below float64's range, so no float holds it within rtol: use digits=")
+        if lost := [value for value in proved if abs(float(value)) < sys.float_info.min and 0 not in value]:
+            warn(f"{lost[0]} is below float64's range, so no float holds it within rtol: use digits=")
     return values, bits
 
 

@@ -4,16 +4,21 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 import numpy as np
 
 from ..core import arguments
+from ..core.column import shaped
 from ..core.errors import InputError, import_extra, shown
-from ..core.limits import MAX_GRID_VALUES, check_limit
-from ..core.types import Floats, Number
-from ..geometry.shapes import Box
-from .estimate import Estimate
+from ..core.exact import DEGREE, PI, Exact, to_exact
+from ..core.limits import MAX_GRID_VALUES, check_limit, check_memory
+from ..core.plan import Job
+from ..core.types import Array, Floats, Number, Objects
+from ..densities.density import SMALLER_GRID
+from ..geometry.angles import Span
+from ..geometry.shapes import Box, Rectangle, rectangle_of
+from .estimate import Accuracy, Estimate
 
 if TYPE_CHECKING:
     from xarray import DataArray
@@ -21,15 +26,19 @@ if TYPE_CHECKING:
 AXIS_UNITS = {"lat": "degrees_north", "lon": "degrees_east", "degrees": "degree"}
 
 
+V_co = TypeVar("V_co", bound=Array, covariant=True)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class Grid:
+class Grid(Generic[V_co]):
     """`values` of a `quantity`, "density" or "probability", at coordinates `step` degrees apart.
 
     On the sphere, ``values[i, j]`` belongs to ``lat[i]`` and ``lon[j]``, which both increase. On the
-    circle, ``values[i]`` belongs to ``degrees[i]``. A cell's coordinates are those of its centre.
+    circle, ``values[i]`` belongs to ``degrees[i]``. A cell's coordinates are those of its centre. With
+    `digits=`, the values are `Certified`.
     """
 
-    values: Floats
+    values: V_co
     quantity: str
     step: float
     _axes: dict[str, Floats]
@@ -80,7 +89,7 @@ class Grid:
         return f"Grid({self.quantity}, {sizes}, step={self.step:g})"
 
 
-def axes_of(grid: Grid) -> dict[str, Floats]:
+def axes_of(grid: Grid[Array]) -> dict[str, Floats]:
     """A grid's coordinates by name, in the order of its values' axes."""
     return grid._axes  # noqa: SLF001
 
@@ -98,7 +107,7 @@ def _coordinates(first: float, step: float, count: int, cells: bool) -> Floats:
     return np.round(first + step * (np.arange(count) + cells / 2), 13 - 2 * (step > 1e-6))
 
 
-def _evaluate(estimate: Estimate, cells: bool, theta: Floats, first: float, width: float, count: int) -> Floats:
+def _floats(estimate: Estimate, cells: bool, theta: Floats, first: float, width: float, count: int) -> Floats:
     density = estimate.density
     values = (density.in_cells if cells else density.on_grid)(theta, first, width, count)
     if cells:  # a forecast takes their logarithms, where nodes are only drawn or summed
@@ -108,27 +117,50 @@ def _evaluate(estimate: Estimate, cells: bool, theta: Floats, first: float, widt
     return values
 
 
-def circle_grid(estimate: Estimate, step: Number, cells: bool) -> Grid:
-    """Nodes or cells round the circle."""
-    step = float(arguments.positive(step, "step"))
-    check_limit("the grid's size", 360 / step, MAX_GRID_VALUES, "use a larger step")
-    count, width = _count(360, step, cells), math.radians(step)
-    (values,) = _evaluate(estimate, cells, np.array([math.pi / 2]), cells * width / 2 - math.pi, width, count)
-    axes = {"degrees": _coordinates(-180, step, count, cells)}
-    return Grid(values, "probability" if cells else "density", step, axes)
+def _exact_axis(span: Span, step: Exact, count: int, cells: bool) -> list[Any]:
+    """The nodes or cells from a span's start. A step that divides it but for rounding is taken to divide it."""
+    steps = round(span.area / float(step))
+    if (
+        steps
+        and count - (not cells) <= steps <= count
+        and abs(span.area / float(step) - steps) < 1e-13 * (steps + math.tau / float(step))
+    ):
+        step = span.width / steps
+    starts = [span.start + step * index for index in range(count)]
+    return [Span(start, step) for start in starts] if cells else starts
 
 
-def sphere_grid(estimate: Estimate, step: Number, box: Box | None, cells: bool) -> Grid:
-    """Nodes or cells over the globe or a box."""
-    step = float(arguments.positive(step, "step"))
-    if box is not None and not isinstance(box, Box):
+def _proved(
+    estimate: Estimate, floats: Floats, step: Number, shape: Rectangle, cells: bool, accuracy: Accuracy
+) -> Objects:
+    digits = arguments.digit_count(cast(int, accuracy.digits))
+    check_memory(f"{floats.size:,} certified values", floats.size * (1000 + 3 * digits), SMALLER_GRID)
+    exact_step, (height, width) = to_exact(step) * DEGREE, floats.shape
+    from_south = Span(PI - shape.theta.end, shape.theta.width)
+    rows = _exact_axis(from_south, exact_step, height, cells) if estimate.smoothing.dimension == 2 else []
+    rows = [Span(PI - row.end, row.width) if cells else PI - row for row in rows]
+    prove = estimate.prover.cells if cells else estimate.prover.grid
+    values = prove(
+        rows, _exact_axis(shape.phi, exact_step, width, cells), Job(digits, floats.ravel(), accuracy.executor)
+    )
+    return cast(Objects, shaped(values, floats.shape))
+
+
+def make_grid(estimate: Estimate, step: Number, box: Box | None, cells: bool, accuracy: Accuracy) -> Grid[Array]:
+    """Nodes or cells round the circle, or over the globe or a box."""
+    degrees, sphere = float(arguments.positive(step, "step")), estimate.smoothing.dimension == 2
+    if not isinstance(box := Box(lat=(-90, 90), lon=(-180, 180)) if box is None else box, Box):
         raise InputError(f"box is {shown(box)}: give a Box")
-    (south, north), (west, east) = ((-90, 90), (-180, 180)) if box is None else (box.lat, box.lon)
-    size = ((north - south) / step + 1) * ((east - west) / step + 1)
-    check_limit("the grid's size", size, MAX_GRID_VALUES, "use a larger step, or a smaller box")
-    rows, columns = _count(north - south, step, cells), _count(east - west, step, cells)
-    width = math.radians(step)
-    theta = np.clip(math.radians(90 - south) - width * (np.arange(rows) + cells / 2), 0, math.pi)
-    values = _evaluate(estimate, cells, theta, math.radians(west) + cells * width / 2, width, columns)
-    axes = {"lat": _coordinates(south, step, rows, cells), "lon": _coordinates(west, step, columns, cells)}
-    return Grid(values, "probability" if cells else "density", step, axes)
+    (south, north), (west, east) = box.lat, box.lon
+    size = ((north - south) / degrees * sphere + 1) * ((east - west) / degrees + 1)
+    check_limit("the grid's size", size, MAX_GRID_VALUES, SMALLER_GRID)
+    width, columns = math.radians(degrees), _count(east - west, degrees, cells)
+    theta, axes = np.array([math.pi / 2]), {"degrees": _coordinates(west, degrees, columns, cells)}
+    if sphere:
+        rows = _count(north - south, degrees, cells)
+        theta = np.clip(math.radians(90 - south) - width * (np.arange(rows) + cells / 2), 0, math.pi)
+        axes = {"lat": _coordinates(south, degrees, rows, cells), "lon": axes["degrees"]}
+    values: Array = _floats(estimate, cells, theta, math.radians(west) + cells * width / 2, width, columns)
+    if accuracy.digits is not None:
+        values = _proved(estimate, values, step, rectangle_of(box), cells, accuracy)
+    return Grid(values if sphere else values[0], "probability" if cells else "density", degrees, axes)

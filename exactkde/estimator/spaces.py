@@ -8,12 +8,12 @@ from typing import Unpack, overload
 import numpy as np
 
 from ..core.enclosure import Certified
-from ..core.types import Complexes, Floats, Many, Number, Numbers, Objects, Workers
+from ..core.types import Array, Complexes, Floats, Many, Number, Numbers, Objects, Workers
 from ..fast.indices import degrees_of
 from ..geometry.points import CirclePoints, SpherePoints
 from ..geometry.shapes import Box
 from .estimate import Accuracy, Estimate, harmonics_of
-from .grid import Grid, circle_grid, sphere_grid
+from .grid import Grid, make_grid
 from .kde import KDE, InFloats, Proved
 
 
@@ -71,25 +71,41 @@ class SphereKDE(KDE[SpherePoints]):
         """
         return self._logpdf(points, lat=lat, lon=lon)
 
-    def grid(self, step: Number = 1, *, box: Box | None = None) -> Grid:
+    @overload
+    def grid(self, step: Number = 1, *, box: Box | None = None, digits: None = None) -> Grid[Floats]: ...
+    @overload
+    def grid(self, step: Number = 1, *, box: Box | None = None, **options: Unpack[Proved]) -> Grid[Objects]: ...
+    def grid(
+        self, step: Number = 1, *, box: Box | None = None, digits: int | None = None, executor: Workers | None = None
+    ) -> Grid[Array]:
         """Densities at nodes `step` degrees apart, over the globe or a box, as accurate as `pdf`.
+
+        With `digits` they are `Certified`. A step that divides the box but for rounding, as the float 0.1 does, then
+        divides it exactly.
 
         >>> import exactkde as ek
         >>> ek.fit(ek.datasets.earthquake_week(), s=1).grid(step=1)
         Grid(density, 181 lat x 360 lon, step=1)
         """
-        return sphere_grid(self._model, step, box, cells=False)
+        return make_grid(self._model, step, box, False, Accuracy(None, digits, executor))
 
-    def cells(self, step: Number = 1, *, box: Box | None = None) -> Grid:
+    @overload
+    def cells(self, step: Number = 1, *, box: Box | None = None, digits: None = None) -> Grid[Floats]: ...
+    @overload
+    def cells(self, step: Number = 1, *, box: Box | None = None, **options: Unpack[Proved]) -> Grid[Objects]: ...
+    def cells(
+        self, step: Number = 1, *, box: Box | None = None, digits: int | None = None, executor: Workers | None = None
+    ) -> Grid[Array]:
         """The probability of every cell of `step` degrees, over the globe or a box.
 
         Each is an integral, not a sample: as accurate as `probability`, or for an uncut fit to 1e-6 of itself.
+        `digits` is as for `grid`.
 
         >>> import exactkde as ek
         >>> round(float(ek.fit(ek.datasets.earthquake_week(), s=1).cells(step=0.5).values.sum()), 12)
         1.0
         """
-        return sphere_grid(self._model, step, box, cells=True)
+        return make_grid(self._model, step, box, True, Accuracy(None, digits, executor))
 
     def to_healpy(self) -> Complexes:
         """A copy of the coefficients, as `healpy.alm2map` takes them.
@@ -168,23 +184,31 @@ class CircleKDE(KDE[CirclePoints]):
         """
         return self._logpdf(points, degrees=degrees, radians=radians)
 
-    def grid(self, step: Number = 1) -> Grid:
+    @overload
+    def grid(self, step: Number = 1, *, digits: None = None) -> Grid[Floats]: ...
+    @overload
+    def grid(self, step: Number = 1, **options: Unpack[Proved]) -> Grid[Objects]: ...
+    def grid(self, step: Number = 1, *, digits: int | None = None, executor: Workers | None = None) -> Grid[Array]:
         """Densities at nodes `step` degrees apart from -180, as accurate as `pdf`.
 
         >>> import exactkde as ek
         >>> ek.fit(ek.datasets.seattle_rain(), s=2).grid(step=1)
         Grid(density, 360 degrees, step=1)
         """
-        return circle_grid(self._model, step, cells=False)
+        return make_grid(self._model, step, None, False, Accuracy(None, digits, executor))
 
-    def cells(self, step: Number = 1) -> Grid:
+    @overload
+    def cells(self, step: Number = 1, *, digits: None = None) -> Grid[Floats]: ...
+    @overload
+    def cells(self, step: Number = 1, **options: Unpack[Proved]) -> Grid[Objects]: ...
+    def cells(self, step: Number = 1, *, digits: int | None = None, executor: Workers | None = None) -> Grid[Array]:
         """The probability of every arc of `step` degrees from -180, as accurate as `SphereKDE.cells`.
 
         >>> import exactkde as ek
         >>> ek.fit(ek.datasets.seattle_rain(), s=2).cells(step=90).values.round(2)
         array([0.34, 0.2 , 0.12, 0.34])
         """
-        return circle_grid(self._model, step, cells=True)
+        return make_grid(self._model, step, None, True, Accuracy(None, digits, executor))
 
 
 def kde_of(estimate: Estimate) -> SphereKDE | CircleKDE:

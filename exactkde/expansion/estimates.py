@@ -3,69 +3,68 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from ..core.column import shaped
-from ..core.errors import InputError
 from ..core.limits import check_limit
 from ..core.types import Numbers
 from ..geometry.angles import Span
 from ..geometry.observations import SPACES, Observations
 from ..geometry.places import places
 from ..geometry.points import Points
-from ..geometry.region import K, Region, Regions, for_each, terms_of
+from ..geometry.region import K, Region, Regions, Terms, for_each, terms_of
 from ..geometry.shapes import Disc, Rectangle
-from ..kernels.model import Fitted, Smoothing, model_of
-from . import circle, sphere, symbol
+from ..kernels.model import Fitted, Model, model_of
+from . import boundary, circle, sphere, symbol, uncut
 from .precision import Context, Real, Sum, WorkingDigits, evaluate
 
 _MAX_DEGREE = {1: 1_000_000, 2: 400}
 _FORMULAS: dict[type, Callable[..., Sum]] = {Span: circle.arc, Rectangle: sphere.box, Disc: sphere.cap}
 
 
-def _parts(kde: Fitted) -> tuple[Observations, Smoothing]:
-    points, smoothing = model_of(kde).data, model_of(kde).smoothing
-    limit = _MAX_DEGREE[smoothing.dimension]
-    check_limit(
-        "the degree for the printed sums",
-        smoothing.common_degree("the expansion"),
-        limit,
-        "use the certified arithmetic",
+def _model(kde: Fitted) -> Model:
+    model = model_of(kde)
+    limit = _MAX_DEGREE[model.smoothing.dimension]
+    check_limit("the degree for the printed sums", model.smoothing.degree or 0, limit, "use the certified arithmetic")
+    return model
+
+
+def _series(ctx: Context, model: Model) -> tuple[Observations, list[Real], list[Real]]:
+    """What the formulas for a series take: the points, their weights and the multipliers."""
+    return model.data, symbol.weights(ctx, model.data), symbol.multipliers(ctx, model.smoothing, model.data)
+
+
+def _evaluate(model: Model, formula: Callable[[Context], Sum], digits: int, working_digits: WorkingDigits) -> Real:
+    return evaluate(
+        formula, model.smoothing.degree or 0, digits, working_digits, space=SPACES[model.smoothing.dimension]
     )
-    return points, smoothing
-
-
-def _evaluate(
-    points: Observations, smoothing: Smoothing, formula: Callable[..., Sum], digits: int, working_digits: WorkingDigits
-) -> Any:
-    def with_data(ctx: Context) -> Sum:
-        return formula(ctx, points, symbol.weights(ctx, points), symbol.multipliers(ctx, smoothing, points))
-
-    return evaluate(with_data, smoothing.degree or 0, digits, working_digits, space=SPACES[smoothing.dimension])
 
 
 def probability(kde: Fitted, region: Regions[K], *, digits: int = 50, working_digits: WorkingDigits = None) -> Real:
     """`kde.probability` by the paper's arc formula or box theorem; for a cap, by Funk-Hecke.
+
+    A polygon, and any region under an uncut fit, takes a quadrature along its boundary, a point at a time.
 
     >>> import exactkde as ek, mpmath
     >>> kde = ek.fit(ek.CirclePoints(degrees=[359, 1, "10.5", 180, "275.25", 30, 30]), s="0.05")
     >>> mpmath.nstr(probability(kde, ek.Arc(radians=("-0.5", "0.25"))), 20)
     '0.3851432365851593647'
     """
-    points, smoothing = _parts(kde)
+    model = _model(kde)
 
-    def one(region: Region) -> Any:
-        constant, sign, shapes = terms_of(region)
-        if any(type(shape) not in _FORMULAS for shape in shapes):
-            raise InputError("the paper has no formula for a polygon: use the fast arithmetic, a Box or a Cap")
+    def formula(terms: Terms, ctx: Context) -> Sum:
+        if model.smoothing.degree is None and terms.shapes:
+            return uncut.probability(ctx, model, terms)
+        parts = (
+            _FORMULAS.get(type(shape), boundary.polygon)(ctx, *_series(ctx, model), shape) for shape in terms.shapes
+        )
+        return sum((part.times(terms.sign) for part in parts), Sum.of(ctx, [ctx.mpf(terms.constant)]))
 
-        def formula(ctx: Context, *data: Any) -> Sum:
-            terms = (_FORMULAS[type(shape)](ctx, *data, shape).times(sign) for shape in shapes)
-            return sum(terms, Sum.of(ctx, [ctx.mpf(constant)]))
+    def one(region: Region) -> Real:
+        return _evaluate(model, partial(formula, terms_of(region)), digits, working_digits)
 
-        return _evaluate(points, smoothing, formula, digits, working_digits)
-
-    return for_each(region, smoothing.dimension, lambda regions: list(map(one, regions)))
+    return for_each(region, model.smoothing.dimension, lambda regions: list(map(one, regions)))
 
 
 def pdf(
@@ -83,11 +82,15 @@ def pdf(
     >>> mpmath.nstr(pdf(kde, lat=0, lon=0), 10)
     '0.06771391314'
     """
-    data, smoothing = _parts(kde)
-    where, shape = places(smoothing.dimension, points, coordinates)
-    density: Callable[..., Sum] = circle.density if smoothing.dimension == 1 else sphere.density
+    model = _model(kde)
+    where, shape = places(model.smoothing.dimension, points, coordinates)
+    density: Callable[..., Sum] = circle.density if model.smoothing.dimension == 1 else sphere.density
 
-    def one(location: Any) -> Any:
-        return _evaluate(data, smoothing, lambda ctx, *parts: density(ctx, *parts, location), digits, working_digits)
+    def formula(location: Any, ctx: Context) -> Sum:
+        if model.smoothing.degree is None:
+            return uncut.density(ctx, model, location)
+        return density(ctx, *_series(ctx, model), location)
 
-    return shaped(list(map(one, where.exact_locations())), shape)
+    return shaped(
+        [_evaluate(model, partial(formula, each), digits, working_digits) for each in where.exact_locations()], shape
+    )

@@ -6,6 +6,7 @@ from ..geometry.observations import Observations
 from ..kernels.butterworth import Butterworth
 from ..kernels.kernel import Kernel
 from ..kernels.model import Smoothing
+from ..kernels.powerlaw import PowerLaw
 from ..kernels.vmf import VonMisesFisher
 from .precision import Context, Real, real
 
@@ -26,16 +27,25 @@ def _vmf(ctx: Context, kernel: Kernel, h: Real, degree: int) -> list[Real]:
     return [value / first for value in rest]
 
 
-MULTIPLIERS = {Butterworth: _butterworth, VonMisesFisher: _vmf}
+def _power_law(ctx: Context, _kernel: Kernel, h: Real, degree: int) -> list[Real]:
+    return [ctx.exp(-h) ** l for l in range(1, degree + 1)]
+
+
+MULTIPLIERS = {Butterworth: _butterworth, VonMisesFisher: _vmf, PowerLaw: _power_law}
+
+
+def bandwidth(ctx: Context, smoothing: Smoothing, points: Observations) -> Real:
+    """h, as given or by the paper's rule."""
+    if smoothing.exact_bandwidth is None:
+        return real(ctx, points.exact_effective_size()) ** real(ctx, smoothing.bandwidth_exponent)
+    return real(ctx, smoothing.exact_bandwidth)
 
 
 def multipliers(ctx: Context, smoothing: Smoothing, points: Observations) -> list[Real]:
     """The symbol at each degree, with the uniform background mixed in."""
-    if smoothing.exact_bandwidth is None:
-        h = real(ctx, points.exact_effective_size()) ** real(ctx, smoothing.bandwidth_exponent)
-    else:
-        h = real(ctx, smoothing.exact_bandwidth)
-    values = smoothing.kernel.formula_in(MULTIPLIERS, "the expansion")(
-        ctx, smoothing.kernel, h, smoothing.common_degree("the expansion")
+    formula, degree = (
+        smoothing.kernel.formula_in(MULTIPLIERS, "the expansion"),
+        smoothing.common_degree("the expansion"),
     )
+    values = formula(ctx, smoothing.kernel, bandwidth(ctx, smoothing, points), degree)
     return [ctx.one, *(value * real(ctx, 1 - smoothing.background) for value in values)]

@@ -255,7 +255,8 @@ def outline_masses(
     """
     from scipy.spatial.distance import cdist
 
-    lengths, _ = outline.lengths()
+    if not len(lengths := outline.lengths()[0]):  # all of the sphere, or none of it
+        return np.full(len(vectors), float((outline.area > 1) != outside))
     corners, _ = outline.trace(np.arange(len(lengths)), np.zeros(len(lengths)))
     chords, (heights, shapes) = cdist(corners[:: len(corners) // 4 + 1], vectors), kernel.height_and_shape(bandwidths)
     gaps, span = chords.min(axis=0), (_norms(corners - corners[0]) + lengths).max()

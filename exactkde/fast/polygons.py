@@ -42,18 +42,18 @@ def _inverse_laplacian(alm: Complexes, degree: int) -> Complexes:
 def polygon_integrals(alm: Complexes, degree: int, polygons: Sequence[Outline]) -> Floats:
     """The integral over each polygon, all from one transform."""
     means: Floats = alm[0].real * _Y00 * np.array([polygon.area for polygon in polygons])
-    if not degree:
+    if not degree or not any(len(polygon.edges[0]) for polygon in polygons):
         return means
     locations, normals = zip(*(_boundary(polygon, degree) for polygon in polygons), strict=True)
     gradients = harmonics.gradients(_inverse_laplacian(alm, degree), degree, np.concatenate(locations))
     flux = np.sum(gradients * np.concatenate(normals, axis=1), axis=0)
-    return means + np.add.reduceat(flux, np.cumsum([0, *map(len, locations[:-1])]))
+    return means + np.bincount(np.repeat(np.arange(len(polygons)), list(map(len, locations))), flux, len(polygons))
 
 
 def polygon_indicator(polygon: Outline, degree: int) -> Complexes:
     """The coefficients of the function that is 1 on a polygon."""
-    alm = np.zeros(1, dtype=np.complex128)
-    if degree:
+    alm = np.zeros((degree + 1) * (degree + 2) // 2, dtype=np.complex128)
+    if degree and len(polygon.edges[0]):
         alm = _inverse_laplacian(harmonics.gradient_moments(*_boundary(polygon, degree), degree), degree)
     alm[0] = polygon.area * _Y00
     return alm

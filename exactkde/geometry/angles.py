@@ -13,7 +13,7 @@ from ..core import arguments
 from ..core.column import Column, to_column
 from ..core.errors import InputError, shown
 from ..core.exact import DEGREE, HALF_PI, ONE, PI, TURN, ZERO, Exact, to_exact
-from ..core.types import Floats, Mask, Number, Numbers
+from ..core.types import Floats, Mask, Number, Numbers, Rational
 
 EDGE = 2e-13
 """Degrees within which a point counts as on an edge: a few roundings of a longitude, 20 nm on Earth."""
@@ -64,6 +64,14 @@ class Angles:
     def exact(self) -> list[Exact]:
         """Every angle in radians, exactly."""
         return [value * self.unit + self.offset for value in self.values.exact()]
+
+    def turns(self) -> list[Rational] | None:
+        """Every angle as an exact share of a turn, if those are rational."""
+        if self.unit.rational or self.offset.rational:
+            return None
+        unit, offset = self.unit.pi / 2, self.offset.pi / 2
+        values = self.values.exact()
+        return None if any(value.pi for value in values) else [value.rational * unit + offset for value in values]
 
     def from_pole(self) -> Angles:
         """pi/2 minus these angles: colatitudes for latitudes, and the reverse."""

@@ -2,20 +2,38 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import pairwise
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from gmpy2 import mpq
 
+from ..core import arguments
 from ..core.errors import InputError, warn
-from ..core.types import Floats, Integers, Mask
+from ..core.types import Array, Floats, Integers, Mask
 from .angles import EDGE
 from .locations import angles_between, locations_of, unit_vectors
 from .observations import Observations
+from .sweep import Corner, swept_boundary
 
-Parts = Sequence[Sequence[Floats]]
+
+class Ring(NamedTuple):
+    """Closed rows of (lon, lat) in degrees, as `floats` and as they were `written`."""
+
+    floats: Floats
+    written: Sequence[Sequence[Any]]
+
+    def exact(self) -> Array:
+        """The rows as rationals."""
+        rows = [[arguments.rational(number, "a corner of the polygon") for number in row] for row in self.written]
+        return np.array([(lon, min(max(lat, mpq(-90)), mpq(90))) for lon, lat in rows], dtype=object)
+
+
+Parts = Sequence[Sequence[Ring]]
 
 
 def _edges(rings: Sequence[Floats], columns: int) -> tuple[Floats, Floats]:
@@ -29,25 +47,32 @@ def _flat_area(starts: Floats, ends: Floats) -> float:
     return -math.fsum(steps[:, 0] * np.sin(middles) * np.sinc(steps[:, 1] / math.tau))
 
 
-def _unwrapped(ring: Floats, wrap: bool) -> Floats:
-    steps, lat = np.diff(ring[:, 0]), ring[:, 1]
-    long = (np.abs(steps) > 180) & (np.abs(np.abs(steps) - 360) > 1e-9)
-    if not wrap:
-        if (long & (np.abs(lat[1:] + lat[:-1]) < 180)).any():  # an edge along a pole has no length
-            warn(
-                "a polygon has an edge of more than 180 degrees of longitude, which is taken literally, the "
-                "long way round: pass wrap=True (--wrap) if it crosses the date line"
-            )
-        return ring
-    turns = np.concatenate([[0], np.cumsum(np.where(long, -np.round(steps / 360), 0))])
-    ring = np.stack([ring[:, 0] + 360 * turns, lat], axis=1)
-    if not turns[-1]:
+def _warn_of_long_edges(ring: Floats) -> None:
+    lat = ring[:, 1]
+    if (_are_long(ring) & (np.abs(lat[1:] + lat[:-1]) < 180)).any():  # an edge along a pole has no length
+        warn(
+            "a polygon has an edge of more than 180 degrees of longitude, which is taken literally, the "
+            "long way round: pass wrap=True (--wrap) if it crosses the date line"
+        )
+
+
+def _are_long(ring: Floats) -> Mask:
+    steps = np.abs(np.diff(ring[:, 0]))
+    return np.asarray((steps > 180) & (np.abs(steps - 360) > 1e-9))
+
+
+def _unwrapped(floats: Floats, ring: Array) -> Array:
+    """`ring`, in floats or in rationals, with each long edge of its `floats` taken the short way."""
+    steps = np.where(_are_long(floats), -360 * np.round(np.diff(floats[:, 0]) / 360), 0).astype(np.int64)
+    shifts = np.outer(np.concatenate([[0], np.cumsum(steps)]), [1, 0])
+    floats, ring, turn = floats + shifts, np.asarray(ring + shifts.astype(ring.dtype)), shifts[-1].astype(ring.dtype)
+    if not turn[0]:
         return ring
     # It circles a pole. Close it from the corner nearest that pole, so that the seam crosses no edge.
-    pole = 90 if -_flat_area(ring[:-1], ring[1:]) * turns[-1] >= 0 else -90
-    nearest = int(np.argmax(lat * pole))
-    ring = np.vstack([ring[nearest:], ring[1 : nearest + 1] + np.array([360 * turns[-1], 0])])
-    return np.vstack([ring, [[ring[-1, 0], pole], [ring[0, 0], pole]], ring[:1]])
+    pole = 90 if -_flat_area(floats[:-1], floats[1:]) * turn[0] >= 0 else -90
+    nearest = int(np.argmax(floats[:, 1] * pole))
+    ring = np.vstack([ring[nearest:], ring[1 : nearest + 1] + turn])
+    return np.vstack([ring, np.array([[ring[-1, 0], pole], [ring[0, 0], pole]], dtype=ring.dtype), ring[:1]])
 
 
 def _filled(ring: Floats) -> Any:
@@ -89,14 +114,26 @@ class FlatOutline:
     def __init__(self, parts: Parts, wrap: bool) -> None:
         import shapely
 
-        shapes = []
+        self._parts, self._wrap, shapes = parts, wrap, []
         for part in parts:
-            shell, *holes = (_filled(_unwrapped(ring, wrap)) for ring in part)
+            for ring in () if wrap else part:
+                _warn_of_long_edges(ring.floats)
+            shell, *holes = (_filled(_unwrapped(ring.floats, ring.floats) if wrap else ring.floats) for ring in part)
             shapes.append(shell - shapely.union_all(holes) if holes else shell)
         self._shape = shapely.orient_polygons(shapely.union_all(shapes))
         rings = shapely.get_rings(shapely.get_parts(self._shape))
         edges = _edges([shapely.get_coordinates(ring) for ring in rings], 2)
         self.edges, self.area = _without_seams(*edges), _flat_area(*edges)
+
+    @cached_property
+    def exact_edges(self) -> list[tuple[Corner, Corner]]:
+        """The edges in rationals, from the corners as they were written."""
+
+        def corners(ring: Ring) -> list[Corner]:
+            rows = _unwrapped(ring.floats, ring.exact()) if self._wrap else ring.exact()
+            return [(mpq(lon), mpq(lat)) for lon, lat in rows]
+
+        return swept_boundary([list(map(corners, part)) for part in self._parts])
 
     def lengths(self) -> tuple[Floats, Floats]:
         """For each edge, in radians: a bound on its length, and how far its parameter turns."""
@@ -124,10 +161,11 @@ class FlatOutline:
         inside: Mask = in_band & (np.abs(lat) >= 90 - EDGE)  # a pole has every longitude
         rows = np.flatnonzero(in_band)
         lat, lon = lat[rows], lon[rows] - 360 * np.round(lon[rows] / 360)
-        shapely.prepare(self._shape)
+        shape = copy.copy(self._shape)  # a prepared shape builds its index as it is used, so threads cannot share one
+        shapely.prepare(shape)
         for x in (lon, lon - 360 * np.sign(lon)):  # the date line is both 180 and -180
             near = (x >= west - EDGE) & (x <= east + EDGE)
-            inside[rows[near]] |= shapely.dwithin(self._shape, shapely.points(x[near], lat[near]), EDGE)
+            inside[rows[near]] |= shapely.dwithin(shape, shapely.points(x[near], lat[near]), EDGE)
         return inside
 
     def lines(self) -> tuple[Floats, Floats]:
@@ -146,7 +184,7 @@ def _fan(apexes: Floats, ring: Floats) -> Floats:
     return np.asarray(2 * np.arctan2(across, along).sum(axis=1))
 
 
-def _clear_apex(corners: Floats) -> Floats:
+def clear_apex(corners: Floats) -> Floats:
     """A direction whose antipode is far from every corner."""
     candidates = np.vstack([corners[:1], np.random.default_rng(0).normal(size=(32, 3))])
     candidates /= np.linalg.norm(candidates, axis=1, keepdims=True)
@@ -154,15 +192,15 @@ def _clear_apex(corners: Floats) -> Floats:
 
 
 def _smaller_side(ring: Floats) -> tuple[Floats, float]:
-    """A ring of unit vectors wound round its smaller side, and that side's area."""
+    """A ring of unit vectors wound round its smaller side, and that side's area: negative if it was wound the other way."""
     vectors = unit_vectors(np.radians(np.stack([90 - ring[:, 1], ring[:, 0]], axis=1)))
     vectors = vectors[np.linalg.norm(np.diff(vectors, axis=0, prepend=np.inf), axis=1) > 1e-15]
     if (np.linalg.norm(vectors[1:] + vectors[:-1], axis=1) < 1e-4).any():
         raise InputError("an edge joins opposite points, so its great circle is not defined: add a corner between")
     if len(vectors) < 4:
         raise InputError('a ring has fewer than 3 distinct points on the sphere: add corners, or use edges="straight"')
-    area = math.remainder(float(_fan(_clear_apex(vectors)[None], vectors)[0]), 2 * math.tau)
-    return (vectors, area) if area >= 0 else (vectors[::-1], -area)
+    area = math.remainder(float(_fan(clear_apex(vectors)[None], vectors)[0]), 2 * math.tau)
+    return (vectors if area >= 0 else vectors[::-1]), area
 
 
 def _densified(ring: Floats) -> Floats:
@@ -176,12 +214,12 @@ def _densified(ring: Floats) -> Floats:
     return np.asarray(dense / np.linalg.norm(dense, axis=1, keepdims=True))
 
 
-def _check_disjoint(parts: Parts) -> None:
+def _check_disjoint(parts: Sequence[Sequence[Floats]]) -> None:
     """Refuse rings that cross and parts that overlap, as seen in a stereographic projection."""
     import shapely
 
     dense = [[_densified(ring) for ring in part] for part in parts]
-    apex = _clear_apex(np.vstack([ring for part in dense for ring in part]))
+    apex = clear_apex(np.vstack([ring for part in dense for ring in part]))
     first = np.cross(apex, np.eye(3)[np.abs(apex).argmin()])
     axes = np.stack([first, np.cross(apex, first)], axis=1) / np.linalg.norm(first)
     planes = [[shapely.Polygon(ring @ axes / (1 + ring @ apex)[:, None]) for ring in part] for part in dense]
@@ -202,14 +240,20 @@ class GreatCircleOutline:
     """Edges along great circles, as rows of unit vectors."""
 
     def __init__(self, parts: Parts) -> None:
-        sides = [[_smaller_side(ring) for ring in part] for part in parts]
+        sides = [[_smaller_side(ring.floats) for ring in part] for part in parts]
         _check_disjoint([[ring for ring, _ in part] for part in sides])
-        self._rings = [(ring, area, -1 if hole else 1) for part in sides for hole, (ring, area) in enumerate(part)]
+        self._parts, self._turned_areas = parts, [area for part in sides for _, area in part]
+        self._rings = [(ring, abs(area), -1 if hole else 1) for part in sides for hole, (ring, area) in enumerate(part)]
         self.edges = _edges([ring[::sign] for ring, _, sign in self._rings], 3)
         self.area = math.fsum(sign * area for _, area, sign in self._rings)
         starts, ends = self.edges
         poles = np.cross(starts, ends - starts)
         self._poles, self._angles = poles / np.linalg.norm(poles, axis=1, keepdims=True), angles_between(starts, ends)
+
+    def exact_rings(self) -> list[tuple[list[Corner], bool, float]]:
+        """Each ring's corners as they were written, whether it is a hole, and its area as in `_smaller_side`."""
+        rings = [(ring.exact().tolist(), bool(place)) for part in self._parts for place, ring in enumerate(part)]
+        return [(*ring, area) for ring, area in zip(rings, self._turned_areas, strict=True)]
 
     def lengths(self) -> tuple[Floats, Floats]:
         """As for `FlatOutline`."""

@@ -9,10 +9,11 @@ import numpy as np
 
 from ..core import arguments
 from ..core.errors import InputError, shown
-from ..core.types import Floats, Many, Mask
+from ..core.exact import to_exact
+from ..core.types import Many, Mask
 from .observations import Observations
-from .outlines import FlatOutline, GreatCircleOutline
-from .region import EVERYTHING, NOTHING, Region, Terms
+from .outlines import FlatOutline, GreatCircleOutline, Ring
+from .region import Region, Terms
 
 _FORMS = "give a GeoJSON Polygon or MultiPolygon, an object with __geo_interface__, or a list of (lon, lat)"
 
@@ -47,9 +48,9 @@ def _parts(geometry: Any, depth: int = 0) -> Iterator[Any]:
         raise InputError(f"{shown(kind or geometry)} is not a polygon: {_FORMS}")
 
 
-def _ring(positions: Any) -> Floats:
-    """A closed ring as rows of (lon, lat)."""
-    ring = np.array([position[:2] for position in positions], dtype=np.float64)
+def _ring(positions: Any) -> Ring:
+    written = [tuple(position[:2]) for position in positions]
+    ring = np.array(written, dtype=np.float64)
     if ring.ndim != 2 or ring.shape[1] != 2 or len(np.unique(ring[:, 0] + 1j * ring[:, 1])) < 3:
         raise InputError("a ring of the polygon has fewer than 3 distinct corners: give at least 3 (lon, lat)")
     if not np.isfinite(ring).all() or np.abs(ring[:, 0]).max() > 1080:
@@ -57,7 +58,8 @@ def _ring(positions: Any) -> Floats:
     if (worst := np.abs(ring[:, 1]).max()) > 90 + 1e-9:
         raise InputError(f"the polygon has a latitude of {worst:g}, beyond 90: GeoJSON puts longitude first")
     ring[:, 1] = np.clip(ring[:, 1], -90, 90)
-    return ring if (ring[0] == ring[-1]).all() else np.vstack([ring, ring[:1]])
+    closed = (ring[0] == ring[-1]).all() and list(map(to_exact, written[0])) == list(map(to_exact, written[-1]))
+    return Ring(ring, written) if closed else Ring(np.vstack([ring, ring[:1]]), [*written, written[0]])
 
 
 class Polygon(Region):
@@ -69,7 +71,7 @@ class Polygon(Region):
     instead, and a ring that then circles a pole encloses its smaller side. With
     ``edges="great-circle"`` every ring encloses its smaller side.
 
-    Probabilities have a measured absolute error below 1e-11, and cannot be certified.
+    Corners are exact: a float is its binary value, and text the decimal as written.
 
     >>> corners = [(0, 60), (90, 60), (90, 90), (0, 90)]
     >>> round(Polygon(corners).area, 12), round(Polygon(corners, edges="great-circle").area, 12)
@@ -98,7 +100,7 @@ class Polygon(Region):
         return self._outline.area
 
     def _terms(self) -> Terms:
-        return Terms(0, 1, (self._outline,)) if len(self._outline.edges[0]) else EVERYTHING if self.area else NOTHING
+        return Terms(0, 1, (self._outline,))  # even with no edges in floats, as it may have some exactly
 
     def _contains(self, data: Observations) -> Mask:
         return self._outline.contains(data)

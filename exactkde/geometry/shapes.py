@@ -124,6 +124,11 @@ class Box(Region):
         return "Box(lat=({:.12g}, {:.12g}), lon=({:.12g}, {:.12g}))".format(*self.lat, *self.lon)
 
 
+def rectangle_of(box: Box) -> Rectangle:
+    """The record behind a box, even an empty or a whole one."""
+    return box._shape  # noqa: SLF001
+
+
 @dataclass(frozen=True, init=False, repr=False)
 class Cap(Region):
     """Everything within `radius` degrees, or `km` kilometres, of a centre. A kilometre is 1/6371 radian.

@@ -13,7 +13,7 @@ from ..core.column import to_column
 from ..core.errors import InputError, shown
 from ..core.limits import check_limit
 from ..core.progress import track
-from ..core.types import FilePath, Floats, Number, Numbers, Pair
+from ..core.types import Array, FilePath, Floats, Number, Numbers, Pair
 from ..estimator.grid import AXIS_UNITS, Grid, axes_of
 from .output import atomic
 
@@ -22,7 +22,7 @@ _MAGNITUDES = np.round(5.95 + 0.1 * np.arange(31), 2)  # CSEP's global bins
 
 
 def export(
-    grid: Grid,
+    grid: Grid[Array],
     path: FilePath,
     *,
     rate: Number | None = None,
@@ -32,7 +32,8 @@ def export(
 ) -> None:
     """Write a grid as NetCDF (.nc), CSV (.csv) or a CSEP forecast (.dat). An interrupted write changes nothing.
 
-    A forecast is made from `cells`. `rate` is the number of events expected on the whole globe in the
+    A certified grid is written as CSV, with every digit. A forecast is made from `cells`.
+    `rate` is the number of events expected on the whole globe in the
     forecast's period, at or above the first magnitude. `b_value` shares them between `magnitudes` by the
     Gutenberg-Richter law: lower bin edges, 5.95 to 8.95 by default, the last open-ended. `depth` is in km.
 
@@ -47,6 +48,8 @@ def export(
     if not isinstance(grid, Grid):
         raise InputError(f"{shown(grid)} is not a grid: export kde.grid() or kde.cells(), or use save for a fit")
     suffix = arguments.choice(Path(str(path)).suffix.lower(), "the file's ending", SUFFIXES)
+    if suffix != ".csv" and grid.values.dtype == object:
+        raise InputError(f"a {suffix} file holds floats, which would lose the proved digits: end the name in .csv")
     if suffix != ".dat" and not (rate is None and b_value is None and magnitudes is None):
         raise InputError("rate, b_value and magnitudes are for a CSEP forecast: end the file's name in .dat")
     with atomic(path) as draft:
@@ -56,7 +59,7 @@ def export(
             (_write_netcdf if suffix == ".nc" else _write_csv)(grid, draft)
 
 
-def _write_netcdf(grid: Grid, path: Path) -> None:
+def _write_netcdf(grid: Grid[Array], path: Path) -> None:
     from scipy.io import netcdf_file
 
     check_limit("the grid's size for NetCDF", grid.values.size, 2**28 - 1, "use a larger step, or a box")
@@ -73,7 +76,7 @@ def _write_netcdf(grid: Grid, path: Path) -> None:
             variable[:], variable.units = values, units
 
 
-def _write_csv(grid: Grid, path: Path) -> None:
+def _write_csv(grid: Grid[Array], path: Path) -> None:
     *outer, inner = (axis.tolist() for axis in axes_of(grid).values())
     with path.open("w", newline="") as file:
         file.write(",".join([*axes_of(grid), grid.quantity]) + "\n")
@@ -96,7 +99,7 @@ def _magnitude_rates(rate: Number | None, b_value: Number | None, magnitudes: Nu
     return np.append(edges, max(10.0, edges[-1] + 1)), total * (above - np.append(above[1:], 0))
 
 
-def _write_forecast(grid: Grid, path: Path, bins: tuple[Floats, Floats], depth: tuple[Any, Any]) -> None:
+def _write_forecast(grid: Grid[Array], path: Path, bins: tuple[Floats, Floats], depth: tuple[Any, Any]) -> None:
     """Ten columns, with magnitude varying fastest, then latitude, then longitude."""
     edges, rates = bins
     if grid.quantity != "probability" or "lat" not in axes_of(grid):

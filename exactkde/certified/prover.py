@@ -1,0 +1,41 @@
+"""What the estimator asks of the certified arithmetic. Each method takes many questions, as some are cheaper together."""
+
+from __future__ import annotations
+
+import itertools
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any
+
+from ..core.enclosure import Certified
+from ..core.exact import Exact
+from ..core.plan import Job
+from ..geometry.angles import Span
+from ..geometry.observations import Observations, Polar
+from ..geometry.region import Terms
+from ..geometry.shapes import Rectangle
+from ..kernels.model import Smoothing
+
+
+class Prover(ABC):
+    """Enclosures for one fit."""
+
+    def __init__(self, points: Observations, smoothing: Smoothing) -> None:
+        self.points, self.smoothing = points, smoothing
+
+    @abstractmethod
+    def densities(self, locations: Sequence[Any], job: Job) -> list[Certified]:
+        """At exact locations."""
+
+    @abstractmethod
+    def probabilities(self, regions: Sequence[Terms], job: Job) -> list[Certified]:
+        """Of regions."""
+
+    def grid(self, colatitudes: Sequence[Exact], longitudes: Sequence[Exact], job: Job) -> list[Certified]:
+        """The densities at the nodes, a row at a time. The circle has no colatitudes."""
+        return self.densities([Polar(*pair) for pair in itertools.product(colatitudes, longitudes)] or longitudes, job)
+
+    def cells(self, bands: Sequence[Span], sectors: Sequence[Span], job: Job) -> list[Certified]:
+        """The probabilities of the cells, likewise."""
+        shapes = [Rectangle(*pair) for pair in itertools.product(bands, sectors)] or sectors
+        return self.probabilities([Terms(0, 1, (shape,)) for shape in shapes], job)
