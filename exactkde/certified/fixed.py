@@ -224,6 +224,14 @@ class Fixed:
         """With the last two axes swapped."""
         return self.moved(lambda digits: digits.swapaxes(-1, -2))
 
+    def total_size(self) -> Ball:
+        """A bound on the sum of the entries' sizes, as they are stored."""
+        (third, second, top), base = np.abs(self.digits[-3:]), int(_BASE)
+        total = (int(top.sum(dtype=np.int64)) * base + int(second.sum(dtype=np.int64))) * base + int(
+            third.sum(dtype=np.int64)
+        )
+        return arb((total + top.size, self.scale - 3 * limbs.BITS))  # the other digits add less than 1 to each
+
     def widened(self, bound: Ball) -> Fixed:
         """With this much more error."""
         return replace(self, error=self.error + units(bound, self.bits))

@@ -8,6 +8,7 @@ make one matrix product.
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -21,7 +22,7 @@ from ..core.types import Ball, Floats, Integers, Rational
 from ..geometry.observations import Observations
 from . import limbs, workers
 from .balls import polar_angles, working_precision
-from .fixed import Fixed, diagonals, floor_shift, shifted, units
+from .fixed import Fixed, binary_scale, diagonals, floor_shift, shifted, units
 from .fourier import Waves, wave_columns
 from .transform import Transform
 from .window import Window
@@ -84,9 +85,9 @@ def position_bits(window: Window) -> int:
     return limbs.BITS * window.count + window.size.bit_length() + 4
 
 
-def _tiles(rows: Integers, columns: Integers, most: int) -> Iterator[Integers]:
+def _tiles(rows: Integers, columns: Integers, side: int, most: int) -> Iterator[Integers]:
     """The points of each tile, so many at a time."""
-    keys = (rows // _TILE) * 2**32 + columns // _TILE
+    keys = (rows // side) * 2**32 + columns // side
     order = np.argsort(keys, kind="stable")
     for tile in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
         yield from (tile[start : start + most] for start in range(0, len(tile), most))
@@ -123,7 +124,7 @@ def _spread(window: Window, band: int, shard: Observations, largest: Rational, s
     rows -= first
     width = -(-(window.size + 2 * window.reach) // window.sizes[1]) * window.sizes[1]  # as the transform takes it
     sums = np.zeros(((rows.max() + 2 * window.reach) // _TILE + 1, count, width, _TILE), dtype=np.int64)
-    for points in _tiles(rows, columns, limbs.MOST_TERMS // (count + 4)):
+    for points in _tiles(rows, columns, _TILE, limbs.MOST_TERMS // (count + 4)):
         top = rows[points[0]] // _TILE
         (left, wide), (right, _) = _placed(along, points, columns), _placed(down, points, rows, top * _TILE)
         block = np.array(list(diagonals(left.swapaxes(1, 2), right)), dtype=np.int64)
@@ -206,46 +207,60 @@ def _column_means(down: Transform, rings: Fixed, part: int, window: Window, coun
     return down.analyse(rings, [part], window.growth).widened(window.wave_error()).rescaled(count, 0)
 
 
-def _interpolate(window: Window, along: Transform, rings: Fixed, first: int, turns: Turns) -> Fixed:
-    """The series at some points, from its `rings` on the rows from `first` that their windows cover."""
-    grid, count = along.synthesise(rings.T, (0, 1)).T, window.count
+def _interpolate(window: Window, along: Transform, functions: Sequence[Fixed], first: int, turns: Turns) -> list[Fixed]:
+    """Each function at some points, from its rings on the rows from `first` that their windows cover."""
+    grids = [along.synthesise(rings.T, (0, 1)).T.moved(np.ascontiguousarray) for rings in functions]
     (rows, columns), (down, across) = turns.nodes(window.size), _windows(window, turns)
     rows += 1 - first
-    down, across = (each.rescaled(count, window.growth) for each in (down, across))
-    order, values = [], []
-    for points in _tiles(rows, columns, 256):
+    tiles, values = list(_tiles(rows, columns, _TILE // 2, 256)), [list[Fixed]() for _ in grids]
+    grids = [grid.rescaled(window.count, grid.scale + 2 * window.growth) for grid in grids]  # to hold the sums
+    for points in tiles:
         (left, high), (right, wide) = _placed(down, points, rows), _placed(across, points, columns)
-        lines = replace(down, digits=left) @ grid[high, wide]
-        values.append((replace(across, digits=right)[:, None] @ lines[:, :, None]).reshaped(-1))
-        order.append(points)
-    return Fixed.joined(values, -1)[np.argsort(np.concatenate(order))]
+        for grid, found in zip(grids, values, strict=True):
+            lines = replace(down, digits=left) @ grid[high, wide]
+            found.append((replace(across, digits=right)[:, None] @ lines[:, :, None]).reshaped(-1))
+    return [Fixed.joined(found, -1)[np.argsort(np.concatenate(tiles))] for found in values]
 
 
-def gridded_values(series: Sequence[Waves], window: Window, turns: Turns, executor: Any) -> list[Ball]:
-    """The sum of some `Waves` of one scale at each of the points."""
-    (down, along), count = _transforms(window, 1), window.count
-    rings = np.zeros((count, window.size // 2 + 3 + 2 * window.reach, 2 * (window.degree + 1)))
-    error, scale = 0, series[0].coefficients.scale
-    for coefficients, part, columns in series:
-        starts = range(0, len(columns), _COLUMNS)
-        blocks = (coefficients[:, start : start + _COLUMNS].rescaled(count, scale) for start in starts)
-        tasks = (partial(down.synthesise, block, [part]) for block in blocks)
-        for start, sums in zip(starts, workers.run(tasks, len(starts), "Waves in latitude", executor), strict=True):
-            rings[:, :, columns[start : start + _COLUMNS]], error = sums.digits, max(error, sums.error)
-    whole, (rows, _) = replace(sums, digits=rings, error=error), turns.nodes(window.size)
-    bands = [np.flatnonzero(rows // _BAND == band) for band in np.unique(rows // _BAND)]
-    shards = [band[start : start + 2 * _SHARD] for band in bands for start in range(0, len(band), 2 * _SHARD)]
-    spans = [(rows[shard].min() + 1, rows[shard].max() + 2 + 2 * window.reach) for shard in shards]
-    jobs = (
-        partial(_interpolate, window, along, whole[a:b], a, turns.take(shard))
-        for shard, (a, b) in zip(shards, spans, strict=True)
-    )
-    values = Fixed.joined(list(workers.run(jobs, len(shards), "Values at the points", executor)), -1)
-    with working_precision(limbs.BITS * count + 32):
-        # There are 2 (degree + 1)**2 coefficients, and each one's wave is off by at most the wave error.
-        largest = max(
-            arb((2, each.coefficients.scale)) + arb((each.coefficients.error, -each.coefficients.bits))
+def _rings(series: Sequence[Waves], window: Window, down: Transform, executor: Any) -> tuple[Fixed, Ball]:
+    """The coefficients as they are stored, summed down to each row of the grid, and what that leaves out of a value."""
+    with working_precision(64):
+        size = sum((each.coefficients.total_size() for each in series), arb(0))
+        # Each stored coefficient's wave is off by the wave error, and each true one's wave is at most 1.
+        errors = (
+            math.prod(each.coefficients.shape) * arb((each.coefficients.error, -each.coefficients.bits))
             for each in series
         )
-        slack = 2 * (window.degree + 1) ** 2 * largest * window.wave_error()
-        return values[np.argsort(np.concatenate(shards))].widened(slack).balls()
+        slack, scale = size * window.wave_error() + sum(errors), binary_scale(size)
+    rings, error = np.zeros((window.count, window.size // 2 + 3 + 2 * window.reach, 2 * (window.degree + 1))), 0
+    for coefficients, part, columns in series:
+        starts, stored = range(0, len(columns), _COLUMNS), replace(coefficients, error=0)
+        tasks = (
+            partial(down.synthesise, stored[:, start : start + _COLUMNS].rescaled(window.count, scale), [part])
+            for start in starts
+        )
+        for start, sums in zip(starts, workers.run(tasks, len(starts), "Waves in latitude", executor), strict=True):
+            rings[:, :, columns[start : start + _COLUMNS]], error = sums.digits, max(error, sums.error)
+    return replace(sums, digits=rings, error=error), slack
+
+
+def gridded_values(
+    functions: Sequence[Sequence[Waves]], window: Window, turns: Turns, executor: Any
+) -> list[list[Ball]]:
+    """Each function at each of the points."""
+    (down, along), (rows, _) = _transforms(window, 1), turns.nodes(window.size)
+    rings, slacks = zip(*(_rings(series, window, down, executor) for series in functions), strict=True)
+    order = np.argsort(rows, kind="stable")
+    bands = np.split(order, np.flatnonzero(np.diff(rows[order] // (_BAND // 2))) + 1)
+    shards = [band[start : start + 3 * _SHARD] for band in bands for start in range(0, len(band), 3 * _SHARD)]
+
+    def task(shard: Integers) -> Callable[[], list[Fixed]]:
+        first, last = rows[shard[0]] + 1, rows[shard[-1]] + 2 + 2 * window.reach
+        return partial(_interpolate, window, along, [each[first:last] for each in rings], first, turns.take(shard))
+
+    parts = zip(*workers.run(map(task, shards), len(shards), "Values at the points", executor), strict=True)
+    with working_precision(limbs.BITS * window.count + 32):
+        return [
+            Fixed.joined(part, -1)[np.argsort(order)].widened(slack).balls()
+            for part, slack in zip(parts, slacks, strict=True)
+        ]

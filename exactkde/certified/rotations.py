@@ -25,7 +25,7 @@ from . import limbs
 from .balls import working_precision
 from .fixed import Fixed, binary_scale, entrywise, product, product_error
 
-_CHUNK_VALUES = 2**23  # of the blocks that are built together
+_CHUNK_VALUES = 2**24  # of the blocks that are built together
 
 
 class Problem(NamedTuple):

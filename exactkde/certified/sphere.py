@@ -120,30 +120,29 @@ class CertifiedSphere(Prover):
         ]
 
     def _refine(
-        self, compute: Callable[[int, list[int]], list[Ball]], areas: Floats | float, job: Job
+        self, compute: Callable[[int, list[int]], list[Ball]], spread: Floats | float, job: Job
     ) -> list[Certified]:
-        """Start from the plan's bits, or from more if the floats show that a value is small beside its error."""
-        bits, waves = plan(self.degree, job.digits).bits, (self.degree + 1.0) ** 2
-        spread = np.minimum(areas * waves, 64) if isinstance(areas, np.ndarray) else waves
-        smallness = np.max(spread / np.maximum(np.abs(job.floats), 1e-16 * spread + 1e-300), initial=1)
+        """Start from the plan's bits, or from more if a float is small beside its error: `spread` times a coefficient's."""
+        bits = plan(self.degree, job.digits).bits
+        smallness = np.max(spread / np.maximum(np.abs(job.floats), 1e-17 * np.minimum(spread, 1) + 1e-300), initial=1)
         needed = digit_bits(job.digits) + 10 + 4 * (self.degree + 1).bit_length() + math.ceil(math.log2(smallness))
         return refine_all(
             compute, len(job.floats), job.digits, max(bits, needed) if digits_for(needed) > digits_for(bits) else bits
         )
 
     def _values(
-        self, functions: Sequence[list[Waves]], angles: Sequence[tuple[Ball, Ball]], executor: Any
+        self, functions: Sequence[list[Waves]], angles: Sequence[tuple[Ball, Ball]], accuracy: int, executor: Any
     ) -> list[list[Ball]]:
-        """Each function at each colatitude and longitude."""
+        """Each function at each colatitude and longitude, to no better than about 2**-accuracy."""
         count, size = functions[0][0].coefficients.count, self.degree + 1
         bits = limbs.BITS * count
         direct, gridded = seconds(len(angles), self.degree, bits)
         if 40 * direct > gridded:  # the tables are balls here
-            window = Window.chosen(self.degree, bits - size.bit_length(), 30)
+            window = Window.chosen(self.degree, accuracy + 8, 36)
             with working_precision(position_bits(window) + 32):
                 turns = Turns.of_balls(angles, position_bits(window))
             with workers.or_threads(executor, gridded > _THREADS_FROM) as pool:
-                return [gridded_values(series, window, turns, pool) for series in functions]
+                return gridded_values(functions, window, turns, pool)
         results: list[list[Ball]] = [[] for _ in functions]
         for start in track(range(0, len(angles), 64), "Certifying"):
             with working_precision(bits + 32):
@@ -159,7 +158,7 @@ class CertifiedSphere(Prover):
         series = self._series(kind, bits, executor)
         with working_precision(limbs.BITS * series[0].coefficients.count + 96):
             angles = list(map(polar_angles, locations))
-        return self._values([series], angles, executor)[0]
+        return self._values([series], angles, bits - 5 * (self.degree + 1).bit_length(), executor)[0]
 
     def _mesh(self, rows: Iterable[Any], columns: Iterable[Any], bits: int, executor: Any) -> list[Ball]:
         """For weights on the waves in colatitude and in longitude, which are computed as they are read."""
@@ -175,14 +174,15 @@ class CertifiedSphere(Prover):
     def _polygons(self, outlines: Sequence[Outline], bits: int, executor: Any) -> Iterator[Ball]:
         potential = self._series(_POTENTIAL, bits, executor)
         gradient, rules = [southward(potential), eastward(potential)], []
+        accuracy = max(bits - 8 * (self.degree + 1).bit_length() + 4, 53)  # about what the gradient's errors leave
         working = limbs.BITS * potential[0].coefficients.count + 96
         for index, outline in enumerate(track(outlines, "Boundaries"), 1):
             with working_precision(working):
-                rules.append(flux_rule(outline, self.degree, bits - 3 * (self.degree + 1).bit_length()))
+                rules.append(flux_rule(outline, self.degree, accuracy))
             if index < len(outlines) and sum(len(rule.angles) for rule in rules) < _MOST_NODES:
                 continue
             angles = [pair for rule in rules for pair in rule.angles]
-            slopes = zip(*self._values(gradient, angles, executor), strict=True) if angles else iter(())
+            slopes = zip(*self._values(gradient, angles, accuracy, executor), strict=True) if angles else iter(())
             with working_precision(working):
                 sums = [
                     sum((a * x + b * y for (a, b), (x, y) in zip(rule.weights, slopes, strict=False)), rule.constant)
@@ -218,11 +218,13 @@ class CertifiedSphere(Prover):
                     for constant, sign, shapes in wanted
                 ]
 
-        return self._refine(compute, np.array([sum(map(_error_area, each.shapes)) for each in regions], float), job)
+        return self._refine(compute, np.array([sum(map(self._spread, each.shapes)) for each in regions], float), job)
 
     def densities(self, locations: Sequence[Polar | Vector], job: Job) -> list[Certified]:
         return self._refine(
-            lambda bits, rows: self._at(_DENSITY, [locations[row] for row in rows], bits, job.executor), 1.0, job
+            lambda bits, rows: self._at(_DENSITY, [locations[row] for row in rows], bits, job.executor),
+            (self.degree + 1.0) ** 2,
+            job,
         )
 
     def grid(self, colatitudes: Sequence[Exact], longitudes: Sequence[Exact], job: Job) -> list[Certified]:
@@ -230,15 +232,21 @@ class CertifiedSphere(Prover):
             down, along = ((phases(angle, self.degree + 1) for angle in axis) for axis in (colatitudes, longitudes))
             return list(map(self._mesh(down, along, bits, job.executor).__getitem__, rows))
 
-        return self._refine(compute, 1.0, job)
+        return self._refine(compute, (self.degree + 1.0) ** 2, job)
 
     def cells(self, bands: Sequence[Span], sectors: Sequence[Span], job: Job) -> list[Certified]:
         def compute(bits: int, rows: list[int]) -> list[Ball]:
             return list(map(self._boxes(bands, sectors, bits, job.executor).__getitem__, rows))
 
-        return self._refine(compute, np.array(bands[0].area * sectors[0].area), job)
+        return self._refine(compute, self._spread(Rectangle(bands[len(bands) // 2], sectors[0])), job)
 
-
-def _error_area(shape: Rectangle | Disc | Outline) -> float:
-    """The area that its error grows with. A polygon's terms cancel, so its own size is no help."""
-    return 1.0 if isinstance(shape, Outline) else shape.area
+    def _spread(self, shape: Rectangle | Disc | Outline) -> float:
+        """A polygon's comes from two derivatives of every coefficient, however small it is."""
+        waves = (self.degree + 1.0) ** 2
+        return (
+            waves**2
+            if isinstance(shape, Outline)
+            else shape.area * waves
+            if isinstance(shape, Disc)
+            else min(shape.area * waves, 64)
+        )

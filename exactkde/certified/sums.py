@@ -136,7 +136,7 @@ class CertifiedSum(Prover):
     ) -> list[Ball]:
         """The weighted means of `work`, with the background's share of `uniform`."""
         # A squared chord's rounding is magnified by up to 1 / h**2 in the exponent.
-        working = bits + 64 + 2 * max(math.ceil(-math.log2(self.smoothing.bandwidth)), 0)
+        working = bits + 40 + 2 * max(math.ceil(-math.log2(self.smoothing.bandwidth)), 0)
         tasks = (partial(_in_worker, work, shard, questions, bits, working) for shard in self._shards())
         totals, background = [arb(0)] * len(questions), self.smoothing.background
         for parts in (
@@ -171,7 +171,7 @@ class CertifiedSum(Prover):
             real = [row for row in rows if regions[row].shapes]
             jobs = [(regions[row], float(job.floats[row]) if job.floats[row] > _SMALLEST else None) for row in real]
             balls = (
-                self._mixed(_masses, jobs, lambda: [self._uniform(each) for each, _ in jobs], bits - 12, job.executor)
+                self._mixed(_masses, jobs, lambda: [self._uniform(each) for each, _ in jobs], bits - 18, job.executor)
                 if real
                 else []
             )

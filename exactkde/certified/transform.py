@@ -69,11 +69,9 @@ class Transform:
         return (second @ halfway.reshaped(-1, 2 * self._inner, values.shape[1]))[places]
 
     def synthesise(self, coefficients: Fixed, parts: Sequence[int]) -> Fixed:
-        """The transpose of `analyse`."""
+        """The transpose of `analyse`. The sizes in a column of `coefficients` add up to at most 1 at its scale."""
         (second, places), count, columns = self._second_step(parts), coefficients.count, coefficients.shape[1]
         slotted = np.zeros((count, *second.shape[:2], columns))
         slotted[:, *places] = coefficients.digits
-        second = second.T.rescaled(count, second.scale + second.shape[1].bit_length())
-        halfway = (second @ replace(coefficients, digits=slotted)).reshaped(-1, self._inner * columns)
-        first = self._first_step.T.rescaled(count, halfway.shape[0].bit_length())
-        return (first @ halfway).reshaped(-1, columns)[: self._length]
+        halfway = (second.T @ replace(coefficients, digits=slotted)).reshaped(-1, self._inner * columns)
+        return (self._first_step.T @ halfway).reshaped(-1, columns)[: self._length]
