@@ -1,53 +1,114 @@
 """The certified path and the expansion."""
 
+import json
+import multiprocessing
 import random
 import resource
+import subprocess
+import sys
+import tempfile
 import tracemalloc
-from functools import partial
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
+import numpy as np
 from harness import Row, benchmark, data, faster, race, seconds, uniform_degrees, within
 
 import exactkde as ek
 
+ROOT = Path(__file__).parents[1]
 JAPAN = {"lat": ("31.0296", "45.5515"), "lon": ("129.4085", "145.5431")}
 JAPAN_VALUE = "0.049807791047689888955121575213108869164677048047172"
+
+
+CHILE = {"lat": ("-55.6118", "-17.58"), "lon": ("-75.6444", "-66.9599")}
+BASELINE = "5f8c72f"
+TWO_BOXES = f"""
+import json, sys, time
+import exactkde as ek
+kde, found = ek.fit(ek.read(sys.argv[1]), s="0.05"), []
+for box in ({JAPAN}, {CHILE}):
+    start = time.perf_counter()
+    value = kde.probability(ek.Box(**box), digits=int(sys.argv[2]))
+    found.append((time.perf_counter() - start, str(value)))
+print(json.dumps(found))
+"""
+
+
+def two_boxes(name, digits, folder=ROOT):
+    """The times and the values of the first two certified boxes in a new process, of the package in `folder`."""
+    command = [sys.executable, "-c", TWO_BOXES, str(data(name).resolve()), str(digits)]
+    return zip(*json.loads(subprocess.run(command, cwd=folder, capture_output=True, check=True).stdout), strict=True)
 
 
 @benchmark
 def certified_box():
     from flint import fmpz_mat
 
-    generator, path = random.Random(0), data("quakes_m65_1990_2024.csv")
+    generator, rounds = random.Random(0), []
     left, right = (
         fmpz_mat(rows, columns, [generator.getrandbits(200) - 2**199 for _ in range(rows * columns)])
         for rows, columns in ((93, 1630), (1630, 186))
     )
-    kde, chile = ek.fit(ek.read(path), s="0.05"), ek.Box(lat=("-55.6118", "-17.58"), lon=("-75.6444", "-66.9599"))
-    fits = [ek.fit(ek.read(path), s="0.05") for _ in range(7)]
-    kde.probability(chile, digits=50)
-    (first, further, floor), (value, other, _) = race(
-        lambda: fits.pop().probability(ek.Box(**JAPAN), digits=50),
-        lambda: kde.probability(chile, digits=50),
-        lambda: left * right,
-        rounds=7,
-    )
-    assert str(value) == JAPAN_VALUE and str(other) == "0.043288640369262223271092589533327075483596187009615"
-    yield within(
-        "First certified box, 1,630 earthquakes, degree 92, 50 digits", first, "one `fmpz_mat` product", floor, 2.5
-    )
+    for _ in range(5):
+        times, values = two_boxes("quakes_m65_1990_2024.csv", 50)
+        assert values == (JAPAN_VALUE, "0.043288640369262223271092589533327075483596187009615")
+        rounds.append([*times, race(lambda: left * right, rounds=2)[0][0]])
+    first, further, floor = np.min(rounds, axis=0)
+    job = "First certified box of a new process, 1,630 earthquakes, degree 92, 50 digits"
+    yield within(job, first, "one `fmpz_mat` product", floor, 2.5)
     yield within("Each further certified box", further, "the same", floor, 0.15)
 
 
 @benchmark
 def certified_627():
-    kde = ek.fit(ek.read(data("quakes_m55_1965_2016.csv")), s="0.05")
-    box = ek.Box(lat=("31", "45.5"), lon=("129.4", "145.5"))
-    (time,), (value,) = race(lambda: kde.probability(box, digits=30), rounds=1)
-    (further,), _ = race(lambda: kde.probability(box, digits=30), rounds=1)
-    assert kde.degree == 627 and abs(float(value) - 0.054521894111313) < 1e-13
-    met = time < 300 and resource.getrusage(resource.RUSAGE_SELF).ru_maxrss < 4e6
-    job = "Certified Japan box, 23,412 earthquakes, degree 627, 30 digits"
-    yield Row(job, seconds(time), f"a further box, {seconds(further)}", str(value), "under 5 min and 4 GB", met)
+    name = data("quakes_m55_1965_2016.csv").name
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.run(["git", "archive", BASELINE, "exactkde"], cwd=ROOT, capture_output=True, check=True)
+        subprocess.run(["tar", "-x"], cwd=folder, input=archive.stdout, check=True)
+        ours, values = two_boxes(name, 30)
+        theirs, same = two_boxes(name, 30, folder)
+    first, further = np.minimum(ours, next(two_boxes(name, 30)))
+    assert values == same
+    yield faster("First certified box, 23,412 earthquakes, degree 627, 30 digits", first, BASELINE, theirs[0], 10)
+    yield faster("Each further box", further, BASELINE, theirs[1], 10)
+
+
+def timed(job, work, limit):
+    """A row for a job with a time limit in seconds, and the job's result."""
+    (time,), (result,) = race(work, rounds=1)
+    return Row(job, seconds(time), "", "", f"under {limit} s", time < limit), result
+
+
+@benchmark
+def certified_maps():
+    points, countries = ek.read(data("quakes_m55_1965_2016.csv")), ek.read_regions(data("ne_110m_countries.geojson"))
+    kde, japan = ek.fit(points, s="0.05"), ek.Box(**JAPAN)
+    kde.probability(japan, digits=30)
+    row, cells = timed("Then 64,800 certified cells of 1 degree", lambda: kde.cells(1, digits=30), 15)
+    assert np.abs(cells.values.astype(float) - kde.cells(1).values).max() < 1e-13
+    yield row
+    kde = ek.fit(points, s="0.05")
+    row, proved = timed("177 certified countries, from the start", lambda: kde.probability(countries, digits=30), 120)
+    assert all(abs(float(proved[name]) - value) < 1e-11 for name, value in kde.probability(countries).items())
+    yield row
+    kde = ek.fit(points, kernel="auto")
+    row, proved = timed('The certified Japan box under `kernel="auto"`', lambda: kde.probability(japan, digits=30), 60)
+    assert abs(float(proved) / kde.probability(japan) - 1) < 1e-9
+    yield row
+
+
+@benchmark
+def certified_workers():
+    kde, japan = ek.fit(ek.read(data("quakes_m55_1965_2016.csv")), kernel="powerlaw", neighbors=2), ek.Box(**JAPAN)
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        times, (shared, alone) = race(
+            lambda: kde.probability(japan, digits=30, executor=pool),
+            lambda: kde.probability(japan, digits=30),
+            rounds=1,
+        )
+    assert shared == alone
+    yield faster("That box for a power law, on two workers", times[0], "one core", times[1], 1.5)
 
 
 @benchmark
@@ -106,29 +167,12 @@ def expansion():
 
 
 @benchmark
-def cost_model():
-    """Parts of a certified job at degree 2,000, timed and scaled up to 10^6 points. The whole takes hours."""
-    from exactkde.certified import moments, sphere
-    from exactkde.core.plan import recurrence_bits
-    from exactkde.geometry.points import observations_of
-
-    degree, points = 2000, ek.SpherePoints(**uniform_degrees(10**6))
-    (fit_time,), (kde,) = race(lambda: ek.fit(points, bandwidth=0.0016, degree=degree), rounds=2)
-    (box_time,), (share,) = race(lambda: kde.probability(ek.Box(lat=(0, 90), lon=(0, 360))), rounds=1)
-    assert abs(share - 0.5) < 0.003
+def certified_million():
+    points, japan = ek.SpherePoints(**uniform_degrees(10**6)), ek.Box(**JAPAN)
+    (fit_time,), (kde,) = race(lambda: ek.fit(points, bandwidth=0.0016, degree=2000), rounds=2)
+    (box_time,), (share,) = race(lambda: kde.probability(japan), rounds=1)
     yield Row("Fit 10^6 points at degree 2,000", seconds(fit_time), f"its first box, {seconds(box_time)}", "", "", None)
-    bits = ek.plan(degree, 30).bits - recurrence_bits(degree)
-    waves = partial(sphere._waves, degree)
-    (shard_time,), (sums,) = race(
-        lambda: moments.weighted_sums(waves, observations_of(points[:2048]), degree + 1, bits, None), rounds=1
-    )
-    assert abs(sums.blocks[0][0, 0] * sums.unit - 1) < 1e-30
-    total = f"{shard_time * 10**6 / 2048 / 3600:.1f} h for 10^6"
-    yield Row(
-        "Certified sums of one shard of 2,048 points, degree 2,000, 30 digits", seconds(shard_time), "", total, "", None
-    )
-    orders = range(50, degree, 200)
-    columns = [sums.blocks[0][:, column].tolist() for column in (25, 1026)]
-    times, _ = race(*(partial(sphere._project, m, columns) for m in orders), rounds=1)
-    total = f"{sum(times) * 200 / 60:.0f} min for all"
-    yield Row("Certified coefficients of 10 of the 2,001 orders", seconds(sum(times)), "", total, "", None)
+    (time,), (proved,) = race(lambda: kde.probability(japan, digits=30), rounds=1)
+    assert abs(float(proved) - share) < 1e-13
+    met = time < 900 and resource.getrusage(resource.RUSAGE_SELF).ru_maxrss < 8e9 / 1024
+    yield Row("Its first certified box, 30 digits", seconds(time), "", "", "15 min and 8 GB", met)

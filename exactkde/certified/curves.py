@@ -1,7 +1,7 @@
 """Boundaries in ball arithmetic: curves y(t) for t in [0, 1], with the inside on the left, and the area that they hold.
 
-Each also gives n = y cross dy/dt, and a `turn` Omega. The coordinates of y are sums of waves exp(i w t) with |w| <= Omega,
-and at complex t the Hermitian norm of y is at most exp(Omega |Im t|).
+Each also gives n = y cross dy/dt, and a `turn` Omega. The coordinates of y are sums of waves exp(i w t) with |w| <=
+Omega, and at complex t the Hermitian norm of y is at most exp(Omega |Im t|).
 """
 
 from __future__ import annotations
@@ -9,46 +9,21 @@ from __future__ import annotations
 import math
 from functools import lru_cache
 from itertools import pairwise
-from typing import Any, TypeAlias
+from typing import TypeAlias, cast
+from weakref import WeakSet
 
 import numpy as np
 from flint import acb, arb
 
-from ..core.exact import Exact, to_exact
+from ..core.exact import to_exact
 from ..core.types import Ball
 from ..geometry.boundary import Loop, Straight, boundary_of
-from ..geometry.observations import Polar, Vector
-from ..geometry.outlines import Outline, clear_apex
+from ..geometry.observations import Vector
+from ..geometry.outlines import GreatCircleOutline, Outline, clear_apex
 from ..geometry.shapes import Disc, Rectangle
 from .balls import direction, longitude, phase, to_ball, working_precision
-
-Triple: TypeAlias = tuple[Ball, Ball, Ball]
-
-
-def dot(a: Triple, b: Triple) -> Ball:
-    """The scalar product."""
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-
-
-def cross(a: Triple, b: Triple) -> Triple:
-    """The vector product."""
-    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
-
-
-def mix(p: Ball, a: Triple, q: Ball, b: Triple) -> Triple:
-    """p a + q b."""
-    return p * a[0] + q * b[0], p * a[1] + q * b[1], p * a[2] + q * b[2]
-
-
-def frame(theta: Any, phi: Any) -> tuple[Triple, Triple, Triple]:
-    """The unit vectors up, south and east, from exp(i theta) and exp(i phi)."""
-    cos, sin, x, y = theta.real, theta.imag, phi.real, phi.imag
-    return (sin * x, sin * y, cos), (cos * x, cos * y, -sin), (-y, x, arb(0))
-
-
-def unit_vector(location: Polar | Vector | Exact) -> Triple:
-    """Of a point on the sphere, or on the circle as the equator."""
-    return frame(*((acb(0, 1), phase(location)) if isinstance(location, Exact) else direction(location)))[0]
+from .loops import Circuit, Edge, UndecidedError, Vertex, check_region, in_one_plane, sign_of
+from .vectors import Triple, cross, dot, frame, mix, unit_vector
 
 
 class Line:
@@ -78,8 +53,8 @@ class Line:
     def speed(self, t: Ball, reach: Ball) -> Ball:
         """Times exp(Omega |Im|), this bounds |dy/dt| at complex values within `reach` of t.
 
-        With imaginary parts a and b of theta and phi, |south| <= exp(|a| + |b|), |east| <= exp(|b|), and |sin(theta)| is
-        at most exp(|a|) times the lesser of 1 and |sin(theta(t))| + |theta - theta(t)|.
+        With imaginary parts a and b of theta and phi, |south| <= exp(|a| + |b|), |east| <= exp(|b|), and |sin(theta)|
+        is at most exp(|a|) times the lesser of 1 and |sin(theta(t))| + |theta - theta(t)|.
         """
         sine = abs((self._theta + t * self._down).sin()) + abs(self._down) * reach
         return abs(self._down) + abs(self._along) * sine.min(arb(1))
@@ -122,43 +97,54 @@ def _great_arc(start: Triple, end: Triple) -> Circular:
     return Circular(origin, arb(1), start, mix(1 / sine, onward, 0, origin), arb.atan2(sine, dot(start, end)))
 
 
-def _loop(loop: Loop) -> tuple[list[Curve], Ball]:
+def _circuit(loop: Loop) -> Circuit:
     """The triangles from any apex to the edges add up to the area on the left, modulo 4 pi."""
-    corners = list(map(unit_vector, loop.corners))
-    floats = np.array([[float(x) for x in corner] for corner in corners])
+    corners = list(map(Vertex.at, loop.corners))
+    floats = np.array([list(map(float, corner.vector)) for corner in corners])
     apex = unit_vector(Vector(*map(to_exact, clear_apex(floats))))
-    pairs, area = list(pairwise([*corners, corners[0]])), arb(0)
-    for start, end in pairs:
-        area += 2 * longitude(1 + dot(start, end) + dot(apex, start) + dot(apex, end), dot(apex, cross(start, end)))
+    edges = [Edge(start, end, cross(start.vector, end.vector)) for start, end in pairwise([*corners, corners[0]])]
+    area, whole = 2 * sum((longitude(*edge.triangle(apex)) for edge in edges), arb(0)), 4 * arb.pi()
     if not area.is_finite() or area.rad() > 0.1:
-        return [], arb.nan()
-    whole = 4 * arb.pi()
+        raise UndecidedError
     area -= whole * round((float(area) - loop.area) / (4 * math.pi))
-    if abs(area) > whole / 2:  # floats could not tell the smaller side. For an exact half, their choice stands
-        area -= whole * (1 if area > 0 else -1)
-    if area.contains(0):  # nor can these balls, yet
+    # The floats' side stands for an exact half. Otherwise they may have missed the smaller one.
+    if not (in_one_plane(*corners) and abs(area) > 1) and sign_of(abs(area) - whole / 2) > 0:
+        area -= whole * sign_of(area)
+    if (sign_of(area) < 0) == loop.hole:
+        return Circuit(edges, area, loop.hole)
+    return Circuit([Edge(end, start, cross(end.vector, start.vector)) for start, end, _ in edges], -area, loop.hole)
+
+
+_CHECKED: WeakSet[GreatCircleOutline] = WeakSet()
+
+
+def _great_arcs(outline: GreatCircleOutline) -> tuple[list[Curve], Ball]:
+    try:
+        circuits = list(map(_circuit, cast("list[Loop]", boundary_of(outline))))
+        if outline not in _CHECKED:
+            check_region(circuits)
+            _CHECKED.add(outline)
+    except UndecidedError:
         return [], arb.nan()
-    backward = (area < 0) != loop.hole
-    return [_great_arc(*(pair[::-1] if backward else pair)) for pair in pairs], -area if backward else area
+    arcs: list[Curve] = [_great_arc(a.vector, b.vector) for circuit in circuits for a, b, _ in circuit.edges]
+    if not all(arc.turn.is_finite() for arc in arcs):
+        return [], arb.nan()
+    return arcs, sum(circuit.area for circuit in circuits)
 
 
 def curves_of(shape: Rectangle | Disc | Outline) -> tuple[list[Curve], Ball]:
-    """A shape's boundary and its area, at the working precision. If that is too low for them, the area is not finite."""
+    """A shape's boundary and its area, at the working precision.
+
+    If that is too low for them, the area is not finite.
+    """
     if isinstance(shape, Disc):
         (up, south, east), rim = frame(*direction(shape.centre)), phase(shape.radius)
-        return [Circular(mix(rim.real, up, 0, up), rim.imag, south, east, 2 * arb.pi())], 4 * arb.pi() * phase(
-            shape.radius / 2
-        ).imag ** 2
-    curves: list[Curve] = []
-    area = arb(0)
-    for piece in boundary_of(shape):
-        if isinstance(piece, Loop):
-            arcs, more = _loop(piece)
-            curves, area = curves + arcs, area + (more if all(arc.turn.is_finite() for arc in arcs) else arb.nan())
-        else:
-            area += (line := Line(piece)).swept_area()
-            curves += [] if piece.is_polar else [line]
-    return curves, area
+        circle = Circular(mix(rim.real, up, 0, up), rim.imag, south, east, 2 * arb.pi())
+        return [circle], 4 * arb.pi() * phase(shape.radius / 2).imag ** 2
+    if isinstance(shape, GreatCircleOutline):
+        return _great_arcs(shape)
+    lines = [(edge, Line(edge)) for edge in cast("list[Straight]", boundary_of(shape))]
+    return [line for edge, line in lines if not edge.is_polar], sum((line.swept_area() for _, line in lines), arb(0))
 
 
 def edgeless(area: Ball) -> Ball:

@@ -22,6 +22,7 @@ from . import limbs
 
 _BASE = 2.0**limbs.BITS
 _CACHED_ENTRIES = 2**14
+_OVERFLOW = "a fixed-point number has overflowed: please report this"
 _CHECKED_FROM = 32  # terms in a sum, from which a checksum costs little beside the product
 
 
@@ -47,8 +48,14 @@ def _longest_sum(count: int) -> int:
 
 def _checked(digits: Floats) -> Floats:
     if digits.size and not max(digits[-1].max(), -digits[-1].min()) <= 1.01 * _BASE:
-        raise PrecisionError("a fixed-point number has overflowed: please report this")
+        raise PrecisionError(_OVERFLOW)
     return digits
+
+
+def _checked_integers(integers: Array, count: int) -> Array:
+    if integers.size and 100 * max(integers.max(), -integers.min()) > 101 << limbs.BITS * count:
+        raise PrecisionError(_OVERFLOW)
+    return integers
 
 
 def carried(sums: Iterable[Floats], out: Floats, dropped: int = 0) -> Floats:
@@ -91,7 +98,7 @@ def diagonals(a: Floats, b: Floats) -> Iterator[Floats]:
 def product(a: Array, b: Array, count: int) -> Array:
     """The digits of the matrix products a @ b, to within `product_error`."""
     if a.dtype == object:
-        return np.asarray(np.matmul(a[0], b[0]) >> limbs.BITS * count)[None]
+        return _checked_integers(np.asarray(np.matmul(a[0], b[0]) >> limbs.BITS * count)[None], count)
     shape = (count, *np.broadcast_shapes(a.shape[1:-2], b.shape[1:-2]), a.shape[-2], b.shape[-1])
     runs = [slice(start, start + _longest_sum(count)) for start in range(0, a.shape[-1], _longest_sum(count))]
     total = carried(diagonals(a[..., runs[0]], b[..., runs[0], :]), np.empty(shape), dropped=1)
@@ -103,7 +110,7 @@ def product(a: Array, b: Array, count: int) -> Array:
 def entrywise(a: Array, b: Array, count: int) -> Array:
     """The digits of a * b, to within `product_error` of one term."""
     if a.dtype == object:
-        return np.asarray(a * b >> limbs.BITS * count)
+        return _checked_integers(np.asarray(a * b >> limbs.BITS * count), count)
     sums = (np.einsum("i...,i...->...", a[k:], b[k:][::-1]) for k in range(count))
     return _checked(carried(sums, np.empty(np.broadcast_shapes(a.shape, b.shape)), dropped=1))
 
@@ -120,13 +127,17 @@ def _integers(digits: Array) -> Array:
 
 def _digits(integers: Array, count: int) -> Array:
     if count > limbs.MOST:
-        return np.array([list(map(mpz, integers.ravel()))], dtype=object).reshape(1, *integers.shape)
+        whole = np.array([list(map(mpz, integers.ravel()))], dtype=object)
+        return _checked_integers(whole.reshape(1, *integers.shape), count)
     digits = limbs.split(integers.ravel().tolist(), count).reshape(count, *integers.shape)
     return _checked(carried(digits, digits))
 
 
 def shifted(digits: Array, bits: int, count: int) -> Floats:
-    """The `count` digits of Y times 2**bits, to within a unit. Those of Y may be any whole floats, or int64s to 2**62."""
+    """The `count` digits of Y times 2**bits, to within a unit.
+
+    Those of Y may be any whole floats, or int64s to 2**62.
+    """
     places, rest = divmod(bits, limbs.BITS)
     first, dropped, flat = max(places, 0), max(-places, 0), digits.reshape(len(digits), -1)
     out = np.empty((count, flat.shape[1]))
@@ -268,7 +279,7 @@ class Fixed:
     def __add__(self, other: Fixed) -> Fixed:
         assert (self.count, self.scale) == (other.count, other.scale)
         total = self.digits + other.digits
-        digits = total if self.count > limbs.MOST else _checked(carried(total, total))
+        digits = _checked_integers(total, self.count) if self.count > limbs.MOST else _checked(carried(total, total))
         return Fixed(digits, self.count, self.scale, self.error + other.error)
 
     def balls(self) -> list[Ball]:

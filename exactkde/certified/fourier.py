@@ -16,7 +16,7 @@ from .fixed import Fixed
 
 
 class Waves(NamedTuple):
-    """Coefficients with a row for each cos(k theta) (`part` 0) or sin(k theta) (1), and for these `columns` of waves."""
+    """Coefficients, with a row for each cos(k theta) (`part` 0) or sin(k theta) (1), of these `columns` of waves."""
 
     coefficients: Fixed
     part: int
@@ -73,8 +73,8 @@ def eastward(series: Sequence[Waves]) -> list[Waves]:
     """The derivative in longitude over sin(theta), for a function that is smooth on the sphere.
 
     Its part of order m > 0 vanishes at the poles, and so is sin(theta) times a series. As 2 sin(theta) cos(j theta) is
-    sin((j + 1) theta) - sin((j - 1) theta), that has b_j = 2 (a_{j+1} + a_{j+3} + ...) for a sine series, with b_0 halved.
-    For a cosine series it has minus those, on the sines.
+    sin((j + 1) theta) - sin((j - 1) theta), that has b_j = 2 (a_{j+1} + a_{j+3} + ...) for a sine series, with b_0
+    halved. For a cosine series it has minus those, on the sines.
     """
     size, count, results = series[0].coefficients.shape[0], series[0].coefficients.count, []
     j, k = np.arange(size)[:, None], np.arange(size)

@@ -18,6 +18,7 @@ import numpy as np
 from flint import arb
 from gmpy2 import mpq
 
+from ..core.errors import PrecisionError
 from ..core.types import Ball, Floats, Integers, Rational
 from ..geometry.observations import Observations
 from . import limbs, workers
@@ -119,7 +120,8 @@ def _spread(window: Window, band: int, shard: Observations, largest: Rational, s
         integers = np.array([[int((x.numerator << limbs.BITS * count) // x.denominator)] for x in shares], dtype=object)
         down = down * Fixed.of_integers(integers, count, 0, 1)
     rows += 1 - band * _BAND  # floats chose the band, so a point may lie a row outside it
-    assert rows.min() >= 0 and rows.max() <= _BAND + 1 and len(shard) <= _SHARD
+    if rows.min() < 0 or rows.max() > _BAND + 1:
+        raise PrecisionError("a point lies outside its band of the grid: please report this")
     first = rows.min() // _TILE * _TILE
     rows -= first
     width = -(-(window.size + 2 * window.reach) // window.sizes[1]) * window.sizes[1]  # as the transform takes it
@@ -138,11 +140,11 @@ def _spread(window: Window, band: int, shard: Observations, largest: Rational, s
 
 
 def _shards(points: Observations, size: int, band: int) -> Iterator[Observations]:
-    """The points whose nearest row is in a band. Only a shard's worth are listed at a time."""
+    """The points whose nearest row is in a band: each is in just one. Only a shard's worth are listed at a time."""
     waiting, step = np.empty(0, dtype=np.int64), 2**16
     for start in range(0, len(points), step):
         rows = np.rint((90 - points.angles[0][start : start + step].degrees()) * size / 360)
-        waiting = np.append(waiting, start + np.flatnonzero(rows // _BAND == band))
+        waiting = np.append(waiting, start + np.flatnonzero(np.clip(rows, 0, size // 2) // _BAND == band))
         while len(waiting) >= _SHARD:
             yield points.take(waiting[:_SHARD])
             waiting = waiting[_SHARD:]
@@ -155,7 +157,9 @@ def _labelled(label: int, work: Callable[..., Fixed], *arguments: Any) -> tuple[
 
 
 def _finished_rows(points: Observations, window: Window, scale: int, executor: Any) -> Iterator[tuple[int, Fixed]]:
-    """The rows that hold anything, a few at a time as soon as no later band can reach them, with the first one's index."""
+    """The rows that hold anything, a few at a time as soon as no later band can reach them, with the first one's
+    index.
+    """
     largest, bands = (
         2 * mpq(points.largest_weight) if points.given_weights is not None else 1,
         window.size // 2 // _BAND + 1,

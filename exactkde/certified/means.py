@@ -1,7 +1,7 @@
 """All that a series on the sphere needs of its points: the weighted means of waves.
 
-P_l^m(cos theta) is a cosine polynomial in theta for even m and a sine polynomial for odd m. So the data enter only through
-the means of cos(k theta) or sin(k theta) times cos(m phi) and sin(m phi), which are at most 1.
+P_l^m(cos theta) is a cosine polynomial in theta for even m and a sine polynomial for odd m. So the data enter only
+through the means of cos(k theta) or sin(k theta) times cos(m phi) and sin(m phi), which are at most 1.
 """
 
 from __future__ import annotations

@@ -39,8 +39,9 @@ def _mean_decay(x: Ball) -> Ball:
 
 
 class VonMisesFisherBalls:
-    """With t = s / 4 and K = 2 kappa, `excess` is a second divided difference of exp(-K t) / 4 at 0, t and 1, and `beyond`
-    is 1 / s times a first one at t and 1, each times a constant. Those are means of exp(-K lambda t) over lambda in [0, 1].
+    """With t = s / 4 and K = 2 kappa, `excess` is a second divided difference of exp(-K t) / 4 at 0, t and 1, and
+    `beyond` is 1 / s times a first one at t and 1, each times a constant. Those are means of exp(-K lambda t) over
+    lambda in [0, 1].
     """
 
     def __init__(self, h: Ball, dimension: int) -> None:

@@ -1,4 +1,7 @@
-"""What the estimator asks of the certified arithmetic. Each method takes many questions, as some are cheaper together."""
+"""What the estimator asks of the certified arithmetic.
+
+Each method takes many questions, as some are cheaper together.
+"""
 
 from __future__ import annotations
 

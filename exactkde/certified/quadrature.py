@@ -14,7 +14,8 @@ from typing import NamedTuple, TypeAlias
 from flint import arb, ctx
 
 from ..core.types import Ball
-from .curves import Curve, Triple, dot, gauss_balls, mix
+from .curves import Curve, gauss_balls
+from .vectors import Triple, dot, mix
 
 Profile: TypeAlias = Callable[[Ball], Ball]
 _FIRST_ELLIPSE, _GROWTH = 1.5, 1.5
@@ -83,8 +84,8 @@ class Panel:
 def integrand_bound(profile: Profile, distance: Ball, ellipse: Ellipse, flux: bool) -> Ball:
     """M on an ellipse, times the panel's half-length.
 
-    With y = p + i q, the real part of (x - y) . (x - y) is |x - p|**2 - |q|**2, and |x - p| is at least the distance less
-    the reach. As y . n = 0, x . n is (x - y) . n, which is at most (distance + reach) |n|.
+    With y = p + i q, the real part of (x - y) . (x - y) is |x - p|**2 - |q|**2, and |x - p| is at least the distance
+    less the reach. As y . n = 0, x . n is (x - y) . n, which is at most (distance + reach) |n|.
     """
     gap = (distance - ellipse.reach).lower().max(arb(0))
     lowest = (gap * gap - ellipse.off_squared).lower()
@@ -118,7 +119,10 @@ class Integrator:
         return [Panel(curve, arb(0.5), arb(0.5)) for curve in self._curves]
 
     def _plan(self, panel: Panel, profile: Profile, distance: Ball, reach: float, allowed: float) -> tuple[float, Ball]:
-        """The fewest nodes that some ellipse allows, and their remainder. With no nodes, the bound itself is small enough."""
+        """The fewest nodes that some ellipse allows, and their remainder.
+
+        With no nodes, the bound itself is small enough.
+        """
         top = math.floor(math.log(max(1.2 * reach / panel.length / _FIRST_ELLIPSE, 1e-9), _GROWTH))
         best, chosen = math.inf, None
         for rung in range(min(top, panel.highest_rung, 200), -1, -1):

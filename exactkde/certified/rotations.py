@@ -94,7 +94,8 @@ class Layers:
     def _rotations(self, layers: Integers, places: Integers) -> Array:
         """The digits of [[c, -s], [s, c]], which is the identity beyond a layer's ends.
 
-        With n = offset + 2 i and d = (n + 2m + 3)(n + 2m + 4): s**2 = (n + 1)(n + 2) / d, c**2 = (2m + 2)(2n + 2m + 5) / d.
+        With n = offset + 2 i and d = (n + 2m + 3)(n + 2m + 4): s**2 = (n + 1)(n + 2) / d, c**2 = (2m + 2)(2n + 2m + 5)
+        / d.
         """
         real = (places >= 0) & (places + layers < len(self._problem.degrees) - 1)
         m, n = (self._problem.first + 2 * layers) * real, (self._problem.offset + 2 * places) * real
@@ -143,8 +144,8 @@ def rotation_error(size: int, blocks: int, count: int, table_error: int) -> int:
     """A bound in units on the error that so many blocks add to the norm of a vector of norm at most 1.01.
 
     A rotation with entries off by t is off by 2 t in norm, and its two results by product_error(2) each. So a step adds
-    at most s = 3 t + 2 product_error(2) to a column of a block, which takes b**2 steps and has 2 b columns: the block is
-    off by sqrt(2 b) b**2 s in norm. Applying it adds 1.01 times that, and product_error(2 b) to each of 2 b entries.
+    at most s = 3 t + 2 product_error(2) to a column of a block, which takes b**2 steps and has 2 b columns: the block
+    is off by sqrt(2 b) b**2 s in norm. Applying it adds 1.01 times that, and product_error(2 b) to each of 2 b entries.
     """
     step = 3 * table_error + 2 * product_error(2, count)
     return blocks * (math.isqrt(2 * size) + 1) * (size**2 * step * 65 // 64 + 1 + product_error(2 * size, count))

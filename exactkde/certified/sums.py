@@ -27,11 +27,12 @@ from ..geometry.region import Terms, intervals
 from ..kernels.model import Smoothing
 from . import workers
 from .balls import refine_all, to_ball, working_precision
-from .curves import Line, Triple, curves_of, edgeless, unit_vector
+from .curves import Line, curves_of, edgeless
 from .profiles import PROFILES, reciprocal
 from .prover import Prover
 from .quadrature import Integrator, TooCloseError
 from .symbol import JOB, common_bandwidth
+from .vectors import Triple, unit_vector
 
 _SHARD = 512
 _SMALLEST = 1e-280  # of a float that can be trusted for its size
@@ -163,8 +164,14 @@ class CertifiedSum(Prover):
         return refine_all(compute, len(locations), job.digits, plan(0, job.digits, space="circle").bits)
 
     def _uniform(self, region: Terms) -> Ball:
-        areas = (to_ball(shape.width) if isinstance(shape, Span) else curves_of(shape)[1] for shape in region.shapes)
-        return region.constant + region.sign * sum(areas) / (2 * self.smoothing.dimension * arb.pi())
+        share = arb(0)
+        for shape in region.shapes:
+            if isinstance(shape, Span):
+                share += to_ball(shape.width) / (2 * arb.pi())
+            else:
+                curves, area = curves_of(shape)
+                share += area / (4 * arb.pi()) if curves else edgeless(area)
+        return region.constant + region.sign * share
 
     def probabilities(self, regions: Sequence[Terms], job: Job) -> list[Certified]:
         def compute(bits: int, rows: list[int]) -> list[Ball]:

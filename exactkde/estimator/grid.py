@@ -11,7 +11,7 @@ import numpy as np
 from ..core import arguments
 from ..core.column import shaped
 from ..core.errors import InputError, import_extra, shown
-from ..core.exact import DEGREE, PI, Exact, to_exact
+from ..core.exact import DEGREE, PI, ZERO, Exact, to_exact
 from ..core.limits import MAX_GRID_VALUES, check_limit, check_memory
 from ..core.plan import Job
 from ..core.types import Array, Floats, Number, Objects
@@ -117,17 +117,23 @@ def _floats(estimate: Estimate, cells: bool, theta: Floats, first: float, width:
     return values
 
 
-def _exact_axis(span: Span, step: Exact, count: int, cells: bool) -> list[Any]:
-    """The nodes or cells from a span's start. A step that divides it but for rounding is taken to divide it."""
-    steps = round(span.area / float(step))
-    if (
-        steps
-        and count - (not cells) <= steps <= count
-        and abs(span.area / float(step) - steps) < 1e-13 * (steps + math.tau / float(step))
-    ):
-        step = span.width / steps
-    starts = [span.start + step * index for index in range(count)]
-    return [Span(start, step) for start in starts] if cells else starts
+def _exact_axis(span: Span, step: Number, count: int, cells: bool) -> list[Any]:
+    """The nodes or cells from a span's start. A float like 0.1, which divides it but for rounding, is taken to."""
+    width = to_exact(step) * DEGREE
+    steps = round(span.area / float(width))
+    is_rounded = isinstance(step, float) and to_exact(step) != to_exact(repr(float(step)))
+    if is_rounded and steps and abs(span.area - steps * float(width)) < 1e-15 * math.tau:
+        width = span.width / steps
+    starts = [span.start + width * index for index in range(count)]
+    return [Span(start, width) for start in starts] if cells else starts
+
+
+def _from_north(row: Span | Exact) -> Span | Exact:
+    """Colatitudes, for a row that is measured from the south pole. The last may be cut off at the north pole."""
+    if isinstance(row, Span):
+        north = _from_north(row.end)
+        return Span(cast(Exact, north), PI - row.start - cast(Exact, north))
+    return PI - row if (PI - row).sign() > 0 else ZERO
 
 
 def _proved(
@@ -135,14 +141,12 @@ def _proved(
 ) -> Objects:
     digits = arguments.digit_count(cast(int, accuracy.digits))
     check_memory(f"{floats.size:,} certified values", floats.size * (1000 + 3 * digits), SMALLER_GRID)
-    exact_step, (height, width) = to_exact(step) * DEGREE, floats.shape
+    height, width = floats.shape
     from_south = Span(PI - shape.theta.end, shape.theta.width)
-    rows = _exact_axis(from_south, exact_step, height, cells) if estimate.smoothing.dimension == 2 else []
-    rows = [Span(PI - row.end, row.width) if cells else PI - row for row in rows]
+    rows = _exact_axis(from_south, step, height, cells) if estimate.smoothing.dimension == 2 else []
+    rows = list(map(_from_north, rows))
     prove = estimate.prover.cells if cells else estimate.prover.grid
-    values = prove(
-        rows, _exact_axis(shape.phi, exact_step, width, cells), Job(digits, floats.ravel(), accuracy.executor)
-    )
+    values = prove(rows, _exact_axis(shape.phi, step, width, cells), Job(digits, floats.ravel(), accuracy.executor))
     return cast(Objects, shaped(values, floats.shape))
 
 

@@ -80,7 +80,7 @@ class SphereKDE(KDE[SpherePoints]):
     ) -> Grid[Array]:
         """Densities at nodes `step` degrees apart, over the globe or a box, as accurate as `pdf`.
 
-        With `digits` they are `Certified`. A step that divides the box but for rounding, as the float 0.1 does, then
+        With `digits` they are `Certified`. A float step that divides the box but for rounding, as 0.1 does, then
         divides it exactly.
 
         >>> import exactkde as ek

@@ -20,6 +20,11 @@ from .locations import angles_between, locations_of, unit_vectors
 from .observations import Observations
 from .sweep import Corner, swept_boundary
 
+TANGLED = (
+    "with great-circle edges, a ring crosses itself, parts overlap or a hole leaves its part: mend the outline, or use "
+    'edges="straight"'
+)
+
 
 class Ring(NamedTuple):
     """Closed rows of (lon, lat) in degrees, as `floats` and as they were `written`."""
@@ -47,30 +52,35 @@ def _flat_area(starts: Floats, ends: Floats) -> float:
     return -math.fsum(steps[:, 0] * np.sin(middles) * np.sinc(steps[:, 1] / math.tau))
 
 
-def _warn_of_long_edges(ring: Floats) -> None:
-    lat = ring[:, 1]
-    if (_are_long(ring) & (np.abs(lat[1:] + lat[:-1]) < 180)).any():  # an edge along a pole has no length
+def _warn_of_long_edges(ring: Ring) -> None:
+    lat = ring.floats[:, 1]
+    if ((_turns(ring) != 0) & (np.abs(lat[1:] + lat[:-1]) < 180)).any():  # an edge along a pole has no length
         warn(
             "a polygon has an edge of more than 180 degrees of longitude, which is taken literally, the "
             "long way round: pass wrap=True (--wrap) if it crosses the date line"
         )
 
 
-def _are_long(ring: Floats) -> Mask:
-    steps = np.abs(np.diff(ring[:, 0]))
-    return np.asarray((steps > 180) & (np.abs(steps - 360) > 1e-9))
+def _turns(ring: Ring) -> Integers:
+    """The whole turns by which each edge is longer than the short way. One of 360 degrees is meant as it is."""
+    steps = np.diff(ring.floats[:, 0])
+    turns = np.round(steps / 360).astype(np.int64)
+    if len(halves := np.flatnonzero(np.abs(steps % 360 - 180) < 1e-9)):  # floats cannot tell these
+        turns[halves] = [round(step / 360) for step in np.diff(ring.exact()[:, 0])[halves]]
+    turns[np.abs(np.abs(steps) - 360) <= 1e-9] = 0
+    return turns
 
 
-def _unwrapped(floats: Floats, ring: Array) -> Array:
-    """`ring`, in floats or in rationals, with each long edge of its `floats` taken the short way."""
-    steps = np.where(_are_long(floats), -360 * np.round(np.diff(floats[:, 0]) / 360), 0).astype(np.int64)
-    shifts = np.outer(np.concatenate([[0], np.cumsum(steps)]), [1, 0])
-    floats, ring, turn = floats + shifts, np.asarray(ring + shifts.astype(ring.dtype)), shifts[-1].astype(ring.dtype)
+def _unwrapped(given: Ring, ring: Array) -> Array:
+    """`ring`, which is `given` in floats or in rationals, with each long edge taken the short way."""
+    shifts = np.outer(np.concatenate([[0], np.cumsum(-360 * _turns(given))]), [1, 0])
+    floats, turn = given.floats + shifts, shifts[-1].astype(ring.dtype)
+    ring = np.asarray(ring + shifts.astype(ring.dtype))
     if not turn[0]:
         return ring
     # It circles a pole. Close it from the corner nearest that pole, so that the seam crosses no edge.
     pole = 90 if -_flat_area(floats[:-1], floats[1:]) * turn[0] >= 0 else -90
-    nearest = int(np.argmax(floats[:, 1] * pole))
+    nearest = int(np.argmax(ring[:, 1] * pole))
     ring = np.vstack([ring[nearest:], ring[1 : nearest + 1] + turn])
     return np.vstack([ring, np.array([[ring[-1, 0], pole], [ring[0, 0], pole]], dtype=ring.dtype), ring[:1]])
 
@@ -117,8 +127,8 @@ class FlatOutline:
         self._parts, self._wrap, shapes = parts, wrap, []
         for part in parts:
             for ring in () if wrap else part:
-                _warn_of_long_edges(ring.floats)
-            shell, *holes = (_filled(_unwrapped(ring.floats, ring.floats) if wrap else ring.floats) for ring in part)
+                _warn_of_long_edges(ring)
+            shell, *holes = (_filled(_unwrapped(ring, ring.floats) if wrap else ring.floats) for ring in part)
             shapes.append(shell - shapely.union_all(holes) if holes else shell)
         self._shape = shapely.orient_polygons(shapely.union_all(shapes))
         rings = shapely.get_rings(shapely.get_parts(self._shape))
@@ -130,7 +140,7 @@ class FlatOutline:
         """The edges in rationals, from the corners as they were written."""
 
         def corners(ring: Ring) -> list[Corner]:
-            rows = _unwrapped(ring.floats, ring.exact()) if self._wrap else ring.exact()
+            rows = _unwrapped(ring, ring.exact()) if self._wrap else ring.exact()
             return [(mpq(lon), mpq(lat)) for lon, lat in rows]
 
         return swept_boundary([list(map(corners, part)) for part in self._parts])
@@ -192,7 +202,9 @@ def clear_apex(corners: Floats) -> Floats:
 
 
 def _smaller_side(ring: Floats) -> tuple[Floats, float]:
-    """A ring of unit vectors wound round its smaller side, and that side's area: negative if it was wound the other way."""
+    """A ring of unit vectors wound round its smaller side, and that side's area: negative if it was wound the other
+    way.
+    """
     vectors = unit_vectors(np.radians(np.stack([90 - ring[:, 1], ring[:, 0]], axis=1)))
     vectors = vectors[np.linalg.norm(np.diff(vectors, axis=0, prepend=np.inf), axis=1) > 1e-15]
     if (np.linalg.norm(vectors[1:] + vectors[:-1], axis=1) < 1e-4).any():
@@ -230,10 +242,7 @@ def _check_disjoint(parts: Sequence[Sequence[Floats]]) -> None:
         covered = shapely.union_all([shell - shapely.union_all(holes) for shell, *holes in sides]).area
         if abs(covered - signed) <= 1e-9 * covered:
             return
-    raise InputError(
-        "with great-circle edges, a ring crosses itself, parts overlap or a hole leaves its part: mend the "
-        'outline, or use edges="straight"'
-    )
+    raise InputError(TANGLED)
 
 
 class GreatCircleOutline:

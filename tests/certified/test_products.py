@@ -5,37 +5,10 @@ import random
 import numpy as np
 import pytest
 from flint import acb, arb
-from support import scattered
 
 import exactkde as ek
 from exactkde.certified import limbs, products
 from exactkde.certified.balls import working_precision
-from exactkde.certified.sphere import plain_moments, product_moments
-from exactkde.core.plan import recurrence_bits
-from exactkde.geometry.points import observations_of
-
-HARD = ek.SpherePoints(
-    lat=[90, -90, "89.9999", 0, "-1e-30", 45],
-    lon=[0, 33, 180, -180, "1e-9", 90],
-    weights=["1e-40", 1, 3, 0, "1e20", "1e20"],
-)
-
-
-@pytest.mark.parametrize(("degree", "bits"), [(0, 80), (1, 80), (2, 80), (45, 200), (9, 1400)])
-@pytest.mark.parametrize("points", [HARD, scattered(7, weighted=True)], ids=["hard", "scattered"])
-def test_moments_enclose_the_plain_ones_tightly(points, degree, bits):
-    pairs = zip(
-        product_moments(observations_of(points), degree, bits),
-        plain_moments(observations_of(points), degree, 3 * bits + 300),
-        strict=True,
-    )
-    for m, (ours, plain) in enumerate(pairs):
-        with working_precision(3 * bits):
-            for part, other in zip(ours, plain, strict=True):
-                for l, (ball, truth) in enumerate(zip(part, other, strict=True), m):
-                    size = (arb.fac_ui(l + m) / arb.fac_ui(l - m)).sqrt()
-                    assert ball.contains(truth)
-                    assert ball.rad() < size * arb((1, recurrence_bits(degree) + 30 - bits))
 
 
 @pytest.mark.parametrize("wanted", [40, 200, 21 * limbs.MOST - 3, 21 * limbs.MOST])

@@ -1,6 +1,7 @@
 import math
 
 import numpy as np
+import plain
 import pytest
 from support import PROBABILITIES, quiet, reference_fit, reference_regions, scattered
 
@@ -100,8 +101,8 @@ def test_the_stated_errors_hold_at_high_degree_on_the_sphere(degree):
     kde = ek.fit(points, bandwidth=2 / degree, degree=degree)
     peak = ek.fit(points[0], bandwidth=2 / degree, degree=degree).pdf(points[0])[0]
     box = ek.Box(lat=(35.71, 89.95), lon=(-20.5, 139.72))
-    assert kde.probability(box) == pytest.approx(float(kde.probability(box, digits=17)), rel=0, abs=1e-15 * degree)
-    proved = float(kde.pdf(lat=35.71, lon=139.72, digits=17))
+    assert kde.probability(box) == pytest.approx(float(plain.probability(kde, box, 100)), rel=0, abs=1e-15 * degree)
+    proved = float(plain.density(kde, ek.SpherePoints(lat=35.71, lon=139.72), 100))
     for values in (kde.pdf(lat=[35.71], lon=139.72), kde.pdf(lat=[35.71] * 1100, lon=139.72)):  # both transforms
         assert values[0] == pytest.approx(proved, rel=0, abs=2e-15 * degree * peak)
 

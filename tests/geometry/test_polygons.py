@@ -108,8 +108,6 @@ def test_doubtful_outlines_warn_or_are_refused():
         polygon(bow, edges="great-circle")
     with pytest.raises(ek.InputError, match="longitude first"):
         polygon(ring(0, 100, 0, 10))
-    with pytest.raises(ek.InputError, match="polygon"):
-        KDE.probability(~CASES["plain"][0], digits=10)
 
 
 def test_countries_meet_the_reference():
@@ -123,3 +121,9 @@ def test_the_plates_cover_the_globe():
     plates = ek.read_regions(real_data("pb2002_plates.geojson"))
     assert len(plates) == 54 and {"Kermadec", "Kermadec (2)"} <= set(plates)
     assert sum(reference_fit("earthquakes").probability(plates).values()) == pytest.approx(1, abs=1e-6)
+
+
+def test_threads_can_share_a_polygon():
+    points, shape = scattered(70_000), polygon(ring(-20, 50, 10, 100))
+    found = ek.fit(points, kernel="powerlaw", bandwidth_km=5).probability([shape, box(-20, 50, 10, 100)])
+    assert found[0] == pytest.approx(found[1], rel=1e-9, abs=0)

@@ -1,0 +1,40 @@
+"""Vectors of three balls."""
+
+from __future__ import annotations
+
+from typing import Any, TypeAlias
+
+from flint import acb, arb
+
+from ..core.exact import Exact
+from ..core.types import Ball
+from ..geometry.observations import Polar, Vector
+from .balls import direction, phase
+
+Triple: TypeAlias = tuple[Ball, Ball, Ball]
+
+
+def dot(a: Triple, b: Triple) -> Ball:
+    """The scalar product."""
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+def cross(a: Triple, b: Triple) -> Triple:
+    """The vector product."""
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+def mix(p: Ball, a: Triple, q: Ball, b: Triple) -> Triple:
+    """p a + q b."""
+    return p * a[0] + q * b[0], p * a[1] + q * b[1], p * a[2] + q * b[2]
+
+
+def frame(theta: Any, phi: Any) -> tuple[Triple, Triple, Triple]:
+    """The unit vectors up, south and east, from exp(i theta) and exp(i phi)."""
+    cos, sin, x, y = theta.real, theta.imag, phi.real, phi.imag
+    return (sin * x, sin * y, cos), (cos * x, cos * y, -sin), (-y, x, arb(0))
+
+
+def unit_vector(location: Polar | Vector | Exact) -> Triple:
+    """Of a point on the sphere, or on the circle as the equator."""
+    return frame(*((acb(0, 1), phase(location)) if isinstance(location, Exact) else direction(location)))[0]

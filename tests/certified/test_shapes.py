@@ -1,0 +1,272 @@
+"""Certified polygons, grids and uncut fits, against the reference values, the plain balls and the expansion."""
+
+import json
+import multiprocessing
+import os
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+from decimal import Decimal
+from fractions import Fraction
+
+import mpmath
+import numpy as np
+import plain
+import pytest
+from flint import arb
+from support import DATA, assert_encloses, fraction, quiet, real_data, reference_fit, scattered
+
+import exactkde as ek
+from exactkde.certified import means, sphere
+from exactkde.cli import main
+from exactkde.geometry import outlines
+
+pytestmark = quiet
+CASES = json.loads((DATA / "kernels.json").read_text())
+BOX = ek.Box(lat=("-20.5", 47), lon=(100, "-150.25"))
+FITS = {
+    "series": ek.fit(scattered(5, weighted=True), bandwidth="0.3", degree=9),
+    "power law": ek.fit(scattered(3), kernel="powerlaw", neighbors=1, background="0.1"),
+    "vmf": ek.fit(ek.SpherePoints(lat=[10, 90, 20], lon=[180, 0, 170]), kernel="vmf", bandwidth=["0.01", "0.3", 2]),
+}
+
+
+def ring(west, south, east, north):
+    return [(west, south), (east, south), (east, north), (west, north)]
+
+
+def parts(*rings, **options):
+    return ek.Polygon({"type": "MultiPolygon", "coordinates": rings}, **options)
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case['kernel']} {case['bandwidth_km']}")
+def test_all_32_digits_of_the_reference(case):
+    points = ek.SpherePoints(lat=case["lat"], lon=case["lon"], weights=case["weights"])
+    kde = ek.fit(points, kernel=case["kernel"], bandwidth_km=case["bandwidth_km"], degree=case.get("degree"))
+    for job in case["jobs"]:
+        if "ring" in job:
+            proved = kde.probability(ek.Polygon(job["ring"]), digits=32)
+            second = ek.expansion.probability(kde, ek.Polygon(job["ring"]), digits=20)
+        else:
+            place = {"lat": job["lat"], "lon": job["lon"]}
+            proved, second = kde.pdf(**place, digits=32), ek.expansion.pdf(kde, **place, digits=20)
+        assert Decimal(str(proved)) == Decimal(job["value"])
+        assert abs(fraction(second) / Fraction(job["value"]) - 1) < 1e-20
+
+
+THIN = "10.0000000000000000000001"
+with warnings.catch_warnings(action="ignore"):
+    BOW = ek.Polygon([(0, 0), (10, 0), (10, 20), (20, 20), (20, 10), (0, 10)])
+SAME_AS_BOXES = {
+    "across the date line": (ek.Polygon(ring(170, 10, -170, 20), wrap=True), [(170, 10, 190, 20)]),
+    "cut at the date line": (
+        parts([ring(170, 10, 180, 20)], [ring(-180, 5, -170, 20)]),
+        [(170, 10, 180, 20), (180, 5, 190, 20)],
+    ),
+    "round a pole": (ek.Polygon([(x, "70.1") for x in (0, 120, -120)], wrap=True), [(-180, "70.1", 180, 90)]),
+    "the south pole": (ek.Polygon(ring(-180, -90, 180, -60)), [(-180, -90, 180, -60)]),
+    "a hole": (parts([ring(0, 0, 30, 30), ring(0, 10, 30, 20)[::-1]]), [(0, 0, 30, 10), (0, 20, 30, 30)]),
+    "overlaps": (parts([ring(0, 0, 20, 20)], [ring(10, 10, 30, 20)]), [(0, 0, 20, 20), (20, 10, 30, 20)]),
+    "an overlap that floats miss": (parts([ring(0, 0, THIN, 9)], [ring(10, 0, 20, 9)]), [(0, 0, 20, 9)]),
+    "a gap that floats miss": (parts([ring(0, 0, 10, 9)], [ring(THIN, 0, 20, 9)]), [(0, 0, 10, 9), (THIN, 0, 20, 9)]),
+    "a ring that crosses itself": (BOW, [(0, 0, 10, 10), (10, 10, 20, 20)]),
+    "half a turn, wrapped": (ek.Polygon(ring("76.1", 0, "256.1", 50), wrap=True), [("76.1", 0, "256.1", 50)]),
+    "just over half a turn": (ek.Polygon(ring(-170, 0, THIN, 50), wrap=True), [(THIN, 0, -170, 50)]),
+    "a hemisphere": (ek.Polygon([(0, 0), (120, 0), (240, 0)], edges="great-circle"), [(0, 0, 360, 90)]),
+    "more than a turn": (
+        ek.Polygon([(0, 0), (170, 0), (340, 0), (400, 0), (400, 5), (230, 5), (60, 5), (0, 5)]),
+        [(0, 0, 360, 5)],
+    ),
+    "an octant": (ek.Polygon([(90, 0), (180, 0), (7, 90)], edges="great-circle"), [(90, 0, 180, 90)]),
+    "a lune": (
+        ek.Polygon([(170, 0), (0, 90), (0, 90), (-175, 0), (5, -90)], edges="great-circle"),
+        [(170, -90, 185, 90)],
+    ),
+}
+
+
+@pytest.mark.parametrize("fit", FITS)
+@pytest.mark.parametrize("name", SAME_AS_BOXES)
+def test_polygons_that_are_boxes(fit, name):
+    kde, (polygon, boxes) = FITS[fit], SAME_AS_BOXES[name]
+    pieces = kde.probability([ek.Box(lat=(s, n), lon=(w, e)) for w, s, e, n in boxes], digits=35)
+    expected, (inside, outside) = (
+        sum(fraction(each.mid) for each in pieces),
+        kde.probability([polygon, ~polygon], digits=30),
+    )
+    assert abs(fraction(inside.mid) / expected - 1) < 1e-30 and abs(fraction(outside.mid) + expected - 1) < 1e-30
+    assert kde.probability(polygon) == pytest.approx(float(expected), rel=1e-9, abs=1e-11 * (fit == "series"))
+
+
+def test_slanting_edges_that_cross_count_once():
+    kde, first, second = FITS["series"], [(0, 0), (40, 0), (20, 30)], [(0, 20), (20, -10), (40, 20)]
+    third = Fraction(1, 3)
+    shared = [(40 * third, 0), (80 * third, 0), (100 * third, 10), (80 * third, 20), (40 * third, 20), (20 * third, 10)]
+    a, b, both, union = (
+        fraction(p.mid)
+        for p in kde.probability([*map(ek.Polygon, (first, second, shared)), parts([first], [second])], digits=40)
+    )
+    assert abs((a + b - both) / union - 1) < 1e-38
+
+
+@pytest.mark.parametrize("fit", FITS)
+def test_a_polygon_of_everything_and_rtol(fit):
+    kde, everything = FITS[fit], ek.Polygon(ring(-180, -90, 180, 90))
+    assert [str(each) for each in kde.probability([everything, ~everything], digits=3)] == ["1.00", "0"]
+    assert kde.probability(everything) == pytest.approx(1, rel=1e-13, abs=0)
+    triangle = ek.Polygon([(0, 0), (40, 85), (-50, 70)], edges="great-circle")
+    assert kde.probability(triangle, rtol=2e-16) == float(kde.probability(triangle, digits=25))
+
+
+@pytest.mark.parametrize("fit", FITS)
+@pytest.mark.parametrize("edges", ["straight", "great-circle"])
+def test_polygons_against_the_expansion(fit, edges):
+    polygon = parts([[(150, -5), (200, 10), (170, 60)], [(170, 10), (180, 15), (172, 20)]], edges=edges)
+    assert_encloses(FITS[fit].probability(polygon, digits=8), ek.expansion.probability(FITS[fit], polygon, digits=33))
+
+
+def test_geojson_corners_are_the_decimals_as_written(tmp_path, capsys):
+    (tmp_path / "one.csv").write_text("lat,lon\n0.3,0.2\n")
+    (tmp_path / "one.geojson").write_text(
+        '{"type":"Polygon","coordinates":[[[0.1,0.1],[0.7,0.1],[0.7,0.9],[0.1,0.9],[0.1,0.1]]]}'
+    )
+    job = [
+        str(tmp_path / "one.csv"),
+        "--kernel",
+        "powerlaw",
+        "--bandwidth-km",
+        "30",
+        "--regions",
+        str(tmp_path / "one.geojson"),
+    ]
+    for command in (["prob", *job, "--digits", "30"], ["verify", *job, "--digits", "20"]):
+        with pytest.raises(SystemExit) as ended:
+            main(command)
+        assert ended.value.code == 0
+    kde = ek.fit(ek.read(tmp_path / "one.csv"), kernel="powerlaw", bandwidth_km=30)
+    assert str(kde.probability(ek.Box(lat=("0.1", "0.9"), lon=("0.1", "0.7")), digits=30)) in capsys.readouterr().out
+
+
+def test_real_countries():
+    kde, countries = reference_fit("earthquakes"), ek.read_regions(real_data("ne_110m_countries.geojson"))
+    some = {name: countries[name] for name in ("Japan", "Fiji", "Antarctica", "Sudan", "South Africa", "Russia")}
+    proved = kde.probability(some, digits=20)
+    np.testing.assert_allclose(
+        list(map(float, proved.values())), list(kde.probability(some).values()), rtol=0, atol=1e-14
+    )
+
+
+def test_far_tails_have_their_own_digits():
+    circle = ek.fit(ek.CirclePoints(degrees=[0]), kernel="vmf", bandwidth="0.04", degree="uncut")
+    assert str(circle.probability(ek.Arc(degrees=(40, 50)), digits=10)) == "7.763092432e-66"
+    far = ~ek.Arc(degrees=(-140, 150))
+    assert_encloses(circle.probability(far, digits=10), ek.expansion.probability(circle, far, digits=35))
+    kde = ek.fit(ek.SpherePoints(lat=["35.1"], lon=["139.3"]), kernel="vmf", bandwidth_km="0.01")
+    with mpmath.workdps(80):
+        kappa = mpmath.mpf(637_100) ** 2
+        expected = mpmath.exp(-2 * kappa * mpmath.sin(mpmath.mpf("0.3") / 6371) ** 2)
+    assert_encloses(kde.probability(~ek.Cap(lat="35.1", lon="139.3", km="0.6"), digits=20), expected)
+
+
+@pytest.mark.parametrize("fit", FITS)
+def test_grids_and_cells_are_their_points_and_boxes(fit, tmp_path):
+    kde, box = FITS[fit], ek.Box(lat=("89.7", 90), lon=("179.9", "-179.9"))
+    cells, grid = kde.cells(0.1, box=box, digits=25), kde.grid("0.1", box=box, digits=25)
+    assert cells.values.shape == (3, 2) and grid.values.shape == (4, 3)
+    assert str(cells.values[0, 1]) == str(kde.probability(ek.Box(lat=("89.7", "89.8"), lon=(180, "180.1")), digits=25))
+    assert str(grid.values[1, 2]) == str(kde.pdf(lat="89.8", lon="-179.9", digits=25))
+    assert abs(sum(fraction(each.mid) for each in kde.cells(90, digits=25).values.ravel()) - 1) < 1e-25
+    ek.export(cells, tmp_path / "cells.csv")
+    assert f"89.75,180.05,{cells.values[0, 1]}\n" in (tmp_path / "cells.csv").read_text()
+    with pytest.raises(ek.InputError, match=r"\.csv"):
+        ek.export(cells, tmp_path / "cells.nc")
+
+
+@pytest.mark.parametrize("degree", [20, "uncut"])
+def test_grids_and_cells_on_the_circle(degree):
+    kde = ek.fit(ek.CirclePoints(degrees=["10.1", 200]), kernel="vmf", bandwidth="0.5", degree=degree)
+    assert str(kde.cells(120, digits=25).values[1]) == str(kde.probability(ek.Arc(degrees=(-60, 60)), digits=25))
+    assert str(kde.grid("100.1", digits=25).values[3]) == str(kde.pdf(degrees="120.3", digits=25))
+
+
+@pytest.mark.parametrize("degree", [0, 1, 2, 3, 30, 61])
+@pytest.mark.parametrize("gridded", [False, True])
+def test_every_route_encloses_the_plain_balls(degree, gridded, monkeypatch):
+    for module in (means, sphere):
+        monkeypatch.setattr(module, "seconds", lambda *_: (1, 0) if gridded else (0, 1))
+    kde, place = ek.fit(scattered(6, weighted=True), bandwidth="0.06", degree=degree), scattered(1, seed=1)
+    polygon = ek.Polygon(ring(100, "-20.5", "209.75", 47))
+    pairs = [(kde.probability(each, digits=30), plain.probability(kde, BOX)) for each in (BOX, polygon)]
+    for proved, truth in [*pairs, (kde.pdf(place, digits=30)[0], plain.density(kde, place))]:
+        assert_encloses(proved, mpmath.mp.make_mpf(arb(truth.mid())._mpf_))
+
+
+def test_workers_give_the_very_same_enclosure_even_if_one_dies(monkeypatch):
+    monkeypatch.setattr(means, "seconds", lambda *_: (1, 0))
+    jobs = [
+        lambda **pool: ek.fit(scattered(9000), bandwidth=0.1, degree=20).probability(BOX, digits=20, **pool),
+        lambda **pool: ek.fit(scattered(600), kernel="powerlaw", neighbors=2).pdf(lat=1, lon=2, digits=20, **pool),
+    ]
+    alone = [job() for job in jobs]
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        assert [job(executor=pool) for job in jobs] == alone
+        pool.submit(os._exit, 1).exception()
+        with pytest.warns(ek.ExactKDEWarning, match="worker died"):
+            assert [job(executor=pool) for job in jobs] == alone
+
+
+def test_a_cut_series_with_bandwidths_of_its_own_is_refused():
+    kde = ek.fit(scattered(2), kernel="vmf", bandwidth=[0.5, 0.6], degree=30)
+    with pytest.raises(ek.InputError, match="uncut"):
+        kde.probability(BOX, digits=5)
+
+
+SPECK = ring(10, 10, "10.0005", "10.0005")
+TANGLES = {
+    "a part inside another": [[ring(0, 0, 40, 40)], [SPECK]],
+    "a hole outside its part": [[ring(20, 20, 60, 60), SPECK]],
+    "a hole in a hole": [[ring(0, 0, 60, 60), ring(5, 5, 20, 20), SPECK]],
+    "a sliver in both parts": [[ring(0, 0, THIN, 10)], [ring(10, 0, 20, 10)]],
+    "a part inside another, on its edge": [[ring(0, 0, 40, 40)], [[(0, 1), (1, 2), (0, 3)]]],
+    "parts that cross at their corners": [[ring(0, 0, 40, 40)], [[(0, 1), (1, 2), (0, 3), (-1, 2)]]],
+    "the same part twice": [[SPECK], [SPECK]],
+    "a ring that crosses itself at a corner": [[[(0, 0), (5, 5), (9, 9), (9, 0), (5, 5), (2, 7)]]],
+}
+
+
+@pytest.mark.parametrize("name", TANGLES)
+@pytest.mark.parametrize("fit", ["series", "vmf"])
+def test_great_circle_overlaps_that_floats_miss_are_refused(name, fit, monkeypatch):
+    monkeypatch.setattr(outlines, "_check_disjoint", lambda _: None)
+    polygon = parts(*TANGLES[name], edges="great-circle")
+    with pytest.raises(ek.InputError, match="overlap"):
+        FITS[fit].probability(polygon, digits=10)
+
+
+TOUCHING = {
+    "along a whole edge": ([[[(0, 0), (20, 0), (0, 90)]], [[(20, 0), (50, 0), (0, 90)]]], 50),
+    "along part of an edge": ([[[(0, 0), (20, 0), (0, 90)]], [[(20, 0), (50, 0), (0, 90), (20, 30)]]], 50),
+    "a hole along its shell": ([[[(0, 0), (50, 0), (0, 90)], [(20, 0), (50, 0), (0, 90)]]], 20),
+}
+
+
+@pytest.mark.parametrize("name", TOUCHING)
+def test_great_circle_rings_may_touch(name, monkeypatch):
+    monkeypatch.setattr(outlines, "_check_disjoint", lambda _: None)
+    rings, east = TOUCHING[name]
+    regions = [parts(*rings, edges="great-circle"), ek.Box(lat=(0, 90), lon=(0, east))]
+    assert len(set(map(str, FITS["series"].probability(regions, digits=25)))) == 1
+
+
+def test_a_ring_that_is_nearly_a_hemisphere_holds_its_smaller_side():
+    nearly = ek.Polygon([(0, "-1e-100"), (120, 0), (240, 0)], edges="great-circle")
+    proved = FITS["series"].probability([nearly, ek.Box(lat=(-90, 0), lon=(0, 360))], digits=10)
+    assert str(proved[0]) == str(proved[1])
+
+
+def test_an_exact_step_is_not_moved_to_fit_the_box():
+    kde = FITS["series"]
+    for step in ("1", 1.0):
+        grid = kde.grid(step, box=ek.Box(lat=(0, "2.00000000002"), lon=(0, 1)), digits=25)
+        assert str(grid.values[2, 0]) == str(kde.pdf(lat=2, lon=0, digits=25))
+    top = kde.cells(1, box=ek.Box(lat=("88.00000000000000000001", 90), lon=(0, 1)), digits=25).values[1, 0]
+    assert str(top) == str(kde.probability(ek.Box(lat=("89.00000000000000000001", 90), lon=(0, 1)), digits=25))
