@@ -50,9 +50,8 @@ def plot(
     ax
         Axes to draw on. By default a new figure is made.
     projection
-        On the sphere "equal-area" (the default: Equal Earth, or Lambert's for a region) or "globe".
-        On the circle "polar" (the
-        default) or "unrolled".
+        On the sphere "equal-area" (the default: Equal Earth, or Lambert's for a region) or "globe". On the circle
+        "polar" (the default) or "unrolled".
     regions
         A region, a list or a dict to outline. Up to 12 names are drawn.
     hdr
@@ -62,9 +61,8 @@ def plot(
     log
         A logarithmic scale. By default a map has one if its density is sharply peaked.
     center, box
-        The (lat, lon) in the middle of a map, and a `Box` to zoom to. By default regional data are framed on
-        their region, and other maps are centred on
-        Greenwich, unless much of the mass lies near the date line.
+        The (lat, lon) in the middle of a map, and a `Box` to zoom to. By default regional data are framed on their
+        region, and other maps are centred on Greenwich, unless much of the mass lies near the date line.
     sky, coastlines
         `sky` reverses longitude, as astronomers do, and by default leaves the coastlines out.
     labels
