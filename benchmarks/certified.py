@@ -2,6 +2,7 @@
 
 import json
 import multiprocessing
+import os
 import random
 import resource
 import subprocess
@@ -38,7 +39,10 @@ print(json.dumps(found))
 def two_boxes(name, digits, folder=ROOT):
     """The times and the values of the first two certified boxes in a new process, of the package in `folder`."""
     command = [sys.executable, "-c", TWO_BOXES, str(data(name).resolve()), str(digits)]
-    return zip(*json.loads(subprocess.run(command, cwd=folder, capture_output=True, check=True).stdout), strict=True)
+    # An installed package comes with its bytecode.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, check=True)
+    return zip(*json.loads(done.stdout), strict=True)
 
 
 @benchmark
@@ -123,7 +127,7 @@ def certified_growth():
     jobs, peaks = [certify(n) for n in (5000, 50_000)], []
     times, errors = race(lambda: max(jobs[0]() for _ in range(10)), jobs[1], rounds=3)  # equally long, so equally noisy
     assert max(errors) < 1e-13
-    for n in (5000, 50_000):
+    for n in (50_000, 100_000):  # both are long enough to use the threads
         kde = ek.fit(ek.SpherePoints(**uniform_degrees(n)), bandwidth=0.1, degree=30)
         tracemalloc.start()
         kde.probability(box, digits=30)
@@ -132,9 +136,9 @@ def certified_growth():
     yield within("Certified, 50,000 points at degree 30", times[1], "5,000 points", times[0] / 10, 11)
     ratio = peaks[1] / peaks[0]
     yield Row(
-        "Its working memory, by `tracemalloc`",
+        "Working memory for 100,000 points, by `tracemalloc`",
         f"{peaks[1]:.1f} MB",
-        f"5,000 points, {peaks[0]:.1f} MB",
+        f"50,000 points, {peaks[0]:.1f} MB",
         f"{ratio:.2f}x",
         "no growth",
         ratio < 1.1,

@@ -52,15 +52,14 @@ def seconds(size: int, degree: int, bits: int) -> tuple[float, float]:
     """About how long the direct route and the grid take for so many points. The grid's windows grow with the bits."""
     work = max(bits / 165, 0.5) ** 2
     direct = size * work * (3e-7 * degree + 2e-9 * degree**2) + 4e-6 * degree**2
-    return direct, size * (2e-5 + 4e-5 * work**2) + 4e-6 * work * (
-        degree + 50 * work**0.5
-    ) ** 2 if bits < 600 else math.inf
+    gridded = size * (2e-5 + 4e-5 * work**2) + 4e-6 * work * (degree + 50 * work**0.5) ** 2
+    return direct, gridded if bits < 600 else math.inf
 
 
 def memory(size: int, degree: int, bits: int) -> float:
     """Measured peaks in bytes, of the means and the rotations. Direct sums are Python integers for a while."""
     direct, gridded = seconds(size, degree, bits)
-    return (degree + 1) ** 2 * (5 * bits + (400 + bits) * (direct <= gridded))
+    return (degree + 1) ** 2 * (6 * bits + (400 + bits) * (direct <= gridded))
 
 
 def wave_means(points: Observations, degree: int, bits: int, executor: Any) -> list[Fixed]:

@@ -154,7 +154,7 @@ def rotation_error(size: int, blocks: int, count: int, table_error: int) -> int:
 def _filter_moments(problem: Problem, moments: Fixed, multipliers: Fixed) -> Fixed:
     """Two columns for each order, each of norm at most 1 at its scale. `multipliers` are at most 1, at scale 0."""
     (length, columns), count = moments.shape, moments.count
-    b = min(max(round(length**0.45), 2), 16)
+    b = min(round(3.2 * length**0.24), length + 1, 16)  # measured: larger blocks are dearer to build
     layers, places = Layers(problem, count, b), len(moments.digits)
     rows, orders = (layers.block_count(0) + 1) * b, -(-length // b) * b
     vectors = np.zeros((places, rows, 2 * orders), dtype=moments.digits.dtype)
