@@ -34,9 +34,7 @@ def _order(phase: float, bits: int) -> int:
 
 
 class FluxRule(NamedTuple):
-    """The integral is `constant` plus the sum, over the `angles`, of the `weights` times grad U southward and
-    eastward.
-    """
+    """The integral is `constant` plus the sum, over the `angles`, of the `weights` times grad U (south, east)."""
 
     angles: list[tuple[Ball, Ball]]
     weights: list[tuple[Ball, Ball]]

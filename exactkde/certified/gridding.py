@@ -157,9 +157,7 @@ def _labelled(label: int, work: Callable[..., Fixed], *arguments: Any) -> tuple[
 
 
 def _finished_rows(points: Observations, window: Window, scale: int, executor: Any) -> Iterator[tuple[int, Fixed]]:
-    """The rows that hold anything, a few at a time as soon as no later band can reach them, with the first one's
-    index.
-    """
+    """The rows that hold anything, a few at a time once no later band can reach them, with the first one's index."""
     largest, bands = (
         2 * mpq(points.largest_weight) if points.given_weights is not None else 1,
         window.size // 2 // _BAND + 1,

@@ -57,9 +57,7 @@ def _cap_means(radius: Exact, degree: int) -> list[Ball]:
 
 
 def band_integrals(band: Span, count: int) -> list[Any]:
-    """The integrals of exp(i k theta) sin(theta) over a band, from those of exp(i (k + 1) theta) and exp(i (k - 1)
-    theta).
-    """
+    """The integrals of exp(i k theta) sin(theta) over a band, from those of the waves k + 1 and k - 1."""
     with working_precision(ctx.prec + bits_below_one(min(band.end, PI - band.start))):  # they cancel beside a pole
         plain, over = arc_integrals(band, count + 1), acb(0, -0.5)
         return [
@@ -124,9 +122,7 @@ class CertifiedSphere(Prover):
     def _refine(
         self, compute: Callable[[int, list[int]], list[Ball]], spread: Floats | float, job: Job
     ) -> list[Certified]:
-        """Start from the plan's bits, or from more if a float is small beside its error: `spread` times a
-        coefficient's.
-        """
+        """Start from the plan's bits, or more if a float is small beside its error: `spread` times a coefficient's."""
         bits = plan(self.degree, job.digits).bits
         smallness = np.max(spread / np.maximum(np.abs(job.floats), 1e-17 * np.minimum(spread, 1) + 1e-300), initial=1)
         needed = digit_bits(job.digits) + 10 + 4 * (self.degree + 1).bit_length() + math.ceil(math.log2(smallness))

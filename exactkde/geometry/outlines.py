@@ -202,9 +202,7 @@ def clear_apex(corners: Floats) -> Floats:
 
 
 def _smaller_side(ring: Floats) -> tuple[Floats, float]:
-    """A ring of unit vectors wound round its smaller side, and that side's area: negative if it was wound the other
-    way.
-    """
+    """A ring of unit vectors wound round its smaller side, and that side's area: negative if it had to be turned."""
     vectors = unit_vectors(np.radians(np.stack([90 - ring[:, 1], ring[:, 0]], axis=1)))
     vectors = vectors[np.linalg.norm(np.diff(vectors, axis=0, prepend=np.inf), axis=1) > 1e-15]
     if (np.linalg.norm(vectors[1:] + vectors[:-1], axis=1) < 1e-4).any():
