@@ -66,7 +66,8 @@ def save_figure(draw: Any, path: str) -> None:
 def map_(file: str, **options: Any) -> None:
     """Draw or export a density fitted to FILE.
 
-    With no option for the smoothing, a figure or a forecast uses --kernel auto. --lat and --lon limit it to a box.
+    With no option for the smoothing, a figure or a forecast uses --kernel auto. With any, and for .csv and .nc, the
+    kernel is the paper's unless you name one. --lat and --lon limit the map to a box.
     Other regions are outlined on a figure.
 
     \b

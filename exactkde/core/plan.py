@@ -90,7 +90,7 @@ def plan(
     >>> print(plan(degree=92))
     fast, 53 bits: stable recurrences keep the error near 1e-13 at degree 92
     >>> plan(degree=92, digits=50).bits, plan(degree=92, digits=50, arithmetic="expansion").bits
-    (224, 467)
+    (232, 467)
     """
     degree = arguments.integer(degree, "degree", 0)
     check_limit("degree", degree, MAX_DEGREE[1], "choose a lower degree")
@@ -108,7 +108,7 @@ def plan(
     digits = FLOAT_DIGITS if digits is None else arguments.digit_count(digits)
     needed, spare = digit_bits(digits), guard_bits(degree)
     if arithmetic == "certified" and sphere:  # the rotations' errors only add, so no bits are lost with each degree
-        spare = 36 + 3 * (degree + 1).bit_length()
+        spare = 58 + (degree + 1).bit_length()
     why = f"{needed} for {digits} digits, {spare} to spare"
     if arithmetic == "expansion" and sphere:
         spare += (lost := math.ceil(_PRINTED_BITS_PER_DEGREE * degree))

@@ -93,11 +93,10 @@ class DrawSurvey:
         from scipy.spatial import KDTree
 
         drawn, _, drawn_widths, drawn_values = (column[:_DRAWS] for column in self._draws)
-        own = self.weights > 0
-        locations, widths = (
-            np.vstack([self.centres[own], drawn]),
-            np.append(np.minimum(self.bandwidths[own], 1), drawn_widths),
-        )
+        own = np.flatnonzero(self.weights > 0)
+        own = own[np.unique(self.centres[own], axis=0, return_index=True)[1]]  # ties would fill each other's nearest
+        locations = np.vstack([self.centres[own], drawn])
+        widths = np.append(np.minimum(self.bandwidths[own], 1), drawn_widths)
         values = np.append(self.at(self.centres[own]), drawn_values)
         high = (
             values >= max(0.5 * min_height * values.max(), (1 + 1e-9) * values.min())

@@ -25,7 +25,7 @@ _FOLDS = 5
 
 
 def _spectrum_score(
-    recipe: Recipe, series: Harmonics, dimension: int, tied: float, criterion: str
+    recipe: Recipe, series: Harmonics, dimension: int, tied: float, criterion: str, step: float
 ) -> Callable[[float], float]:
     """Squared bias plus variance, from the power spectrum: O(degree) for each h.
 
@@ -35,6 +35,7 @@ def _spectrum_score(
     """
     power, unit = series.power(), point_spectrum(dimension, series.degree)
     signal = (power - tied * unit) / (1 - tied)
+    signal[np.arange(len(signal)) * step > np.pi] = 0  # past Nyquist's limit, the power is the rounding's
     noise, (weight, deviations) = power - signal, _CAUTION[criterion]
     scatter = 2 * noise**2 * unit[0] / unit
 
@@ -63,16 +64,21 @@ def one_place(points: Observations, criterion: str) -> BandwidthSelection | None
     return BandwidthSelection(criterion, np.array([h]), np.zeros(1))
 
 
-def by_spectrum(points: Observations, recipe: Recipe, criterion: str) -> tuple[BandwidthSelection, Harmonics]:
-    """The search by least squares, and the moments that it took."""
-    dimension, tied = points.dimension, float(np.sum(_places(points)[1] ** 2))
+def by_spectrum(
+    points: Observations, recipe: Recipe, criterion: str, step: float = 0
+) -> tuple[BandwidthSelection, Harmonics]:
+    """The search by least squares, and the moments that it took.
+
+    If the points were rounded to a `step`, that explains their ties, and each counts on its own.
+    """
+    dimension, tied = points.dimension, float(np.sum((points.weights if step else _places(points)[1]) ** 2))
     top = _TOP_DEGREE[dimension] if recipe.degree is None else recipe.degree
     degree = min(top, _CHEAP_DEGREE[dimension] // 2) if recipe.degree is None else top
     reach = recipe.kernel_on(dimension).reach if recipe.degree is None else 1
     while True:
         check_degree(dimension, degree)
         series = moments_of(points, degree)
-        score = _spectrum_score(recipe, series, dimension, tied, criterion)
+        score = _spectrum_score(recipe, series, dimension, tied, criterion, step)
         tried = {h: score(h) for h in ladder(reach / max(degree, 1), 2**0.25)}
         if degree == top or min(tried, key=tried.__getitem__) > 1.5 * min(tried):
             return polished(criterion, score, tried), series

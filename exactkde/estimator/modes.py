@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from ..core.errors import InputError
-from ..core.types import Floats
+from ..core.types import Floats, Mask
 from ..densities.density import Density
 from ..geometry.locations import locations_of, unit_vectors
 from ..geometry.points import Points, points_at
@@ -34,8 +34,8 @@ def _derivatives(density: Density, vectors: Floats, axes: Floats) -> tuple[Float
     return gradient, hessian.reshape(-1, 2, 2)
 
 
-def _climb(density: Density, vectors: Floats, widths: Floats) -> Floats:
-    """Move each vector uphill, at most its own width a step."""
+def _climb(density: Density, vectors: Floats, widths: Floats) -> Mask:
+    """Move each vector uphill in place, at most its own width a step. Say which are not still striding up a slope."""
     moving, last_steps, reaches = np.arange(len(vectors)), np.zeros_like(vectors), np.ones((len(vectors), 1))
     for _ in range(_MAX_STEPS):
         axes = _tangents(vectors[moving]) * widths[moving, None, None]
@@ -49,9 +49,10 @@ def _climb(density: Density, vectors: Floats, widths: Floats) -> Floats:
         last_steps[moving] = step * reaches[moving] / np.maximum(length, reaches[moving])
         vectors[moving] += last_steps[moving]
         vectors[moving] /= np.linalg.norm(vectors[moving], axis=1, keepdims=True)
+        striding = moving[(length > 1)[:, 0] & (reaches[moving, 0] == 1)]
         if not len(moving := moving[np.minimum(length, reaches[moving])[:, 0] > 1e-5]):
             break
-    return vectors
+    return ~np.isin(np.arange(len(vectors)), striding)
 
 
 def find_modes(density: Density, min_height: float) -> Points:
@@ -61,7 +62,9 @@ def find_modes(density: Density, min_height: float) -> Points:
     starts, widths = density.survey.summits(min_height)
     if not len(starts):
         raise InputError("the density is uniform, so it has no modes: fit with a smaller bandwidth")
-    vectors = _climb(density, unit_vectors(starts), widths)
+    vectors = unit_vectors(starts)
+    if (arrived := _climb(density, vectors, widths)).any():
+        vectors, widths = vectors[arrived], widths[arrived]
     heights = density.at(locations_of(vectors))
     order = np.argsort(-heights, kind="stable")
     order = order[heights[order] >= min_height * heights.max()]

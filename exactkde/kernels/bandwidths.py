@@ -55,6 +55,6 @@ def own_bandwidths(data: Observations, floor: Angles | float, neighbors: int | N
     if np.isinf(distances := neighbor_distances(data.locations(), data.weights, ranks)[0]).any():
         raise InputError(
             f"neighbors is {neighbors:,}, but the points are at fewer than {neighbors + 1:,} distinct places: use "
-            "fewer neighbors, or give only a bandwidth"
+            "fewer neighbors if you can, or give only a bandwidth"
         )
     return Angles(Column(np.maximum(distances, floor.floats() if isinstance(floor, Angles) else floor)), ONE)

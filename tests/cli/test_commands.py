@@ -52,7 +52,7 @@ def test_the_main_job(run):
         "--digits",
         50,
     ).out
-    assert "degree 92" in out and "certified, 347 bits" in out and out.split()[-3::2] == ["88", japan["probability"]]
+    assert "degree 92" in out and "certified, 232 bits" in out and out.split()[-3::2] == ["88", japan["probability"]]
 
 
 def test_every_case_study_runs_on_its_file(run):

@@ -145,3 +145,26 @@ def test_one_warning_sends_clustered_data_to_auto(points):
     with pytest.warns(ek.ExactKDEWarning, match='kernel="auto"') as caught:
         assert ek.fit(points).kernel == "butterworth"
     assert len(caught) == 1
+
+
+@pytest.mark.parametrize("step", [1, 10, 22.5])
+def test_rounded_bearings_are_smoothed_like_the_true_ones(step):
+    bearings = np.degrees(np.random.default_rng(0).vonmises(0, 2, 2000))
+    true, rounded = (
+        ek.fit(ek.CirclePoints(degrees=each), kernel="auto") for each in (bearings, np.round(bearings / step) * step)
+    )
+    assert rounded.bandwidth < max(1.1 * true.bandwidth, 0.7 * np.radians(step))  # about the least that hides the steps
+    assert len(rounded.modes()) == 1
+
+
+@quiet
+def test_a_century_of_dates_keeps_its_dry_season():
+    rain = ek.fit(ek.read(real_data("la_rain_noaa_1900_2025.csv"), where="Precipitation>0"), kernel="auto")
+    summer = ek.Arc.from_dates("06-01", "08-31")
+    assert rain.probability(summer) == pytest.approx(rain.frequency(summer), abs=0.005)  # two standard errors
+
+
+def test_other_ties_warn():
+    few = scattered(30)
+    with pytest.warns(ek.ExactKDEWarning, match="only 30 places"):
+        ek.fit(ek.SpherePoints(lat=np.tile(few.lat, 3), lon=np.tile(few.lon, 3)), kernel="auto")
