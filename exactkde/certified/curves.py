@@ -13,8 +13,9 @@ from typing import TypeAlias, cast
 from weakref import WeakSet
 
 import numpy as np
-from flint import acb, arb
+from flint import acb, arb, ctx
 
+from ..core.errors import PrecisionError
 from ..core.exact import to_exact
 from ..core.types import Ball
 from ..geometry.boundary import Loop, Straight, boundary_of
@@ -115,6 +116,7 @@ def _circuit(loop: Loop) -> Circuit:
     return Circuit([Edge(end, start, cross(end.vector, start.vector)) for start, end, _ in edges], -area, loop.hole)
 
 
+_HOPELESS_BITS = 2000  # a sign that so many cannot tell is taken to be that of an exact zero
 _CHECKED: WeakSet[GreatCircleOutline] = WeakSet()
 
 
@@ -125,7 +127,12 @@ def _great_arcs(outline: GreatCircleOutline) -> tuple[list[Curve], Ball]:
             check_region(circuits)
             _CHECKED.add(outline)
     except UndecidedError:
-        return [], arb.nan()
+        if ctx.prec < _HOPELESS_BITS:
+            return [], arb.nan()
+        raise PrecisionError(
+            "a polygon's inside cannot be proved, as a ring halves the sphere or a corner lies on another edge's great "
+            'circle: move a corner slightly, or use edges="straight"'
+        ) from None
     arcs: list[Curve] = [_great_arc(a.vector, b.vector) for circuit in circuits for a, b, _ in circuit.edges]
     if not all(arc.turn.is_finite() for arc in arcs):
         return [], arb.nan()

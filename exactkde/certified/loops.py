@@ -6,16 +6,17 @@ test both sides of one edge of each loop, and of every piece of an edge that tou
 
 from __future__ import annotations
 
+import contextlib
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, permutations
 from typing import NamedTuple
 
 import numpy as np
 from flint import arb
 
 from ..core.errors import InputError
-from ..core.exact import HALF_PI, PI, ZERO
+from ..core.exact import HALF_PI, PI, ZERO, Exact
 from ..core.types import Ball
 from ..geometry.observations import Polar
 from ..geometry.outlines import TANGLED
@@ -35,29 +36,43 @@ def sign_of(value: Ball) -> int:
     return 1 if value > 0 else -1
 
 
-class Vertex(NamedTuple):
-    """A corner. `axis` is the same for equal and opposite corners, and `meridian` for all on one meridian's circle."""
+def _axis(theta: Exact, phi: Exact) -> frozenset[object]:
+    """The same for equal and for opposite places."""
+    if theta in (ZERO, PI):
+        return frozenset()
+    return frozenset([(theta, phi.within_turn()), (PI - theta, (phi + PI).within_turn())])
 
+
+class Vertex(NamedTuple):
+    """A corner. `meridian` is the same for all on one meridian's circle, and None at a pole."""
+
+    place: Polar
     vector: Triple
     axis: frozenset[object]
-    meridian: object
+    meridian: Exact | None
     on_equator: bool
 
     @classmethod
     def at(cls, corner: Polar) -> Vertex:
         """At the working precision."""
-        theta, phi = corner
-        if theta in (ZERO, PI):
-            return cls(unit_vector(corner), frozenset(), None, False)
-        axis = frozenset([(theta, phi.within_turn()), (PI - theta, (phi + PI).within_turn())])
-        return cls(unit_vector(corner), axis, (phi * 2).within_turn(), theta == HALF_PI)
+        axis, vector = _axis(*corner), unit_vector(corner)
+        if not all(part.rad() < _MARGIN / 100 for part in vector):
+            raise UndecidedError
+        return cls(corner, vector, axis, (corner.phi * 2).within_turn() if axis else None, corner.theta == HALF_PI)
 
 
 def in_one_plane(*corners: Vertex) -> bool:
     """Whether they plainly lie on one great circle. Balls could never show it."""
-    if len({corner.axis for corner in corners}) < 3 or all(corner.on_equator for corner in corners):
+    distinct = {corner.axis: corner for corner in corners}.values()
+    if len(distinct) < 3 or all(corner.on_equator for corner in corners):
         return True
-    return len({corner.meridian for corner in corners} - {None}) < 2
+    if len({corner.meridian for corner in corners} - {None}) < 2:
+        return True
+    # Half a turn about a place on the equator keeps each great circle through it.
+    return len(distinct) == 3 and any(
+        a.on_equator and c.axis == _axis(PI - b.place.theta, a.place.phi * 2 - b.place.phi)
+        for a, b, c in permutations(distinct)
+    )
 
 
 class Edge(NamedTuple):
@@ -96,7 +111,7 @@ def _near_pairs(edges: Sequence[Edge]) -> set[tuple[int, int]]:
     """An arc lies in the ball that has its chord for a diameter, so edges whose balls are apart cannot meet."""
     from scipy.spatial import KDTree
 
-    ends = np.array([[list(map(float, corner.vector)) for corner in edge[:2]] for edge in edges])
+    ends = np.array([[list(map(float, corner.vector)) for corner in (edge.start, edge.end)] for edge in edges])
     centres, radii = ends.mean(axis=1), np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1) / 2 + _MARGIN
     return {
         (min(i, j), max(i, j))
@@ -111,10 +126,14 @@ def _touch(first: Edge, second: Edge) -> bool:
     for before, after in ((first, second), (second, first)):
         if before.end is after.start and (dot(before.pole, after.pole) > 0 or before.side(after.end)):
             return False
+    for edge, other in ((first, second), (second, first)):
+        with contextlib.suppress(UndecidedError):
+            if edge.side(other.start) * edge.side(other.end) > 0:
+                return False
     a, b, c, d = first.side(second.start), first.side(second.end), second.side(first.start), second.side(first.end)
     if a * b < 0 and c * d < 0 and a == d:
         raise InputError(TANGLED)
-    return a * b <= 0 and c * d <= 0 and not a * b * c * d
+    return a * b * c * d == 0
 
 
 def _middles(edge: Edge, cuts: Sequence[Vertex]) -> Iterator[Triple]:

@@ -270,3 +270,16 @@ def test_an_exact_step_is_not_moved_to_fit_the_box():
         assert str(grid.values[2, 0]) == str(kde.pdf(lat=2, lon=0, digits=25))
     top = kde.cells(1, box=ek.Box(lat=("88.00000000000000000001", 90), lon=(0, 1)), digits=25).values[1, 0]
     assert str(top) == str(kde.probability(ek.Box(lat=("89.00000000000000000001", 90), lon=(0, 1)), digits=25))
+
+
+def test_corners_on_a_slanting_great_circle():
+    notched, notch = [(-10, -10), (10, -10), (10, 10), (0, 0), (-10, 10)], [(10, 10), (0, 0), (-10, 10)]
+    shapes = [ek.Polygon(each, edges="great-circle") for each in (notched, notch, ring(-10, -10, 10, 10))]
+    a, b, square = (fraction(each.mid) for each in FITS["series"].probability(shapes, digits=25))
+    assert abs((a + b) / square - 1) < 1e-24
+
+
+def test_a_wavy_ring_that_halves_the_sphere_is_refused():
+    wavy = ek.Polygon([(0, 20), (90, -20), (180, 20), (270, -20)], edges="great-circle")
+    with pytest.raises(ek.PrecisionError, match="halves the sphere"):
+        FITS["series"].probability(wavy, digits=5)
