@@ -6,17 +6,12 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from harness import Row, benchmark, data, faster, race, seconds, within
+from harness import Row, benchmark, data, faster, race, seconds, timed, within
 
 import exactkde as ek
 
 QUAKES = "quakes_m55_1965_2016.csv"
 POWER_LAW = {"kernel": "powerlaw", "neighbors": 1, "bandwidth_km": 10}
-
-
-def _timed(job, work, limit, result=""):
-    (time,), (value,) = race(work, rounds=1)
-    return value, time, Row(job, seconds(time), "", result, f"under {limit} s", time < limit)
 
 
 def _vectors(lat, lon):
@@ -67,18 +62,18 @@ def auto_on_samples():
 @benchmark
 def auto_time():
     quakes = ek.read(data(QUAKES))
-    kde, _, row = _timed('Fit 23,412 earthquakes with `kernel="auto"`', lambda: ek.fit(quakes, kernel="auto"), 20)
+    kde, _, row = timed('Fit 23,412 earthquakes with `kernel="auto"`', lambda: ek.fit(quakes, kernel="auto"), 20)
     assert kde.kernel == "powerlaw"
     yield row
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "exactkde", "map", data(QUAKES), "-o", Path(folder, "map.png")]
-        yield _timed("`exactkde map`, start to end", lambda: subprocess.run(command, check=True), 30)[2]
+        yield timed("`exactkde map`, start to end", lambda: subprocess.run(command, check=True), 30)[2]
 
 
 @benchmark
 def uncut_cells():
     kde, rng = ek.fit(ek.read(data(QUAKES)), **POWER_LAW), np.random.default_rng(0)
-    cells, time, row = _timed("Power law, per-point bandwidths: 6.48 million cells", lambda: kde.cells(0.1), 20)
+    cells, time, row = timed("Power law, per-point bandwidths: 6.48 million cells", lambda: kde.cells(0.1), 20)
     yield row._replace(target="under 20 s and 3 GB")
     picked = np.unravel_index([*rng.integers(cells.values.size, size=300), cells.values.argmax()], cells.values.shape)
     places = list(zip(cells.lat[picked[0]], cells.lon[picked[1]], strict=True))

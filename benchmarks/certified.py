@@ -13,7 +13,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
-from harness import Row, benchmark, data, faster, race, seconds, uniform_degrees, within
+from harness import Row, benchmark, data, faster, race, seconds, timed, uniform_degrees, within
 
 import exactkde as ek
 
@@ -78,26 +78,24 @@ def certified_627():
     yield faster("Each further box", further, BASELINE, theirs[1], 10)
 
 
-def timed(job, work, limit):
-    """A row for a job with a time limit in seconds, and the job's result."""
-    (time,), (result,) = race(work, rounds=1)
-    return Row(job, seconds(time), "", "", f"under {limit} s", time < limit), result
-
-
 @benchmark
 def certified_maps():
     points, countries = ek.read(data("quakes_m55_1965_2016.csv")), ek.read_regions(data("ne_110m_countries.geojson"))
     kde, japan = ek.fit(points, s="0.05"), ek.Box(**JAPAN)
     kde.probability(japan, digits=30)
-    row, cells = timed("Then 64,800 certified cells of 1 degree", lambda: kde.cells(1, digits=30), 15)
+    cells, _, row = timed("Then 64,800 certified cells of 1 degree", lambda: kde.cells(1, digits=30), 15)
     assert np.abs(cells.values.astype(float) - kde.cells(1).values).max() < 1e-13
     yield row
     kde = ek.fit(points, s="0.05")
-    row, proved = timed("177 certified countries, from the start", lambda: kde.probability(countries, digits=30), 120)
+    proved, _, row = timed(
+        "177 certified countries, from the start", lambda: kde.probability(countries, digits=30), 120
+    )
     assert all(abs(float(proved[name]) - value) < 1e-11 for name, value in kde.probability(countries).items())
     yield row
     kde = ek.fit(points, kernel="auto")
-    row, proved = timed('The certified Japan box under `kernel="auto"`', lambda: kde.probability(japan, digits=30), 60)
+    proved, _, row = timed(
+        'The certified Japan box under `kernel="auto"`', lambda: kde.probability(japan, digits=30), 60
+    )
     assert abs(float(proved) / kde.probability(japan) - 1) < 1e-9
     yield row
 

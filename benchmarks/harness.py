@@ -51,6 +51,12 @@ def seconds(value):
     return f"{value:.3g} s" if value >= 0.1 else f"{1000 * value:.3g} ms"
 
 
+def timed(job, work, limit):
+    """The result of one run, its time, and a row that holds it to a limit in seconds."""
+    (time,), (result,) = race(work, rounds=1)
+    return result, time, Row(job, seconds(time), "", "", f"under {limit} s", time < limit)
+
+
 def faster(job, ours, rival, theirs, target):
     ratio = theirs / ours
     return Row(
