@@ -51,11 +51,14 @@ def thread_pool() -> Iterator[ThreadPoolExecutor]:
     from threadpoolctl import threadpool_limits
 
     is_main = threading.current_thread() is threading.main_thread()
-    with (
-        threadpool_limits(1, "blas") if is_main else contextlib.nullcontext(),
-        ThreadPoolExecutor(thread_count()) as pool,
-    ):
-        yield pool
+    pool = ThreadPoolExecutor(thread_count())
+    with threadpool_limits(1, "blas") if is_main else contextlib.nullcontext():
+        try:
+            yield pool
+        except BaseException:
+            pool.shutdown(wait=False, cancel_futures=True)  # a task may take minutes, and Ctrl-C must not wait for it
+            raise
+        pool.shutdown()
 
 
 def work_through(label: str, tasks: list[T], work: Callable[[T], Iterable[T]], size: Callable[[T], float]) -> None:

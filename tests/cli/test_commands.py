@@ -8,6 +8,7 @@ import select
 import signal
 import subprocess
 import sys
+import time
 
 import pytest
 from support import DATA, PROBABILITIES, real_data
@@ -247,7 +248,12 @@ def test_a_terminal_shows_progress_and_ctrl_c_stops_cleanly(slow, tmp_path):
         while "━".encode() not in screen and select.select([ours], [], [], 60)[0]:
             screen += os.read(ours, 4096)
         process.send_signal(signal.SIGINT)
-        assert process.wait(60) == 130 and not process.stdout.read()
+        deadline = time.monotonic() + 60
+        while process.poll() is None and time.monotonic() < deadline:
+            if select.select([ours], [], [], 0.1)[0]:  # a terminal that is not read blocks its writer
+                screen += os.read(ours, 4096)
+        process.kill()
+        assert process.wait() == 130 and not process.stdout.read()
     while select.select([ours], [], [], 0.1)[0]:
         screen += os.read(ours, 4096)
     assert b"Interrupted" in screen and b"Traceback" not in screen and b"\x1b[?25h" in screen  # the cursor is back
