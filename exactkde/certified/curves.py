@@ -19,8 +19,9 @@ from ..core.errors import PrecisionError
 from ..core.exact import to_exact
 from ..core.types import Ball
 from ..geometry.boundary import Loop, Straight, boundary_of
+from ..geometry.great_circles import GreatCircleOutline, clear_apex
 from ..geometry.observations import Vector
-from ..geometry.outlines import GreatCircleOutline, Outline, clear_apex
+from ..geometry.outlines import Outline
 from ..geometry.shapes import Disc, Rectangle
 from .balls import direction, longitude, phase, to_ball, working_precision
 from .loops import Circuit, Edge, UndecidedError, Vertex, check_region, in_one_plane, sign_of

@@ -18,8 +18,8 @@ from flint import arb
 from ..core.errors import InputError
 from ..core.exact import HALF_PI, PI, ZERO, Exact
 from ..core.types import Ball
+from ..geometry.great_circles import TANGLED
 from ..geometry.observations import Polar
-from ..geometry.outlines import TANGLED
 from .vectors import Triple, cross, dot, mix, unit_vector
 
 _MARGIN = 1e-9  # far above the rounding of the floats that rule out distant edges

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..core import arguments
 from ..core.errors import InputError, import_extra, shown
@@ -16,16 +16,18 @@ from ..core.progress import stage
 from ..core.threads import set_threads
 from ..estimator.fit import fit, read_options
 from ..estimator.spaces import CircleKDE, SphereKDE
-from ..geometry.arc import Arc, arc_of
+from ..geometry.arc import Arc, arc_on
 from ..geometry.region import Region
 from ..geometry.scales import Period, Scale
 from ..geometry.shapes import Box, Cap
 from ..io.archive import is_archive, load_from
 from ..io.source import Source
 
+if TYPE_CHECKING:
+    from ..io.points import Reading
+
 Options = dict[str, Any]
 _FITTING = ("s", "bandwidth", "bandwidth_km", "kernel", "background", "r", "degree", "neighbors")
-_ROLES = ("lat", "lon", "degrees", "radians", "dates", "values")
 
 
 def keep_input(file: str, output: str | None) -> None:
@@ -34,9 +36,26 @@ def keep_input(file: str, output: str | None) -> None:
         raise InputError(f"{shown(output)} is the input file, which would be lost: choose another output")
 
 
+def reading_from(options: Options) -> tuple[dict[str, Any], Reading]:
+    """The columns that the options name, and how to read them."""
+    from ..io.points import ROLES, Reading
+
+    roles = {role: options[f"{role}_column"] for role in ROLES}
+    return roles, Reading(*(options["weights_column" if name == "weights" else name] for name in Reading._fields))
+
+
+def _expected(options: Options) -> str | None:
+    """What kind of points the question is about."""
+    if options.get("dates") or options.get("labels") == "months":
+        return "dates"
+    if options.get("times") or options.get("labels") == "clock":
+        return "times"
+    return "angle" if options.get("arc") or options.get("labels") == "compass" else None
+
+
 def fit_from(file: str, options: Options, **defaults: str) -> SphereKDE | CircleKDE:
     """Fit the points in a file, or load the fit that it holds. `defaults` apply if no option says how to smooth."""
-    from ..io.points import Reading, read_points
+    from ..io.points import read_points
 
     keep_input(file, options.get("output"))
     set_threads(options["threads"])
@@ -46,23 +65,16 @@ def fit_from(file: str, options: Options, **defaults: str) -> SphereKDE | Circle
         raise InputError("there is more than one bandwidth: give one number, or one column")
     with warnings.catch_warnings(action="ignore"):  # the fit itself will warn
         read_options(**fitting, **{name: [1] for name in columns})  # type: ignore[arg-type]  # a mistake should not wait for a long read
-    roles = {role: options[f"{role}_column"] for role in _ROLES}
-    reading = Reading(*(options["weights_column" if name == "weights" else name] for name in Reading._fields))
+    roles, reading = reading_from(options)
     source = Source(file, options["encoding"])
     if is_archive(source):
-        if (
-            fitting
-            or columns
-            or any(value not in (None, ()) for value in (*roles.values(), *reading._replace(period=None)))
-        ):
+        if fitting or columns or any(roles.values()) or any(reading._replace(period=None, encoding=None)):
             raise InputError(
                 f"{source.name} is a saved fit: drop the options for reading and fitting, or give the data"
             )
         return load_from(source)
-    angles = options.get("arc") or options.get("labels") == "compass"
-    expect = "dates" if options.get("dates") else "angle" if angles else None
-    points, sizes = read_points(source, roles, reading, expect, columns)
-    fitting = fitting | sizes or defaults
+    points, rows = read_points(source, roles, reading, _expected(options), columns)
+    fitting = fitting | {name: rows.sizes(name) for name in columns} or defaults
     with stage("Fitting"):
         return fit(points, **fitting)
 
@@ -90,8 +102,9 @@ def regions_from(options: Options, with_box: bool = True) -> dict[str, Region]:
     scale = Scale("radians" if options["radians"] else "degrees")
     if options["period"] is not None and not options["radians"]:
         scale = Period(length=options["period"])
-    named += [(f"arc {ends[0]} to {ends[1]}", arc_of(scale.parse_arc(ends))) for ends in options["arc"]]
+    named += [(f"arc {ends[0]} to {ends[1]}", arc_on(scale, ends)) for ends in options["arc"]]
     named += [(f"{first} to {last}", Arc.from_dates(first, last)) for first, last in options["dates"]]
+    named += [(f"{start} to {end}", Arc.from_times(start, end)) for start, end in options["times"]]
     if options["regions"] is not None:
         keep_input(options["regions"], options.get("output"))
         named += read_regions(
@@ -99,6 +112,7 @@ def regions_from(options: Options, with_box: bool = True) -> dict[str, Region]:
             name=options["name"],
             edges=options["edges"],
             wrap=options["wrap"],
+            merge=options["merge"],
             encoding=options["encoding"],
         ).items()
     return uniquely_named(named)
@@ -107,7 +121,7 @@ def regions_from(options: Options, with_box: bool = True) -> dict[str, Region]:
 def required_regions(options: Options) -> dict[str, Region]:
     """`regions_from`, for a command that needs at least one."""
     if not (regions := regions_from(options)):
-        raise InputError("no region was given: use --lat and --lon, --cap, --regions, --arc or --dates")
+        raise InputError("no region was given: use --lat and --lon, --cap, --regions, --arc, --dates or --times")
     return regions
 
 

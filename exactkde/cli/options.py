@@ -59,6 +59,13 @@ reading = together(
     option("--degrees-column", metavar="COLUMN", help="Angles in degrees, or compass points."),
     option("--radians-column", metavar="COLUMN", help="Angles in radians."),
     option("--dates-column", metavar="COLUMN", help="Dates, placed in their year."),
+    option("--times-column", metavar="COLUMN", help="Times of day, or timestamps."),
+    option("--strike-column", metavar="COLUMN", help="Planes, by the right-hand rule."),
+    option("--dip-column", metavar="COLUMN"),
+    option("--trend-column", metavar="COLUMN", help="Lines."),
+    option("--plunge-column", metavar="COLUMN"),
+    option("--axial/--no-axial", default=None, help="Each point stands for its opposite too, as a strike does."),
+    option("--unit", metavar="NAME", help="The unit of the angles: degrees, radians, hours, arcmin, gon, tens..."),
     option("--values-column", metavar="COLUMN", help="Periodic values; needs --period."),
     option("--period", metavar="P", help="The period of --values-column, and of --arc."),
     option("--weights-column", metavar="COLUMN", help="Weights of the points."),
@@ -67,6 +74,7 @@ reading = together(
     option("--delimiter", metavar="CHAR", help="The field separator, or tab or space."),
     option("--decimal", metavar="MARK", help="The decimal mark, . or ,"),
     option("--encoding", metavar="NAME", help="The text encoding."),
+    option("--keep-placeholders", is_flag=True, help="Keep -99, 999, a lone 0,0 and the direction of a calm."),
 )
 
 regions = together(
@@ -82,7 +90,9 @@ regions = together(
     option("--arc", nargs=2, multiple=True, metavar="START END", help="An arc in degrees, by increasing angle."),
     option("--radians", is_flag=True, help="--arc is in radians."),
     option("--dates", nargs=2, multiple=True, metavar="MM-DD MM-DD", help="A part of the year, both days included."),
-    option("--regions", metavar="FILE", help="GeoJSON polygons, or a table of boxes, caps or arcs."),
+    option("--times", nargs=2, multiple=True, metavar="HH:MM HH:MM", help="A part of the day."),
+    option("--regions", metavar="FILE", help="GeoJSON or GIS polygons, or a table of boxes, caps or arcs."),
+    option("--merge", is_flag=True, help="All of --regions as one, with overlaps counted once."),
     option("--name", metavar="KEY", help="The property or column that names the regions."),
     option("--edges", type=click.Choice(["straight", "great-circle"]), default="straight", help="A polygon's edges."),
     option("--wrap", is_flag=True, help="Polygon edges of over 180 degrees go the short way."),

@@ -19,7 +19,7 @@ from ..geometry.region import Region, check_region, terms_of
 from ..io.output import aligned, csv_text, spreadsheet_text
 from . import options as shared
 from .inputs import Options, executor_from, fit_from, required_regions
-from .results import choose_arithmetic, describe, number_text, working_bits
+from .results import choose_arithmetic, describe, number_text, provenance_of, working_bits
 
 
 def _by_expansion(kde: KDE[Any], regions: list[Region], digits: int, fixed: str | None) -> tuple[list[Any], int, str]:
@@ -80,7 +80,7 @@ def _compute(
 def prob(file: str, **options: Any) -> None:
     """Probabilities of regions under a density fitted to FILE.
 
-    FILE is a table of points, GeoJSON, QuakeML, Parquet, Excel, a saved fit, or - for standard input.
+    FILE is a table, a catalogue or a GIS file of points, a saved fit, or - for standard input.
 
     \b
     exactkde prob quakes.csv --s 0.05 --lat 31 45.5 --lon 129.4 145.5 --digits 50
@@ -101,8 +101,9 @@ def prob(file: str, **options: Any) -> None:
         inside = None if estimate.kept is None else region.contains(estimate.kept)
         count, frequency = (None, None) if inside is None else (int(inside.sum()), estimate.data.share(inside))
         rows.append({"name": name, "count": count, "frequency": frequency, "probability": value})
-        if options["interval"] is not None:
-            rows[-1] |= kde.interval(region, options["interval"])._asdict()
+    if options["interval"] is not None:
+        for row, (low, high) in zip(rows, kde.interval(shapes, options["interval"]).tolist(), strict=True):
+            row |= {"low": low, "high": high}
     if options["sort"]:
         rows.sort(key=lambda row: -math.inf if row["probability"] == "nan" else float(row["probability"]), reverse=True)
     heading = f"{describe(kde)}\narithmetic {arithmetic}, {bits} bits: {promise}\n"
@@ -129,7 +130,7 @@ def prob(file: str, **options: Any) -> None:
 
     def as_json() -> str:
         fit = {"n": kde.n, "kernel": kde.kernel, "r": kde.r, "bandwidth": kde.bandwidth, "degree": kde.degree}
-        fit |= {"neighbors": kde.neighbors, "background": kde.background}
+        fit |= {"neighbors": kde.neighbors, "background": kde.background, "provenance": provenance_of(kde)}
         return json.dumps({**fit, "arithmetic": arithmetic, "bits": bits, "regions": rows}, indent=1) + "\n"
 
     shared.emit({"table": as_table, "csv": as_csv, "json": as_json}, options["form"], options["output"])

@@ -15,6 +15,7 @@ from ..core.types import Rational
 from ..estimator.estimate import estimate_of
 from ..estimator.kde import KDE
 from ..estimator.spaces import SphereKDE
+from ..io.output import printable
 
 
 def choose_arithmetic(arithmetic: str | None, digits: str | None, working_digits: str | None) -> str:
@@ -50,12 +51,19 @@ def agreeing_digits(value: Any, reference: Rational, most: int) -> int:
 
 
 def describe(kde: KDE[Any]) -> str:
-    """One line on a fit."""
+    """One line on a fit, and one on how its points were read."""
     notes = [f"{kde.bandwidth_km:.4g} km"] * isinstance(kde, SphereKDE)
-    notes += [f"chosen by {kde.selection.criterion}"] if kde.selection else []
+    notes += [f"chosen by the {kde.selection.criterion} criterion"] if kde.selection else []
     bandwidth = f"bandwidth {kde.bandwidth:.6g} rad" + (f" ({', '.join(notes)})" if notes else "")
     parts = [f"n {kde.n}", f"kernel {kde.kernel}" + (f" with r {kde.r}" if kde.r else "")]
     parts += [f"background {kde.background:g}"] if kde.background else []
     parts += [f"neighbors {kde.neighbors}"] if kde.neighbors else []
     parts.append(bandwidth if estimate_of(kde).smoothing.own is None else f"{bandwidth} or more")
-    return ", ".join([*parts, f"degree {'uncut' if kde.degree is None else kde.degree}"])
+    parts.append(f"degree {'uncut' if kde.degree is None else kde.degree}")
+    return "\n".join(filter(None, [", ".join(parts), provenance_of(kde)]))
+
+
+def provenance_of(kde: KDE[Any]) -> str | None:
+    """How a fit's points were read, if they came from a file."""
+    kept = estimate_of(kde).kept
+    return None if kept is None or kept.provenance is None else printable(kept.provenance)

@@ -10,7 +10,15 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .enclosure import Certified
 
-_EXTRAS = {"dask": "dask[dataframe,distributed]", "excel": "openpyxl", "sklearn": "scikit-learn", "xarray": "xarray"}
+_EXTRAS = {
+    "astro": "astropy",
+    "dask": "dask[dataframe,distributed]",
+    "excel": "openpyxl",
+    "gis": "pyogrio pyproj",
+    "seismic": "obspy",
+    "sklearn": "scikit-learn",
+    "xarray": "xarray",
+}
 
 
 class InputError(ValueError):
@@ -59,17 +67,19 @@ def warn(message: str) -> None:
 def shown(value: object, width: int = 60) -> str:
     """Quote a user's value for a message: one line, no control characters, cut to `width`."""
     try:
-        text = repr(str(value)) if isinstance(value, str) else " ".join(str(value).split())
+        plain = value.as_typed() if hasattr(value, "as_typed") else str(value)
+        text = repr(plain) if isinstance(value, str) else " ".join(plain.split())
     except ValueError:  # str() refuses very long integers
         text = "a very long integer"
     return text if len(text) <= width else text[: width - 3] + "..."
 
 
-def import_extra(module: str, extra: str) -> Any:
+def import_extra(module: str, extra: str, job: str = "this") -> Any:
     """Import an optional dependency, or say how to install it."""
     try:
         return importlib.import_module(module)
     except ImportError as error:
+        packages = " ".join(f'"{package}"' for package in _EXTRAS[extra].split())
         raise MissingExtraError(
-            f'this needs the extra exactkde[{extra}], which is not installed: run pip install "{_EXTRAS[extra]}"'
+            f"{job} needs the extra exactkde[{extra}], which is not installed: run pip install {packages}"
         ) from error

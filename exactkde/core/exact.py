@@ -52,7 +52,7 @@ class Exact:
         if not isinstance(other, Exact):
             return Exact(self.rational * other, self.pi * other)
         if self.pi and other.pi:
-            raise InputError(f"{self} holds pi but is not in radians: give it as an angle in radians")
+            raise InputError(f"{shown(self)} holds pi but is not in radians: give it as an angle in radians")
         return Exact(self.rational * other.rational, self.pi * other.rational + self.rational * other.pi)
 
     def __truediv__(self, other: Rational) -> Exact:
@@ -104,6 +104,11 @@ class Exact:
         if angle.sign() < 0:
             return angle + TURN
         return angle if angle < TURN else angle - TURN
+
+    def as_typed(self) -> str:
+        """For a message: a float as its user typed it, not as its 50 exact digits."""
+        is_float = not self.pi and math.isfinite(nearest := float(self)) and mpq(nearest) == self.rational
+        return min(str(self), repr(nearest), key=len) if is_float else str(self)
 
     def __str__(self) -> str:
         """Text that `to_exact` reads back as the same number."""

@@ -17,7 +17,7 @@ def earthquake_week() -> SpherePoints:
     >>> len(earthquake_week())
     1707
     """
-    return cast(SpherePoints, read(_FOLDER / "earthquake_week.csv"))
+    return cast(SpherePoints, read(_FOLDER / "earthquake_week.csv")[:])
 
 
 def seattle_rain() -> CirclePoints:
@@ -26,4 +26,4 @@ def seattle_rain() -> CirclePoints:
     >>> seattle_rain()
     CirclePoints(n=623, dates)
     """
-    return cast(CirclePoints, read(_FOLDER / "seattle_weather.csv", where="precipitation>0"))
+    return cast(CirclePoints, read(_FOLDER / "seattle_weather.csv", where="precipitation>0")[:])

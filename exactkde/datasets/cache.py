@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import io
 import os
+import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
-from ..core.errors import InputError, shown
+from ..core.errors import InputError, shown, warn
 from ..core.progress import stage
 from ..core.version import __version__
 from ..io.output import atomic
@@ -17,6 +18,7 @@ from ..io.output import atomic
 T = TypeVar("T")
 _ATTEMPTS = 3
 _FIRST_PAUSE = 0.5  # seconds; it doubles
+_LONGEST_PAUSE = 65  # Open-Meteo counts calls by the minute
 _WORTH_RETRYING = (408, 429, 500, 502, 503, 504)
 
 
@@ -48,14 +50,16 @@ def download(url: str, timeout: float) -> bytes:
     if not url.startswith(("https://", "http://")):
         raise InputError(f"url is {shown(url)}: give an http or https address")
     fetch = pooch.HTTPDownloader(timeout=timeout, headers={"User-Agent": f"exactkde/{__version__}"}, stream=False)
+    asked = 0
     for attempt in range(_ATTEMPTS):  # Pooch's own retries would also repeat a request that was refused
-        time.sleep(_FIRST_PAUSE * (2**attempt - 1))
+        time.sleep(max(_FIRST_PAUSE * (2**attempt - 1), asked))
         try:
             fetch(url, reply := io.BytesIO(), None)
             return reply.getvalue()
         except requests.HTTPError as error:
             cause = f"HTTP {error.response.status_code}, {shown(error.response.text[:2000], 200)}"
-            if error.response.status_code not in _WORTH_RETRYING:
+            asked = int(wait) if (wait := error.response.headers.get("Retry-After", "")).isdecimal() else 0
+            if error.response.status_code not in _WORTH_RETRYING or asked > _LONGEST_PAUSE:
                 break
         except requests.RequestException as error:
             cause = f"the reply timed out or was cut short, {type(error).__name__}"
@@ -65,8 +69,8 @@ def download(url: str, timeout: float) -> bytes:
     raise DownloadError(cause)
 
 
-def cached(name: str, url: str, fetch: Callable[[], bytes], load: Callable[[Path], T]) -> T:
-    """Load the file `name`, fetching it first if need be. Only a download that loads enters the cache."""
+def cached(name: str, url: str, fetch: Callable[[], bytes], load: Callable[[Path], T], final: bool = True) -> T:
+    """Load the file `name`, fetching it first if need be. Only one that loads, and is `final`, is kept."""
     if (path := find(name)) is not None:
         return load(path)
     try:
@@ -76,13 +80,20 @@ def cached(name: str, url: str, fetch: Callable[[], bytes], load: Callable[[Path
             data = fetch()
     except DownloadError as error:
         raise _unavailable(name, url, error) from None
-    _cache().mkdir(parents=True, exist_ok=True)
     try:
-        with atomic(_cache() / name) as draft:
-            draft.write_bytes(data)
-            return load(draft)
+        with tempfile.TemporaryDirectory() as folder:
+            (draft := Path(folder, name)).write_bytes(data)
+            loaded = load(draft)
     except InputError as error:
         raise _unavailable(name, url, error) from None
+    if final:
+        try:
+            _cache().mkdir(parents=True, exist_ok=True)
+            with atomic(_cache() / name) as kept:
+                kept.write_bytes(data)
+        except (OSError, InputError) as error:
+            warn(f"{name} could not be kept in the cache ({error}): set EXACTKDE_CACHE to a folder that can be written")
+    return loaded
 
 
 def _unavailable(name: str, url: str, cause: Exception) -> DownloadError:

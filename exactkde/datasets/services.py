@@ -5,6 +5,8 @@ from __future__ import annotations
 import csv
 import datetime as dt
 import io
+import re
+from functools import partial
 from pathlib import Path
 from typing import Any, cast
 from urllib.parse import urlencode
@@ -21,6 +23,8 @@ from .cache import DownloadError, cached, download
 
 _MOST_EVENTS = 20_000  # beyond it the service answers HTTP 400
 _STAR_RECORDS = 9110
+_FIRST_WEATHER = dt.date(1940, 1, 1)
+_SETTLED_AFTER = dt.timedelta(7)  # ERA5 lags by five days, and recent events are still being added
 
 
 def _days(start: Any, end: Any) -> tuple[dt.date, dt.date]:
@@ -28,6 +32,10 @@ def _days(start: Any, end: Any) -> tuple[dt.date, dt.date]:
     if last < first:
         raise InputError(f"end, {last}, is before start, {first}: swap them")
     return first, last
+
+
+def _is_settled(last: dt.date) -> bool:
+    return last + _SETTLED_AFTER < dt.date.today()
 
 
 def _decimal(value: Number, name: str) -> str:
@@ -89,7 +97,7 @@ def usgs_earthquakes(
         return csv_text(header, sorted(events.values(), key=lambda row: row[time])).encode()
 
     by_hand = urlencode({**query, "format": "csv", "orderby": "time-asc", "starttime": first, "endtime": stop.date()})
-    return cast(SpherePoints, cached(name, f"{url}/query?{by_hand}", fetch, read))
+    return cast(SpherePoints, cached(name, f"{url}/query?{by_hand}", fetch, read, _is_settled(last)))
 
 
 def open_meteo_rain(
@@ -103,12 +111,15 @@ def open_meteo_rain(
 ) -> CirclePoints:
     """The local days with precipitation at a place, from Open-Meteo's ERA5 archive. The default is Los Angeles.
 
-    Weather data by Open-Meteo.com, CC BY 4.0. Its free service is for non-commercial use only.
+    Days with no value are counted in a warning. Weather data by Open-Meteo.com, CC BY 4.0. Its free service is for
+    non-commercial use only.
 
     >>> open_meteo_rain(lat=47.6, lon=-122.3, start="2020-01-01", end="2020-12-31")  # doctest: +SKIP
     """
     first, last = _days(start, end)
     SpherePoints(lat=lat, lon=lon)  # checks them
+    if first < _FIRST_WEATHER:
+        raise InputError(f"start is {first}, and the archive begins on {_FIRST_WEATHER}: start later")
     place = {"latitude": _decimal(lat, "lat"), "longitude": _decimal(lon, "lon")}
     # The default model changes in 2017, so it is pinned.
     fixed = {"daily": "precipitation_sum", "timezone": "auto", "models": "era5", "format": "csv"}
@@ -116,14 +127,13 @@ def open_meteo_rain(
 
     def fetch() -> bytes:
         data = download(address, timeout)
-        if f"\n{last},".encode() not in data:
-            raise DownloadError(f"the reply does not reach {last}")
+        if len(re.findall(rb"\n[0-9]{4}-[0-9]{2}-[0-9]{2},", data)) != (last - first).days + 1:
+            raise DownloadError(f"the reply does not hold every day from {first} to {last}")
         return data
 
     name = f"open_meteo_rain_{'_'.join(place.values())}_{first}_{last}.csv"
-    return cast(
-        CirclePoints, cached(name, address, fetch, lambda path: read(path, dates="time", where="precipitation_sum>0"))
-    )
+    load = partial(read, dates="time", where="precipitation_sum>0")
+    return cast(CirclePoints, cached(name, address, fetch, load, _is_settled(last)))
 
 
 def bright_stars(

@@ -46,5 +46,5 @@ def highest_density(estimate: Estimate, level: float) -> HighestDensityRegion:
     threshold, area = survey.level_set(level)
     runs = survey.runs(threshold).tolist() if estimate.smoothing.dimension == 1 else []
     scales = [Scale() if end - start == math.tau else estimate.scale for start, end in runs]
-    arcs = tuple(arc_of(scale.rounded_arc(*run)) for scale, run in zip(scales, runs, strict=True))
+    arcs = tuple(arc_of(scale.rounded_arc(*run), scale) for scale, run in zip(scales, runs, strict=True))
     return HighestDensityRegion(level, threshold, area, arcs, estimate)

@@ -23,7 +23,7 @@ from ..geometry.region import Region, Regions, for_each
 from ..kernels.model import Fitted
 from .estimate import Accuracy, Estimate, harmonics_of
 from .hdr import HighestDensityRegion, highest_density
-from .interval import Interval, confidence_interval
+from .interval import Interval, confidence_intervals
 from .modes import find_modes
 from .selection import BandwidthSelection
 
@@ -206,8 +206,8 @@ class KDE(Fitted, Generic[P]):
         >>> [round(end, 3) for end in kde.interval(ek.Arc.from_dates("11-01", "01-31"))]
         [0.323, 0.391]
         """
-        one = partial(confidence_interval, self._model.data, self._model.density, level=arguments.share(level, "level"))
-        results = self._for_each(region, lambda regions: list(map(one, regions)))
+        share = arguments.share(level, "level")
+        results = self._for_each(region, partial(confidence_intervals, self._model, self._model.density, level=share))
         return np.array(results.tolist()).reshape(-1, 2) if isinstance(results, np.ndarray) else results
 
     def _pdf(self, points: P | None, accuracy: Accuracy, **coordinates: Numbers | None) -> object:

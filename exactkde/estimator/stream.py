@@ -78,7 +78,7 @@ class Chunks:
     def __init__(self, chunks: Any) -> None:
         if not isinstance(chunks, Iterable) or isinstance(chunks, str) or hasattr(chunks, "shape"):
             hint = "exactkde.fit_dask" if hasattr(chunks, "npartitions") else "SpherePoints(lat=, lon=) or CirclePoints"
-            raise InputError(f"a {type(chunks).__name__} is not a set of points: use {hint}")
+            raise InputError(f"a {type(chunks).__name__} is not a set of points: use read, {hint}")
         self._chunks, self._started = chunks, iter(chunks)
         self.repeatable = self._started is not chunks
         self._first = [next(self._started, None)]
@@ -89,7 +89,10 @@ class Chunks:
 
     def _checked(self, chunk: object) -> Points:
         if not isinstance(chunk, Points) or observations_of(chunk).dimension != self.dimension:
-            raise InputError(f"a chunk is {shown(chunk)}: give only SpherePoints, or only CirclePoints")
+            raise InputError(
+                f"a chunk is {shown(chunk)}: give only SpherePoints or only CirclePoints, such as read makes from a "
+                "catalogue"
+            )
         return chunk
 
     def _pass(self) -> Iterator[Any]:

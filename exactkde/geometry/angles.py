@@ -90,6 +90,12 @@ class Angles:
             return self.values.floats
         return self.values.floats * in_degrees(self.unit) + in_degrees(self.offset)
 
+    def counted_in(self, unit: Exact, offset: Exact) -> Floats:
+        """The numbers that stand for these angles in another unit, from another zero."""
+        if (unit, offset) == (self.unit, self.offset):
+            return self.values.floats
+        return self.values.floats * (float(self.unit) / float(unit)) + float(self.offset - offset) / float(unit)
+
     def radians(self) -> Floats:
         """The angles in radians, reduced to [0, 2 pi] without losing digits."""
         values, unit = self.values.floats, float(self.unit)
@@ -182,6 +188,11 @@ class Span:
     def area(self) -> float:
         """The width as a float."""
         return float(self.width)
+
+    @property
+    def degrees(self) -> tuple[float, float]:
+        """The ends in degrees."""
+        return in_degrees(self.start), in_degrees(self.end)
 
     def centre_and_half_width(self) -> tuple[float, float]:
         """Each rounded once, so that a narrow span keeps its digits. The centre is in [-pi, pi)."""

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..core import arguments
 from ..core.exact import TURN
 from ..core.types import Mask, Number, Pair
-from .angles import in_degrees
-from .dates import Day, month_day_text
+from .clock import Time, clock_text
+from .dates import Day
 from .observations import Observations
 from .region import EVERYTHING, NOTHING, Region, Terms
-from .scales import Period, Scale, Stretch, Year
+from .scales import Clock, Period, Scale, Stretch, Year
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -26,19 +26,29 @@ class Arc(Region):
 
     _dimension = 1
     _stretch: Stretch
+    _scale: Scale = field(compare=False)
 
     def __init__(self, *, degrees: Pair | None = None, radians: Pair | None = None) -> None:
         name, ends = arguments.exactly_one(degrees=degrees, radians=radians)
-        vars(self).update(_stretch=Scale(name).parse_arc(ends))
+        vars(self).update(_stretch=Scale(name).parse_arc(ends), _scale=Scale(name))
 
     @classmethod
     def from_period(cls, start: Number | Pair, end: Number | None = None, *, period: Number) -> Arc:
         """The arc between two periodic values (or a pair of them), mapped as in `CirclePoints.from_period`.
 
-        >>> Arc.from_period(6, 18, period=24)
-        Arc(degrees=(-90, 90))
+        >>> Arc.from_period(6, 18, period=24).degrees
+        (-90.0, 90.0)
         """
-        return arc_of(Period(length=period).parse_arc(start if end is None else (start, end)), cls)
+        return arc_on(Period(length=period), start if end is None else (start, end), cls)
+
+    @classmethod
+    def from_times(cls, start: Time, end: Time) -> Arc:
+        """The part of the day from `start` to `end`, which may pass midnight. Numbers are hours.
+
+        >>> Arc.from_times("10 PM", "06:30").values
+        (22.0, 6.5)
+        """
+        return arc_on(Clock(), (start, end), cls)
 
     @classmethod
     def from_dates(cls, first: Day, last: Day) -> Arc:
@@ -49,17 +59,32 @@ class Arc(Region):
         >>> Arc.from_dates("12-01", "Feb 28")
         Arc.from_dates('12-01', '02-28')
         """
-        return arc_of(Year().parse_arc((first, last)), cls)
+        return arc_on(Year(), (first, last), cls)
 
     @property
     def degrees(self) -> tuple[float, float]:
         """The ends in degrees; the second is never the smaller."""
-        return in_degrees(self._stretch.span.start), in_degrees(self._stretch.span.end)
+        return self._stretch.span.degrees
+
+    @property
+    def values(self) -> tuple[float, float]:
+        """The ends in the arc's own unit, each within the period: the second is the smaller if the arc wraps."""
+        start, end = self._scale.ends(self._stretch)
+        return start, end if end <= self._scale.period else float(f"{end - self._scale.period:.14g}")
+
+    @property
+    def times(self) -> tuple[str, str]:
+        """The ends as "HH:MM", if the circle is a day."""
+        start, end = Clock().ends(self._stretch)
+        return clock_text(start), clock_text(end)
 
     @property
     def area(self) -> float:
         """The length in radians."""
         return float(self._stretch.span.width)
+
+    def _scales(self) -> set[Scale]:
+        return {self._scale}
 
     def _terms(self) -> Terms:
         span = self._stretch.span
@@ -73,13 +98,16 @@ class Arc(Region):
         return after & before if days[0] <= days[1] else after | before
 
     def __repr__(self) -> str:
-        if self._stretch.days is not None:
-            return "Arc.from_dates({!r}, {!r})".format(*map(month_day_text, self._stretch.days))
-        return "Arc(degrees=({:.12g}, {:.12g}))".format(*self.degrees)
+        return self._scale.arc_text(self._stretch)
 
 
-def arc_of(stretch: Stretch, kind: type[Arc] = Arc) -> Arc:
+def arc_of(stretch: Stretch, scale: Scale, kind: type[Arc] = Arc) -> Arc:
     """The arc in front of a record."""
     arc = kind.__new__(kind)
-    vars(arc).update(_stretch=stretch)
+    vars(arc).update(_stretch=stretch, _scale=scale)
     return arc
+
+
+def arc_on(scale: Scale, ends: object, kind: type[Arc] = Arc) -> Arc:
+    """The arc between two ends as that scale writes them."""
+    return arc_of(scale.parse_arc(ends), scale, kind)

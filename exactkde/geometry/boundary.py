@@ -6,8 +6,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..core.exact import DEGREE, HALF_PI, PI, TURN, ZERO
+from .great_circles import GreatCircleOutline
 from .observations import Polar
-from .outlines import FlatOutline, GreatCircleOutline, Outline
+from .outlines import FlatOutline, Outline
 from .shapes import Rectangle
 from .sweep import Corner
 

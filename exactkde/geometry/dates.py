@@ -145,15 +145,20 @@ def _from_datetime64(array: Array, where: Callable[[int], str]) -> Dates:
     return Dates(days, nanoseconds)
 
 
+def by_its_own_clock(values: Any) -> Any:
+    """A data frame's timestamps without their zone. NumPy would convert them to UTC."""
+    if getattr(getattr(values, "dtype", None), "time_zone", None):  # polars
+        return values.dt.replace_time_zone(None)
+    if getattr(getattr(values, "dtype", None), "tz", None):  # pandas
+        return getattr(values, "dt", values).tz_localize(None)
+    return values
+
+
 def to_dates(values: Any, dayfirst: bool | None = None, where: Callable[[int], str] = "dates[{}]".format) -> Dates:
     """Dates from text, `datetime` objects or datetime64. `where` names a row in messages."""
     if isinstance(values, Dates):
         return values
-    if getattr(getattr(values, "dtype", None), "time_zone", None):  # polars would convert to UTC
-        values = values.dt.replace_time_zone(None)
-    elif getattr(getattr(values, "dtype", None), "tz", None):  # pandas
-        values = getattr(values, "dt", values).tz_localize(None)
-    array = np.atleast_1d(to_array(values, "dates"))
+    array = np.atleast_1d(to_array(by_its_own_clock(values), "dates"))
     if array.ndim != 1:
         raise InputError(f"dates has shape {array.shape}: give one flat column")
     if array.dtype.kind == "M":

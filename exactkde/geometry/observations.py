@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -13,9 +13,10 @@ from gmpy2 import mpq
 
 from ..core import arguments
 from ..core.column import Column
-from ..core.exact import HALF_PI, Exact
+from ..core.exact import HALF_PI, ONE, PI, ZERO, Exact
 from ..core.types import Floats, Integers, Mask, Rational, Rows
 from .angles import Angles
+from .axes import opposite
 from .scales import Scale
 
 SPACES = {1: "circle", 2: "sphere"}
@@ -47,6 +48,9 @@ class Observations:
     vectors: tuple[Column, ...] = ()  # x, y and z, if those are what is exact
     days: Integers | None = None  # 100 * month + day, to count by the calendar
     scale: Scale = field(default_factory=Scale)
+    axial: bool = False  # whether each stands for its opposite too
+    ends: int = 1  # rows for each observation: 2 once both ends of each axis are listed
+    provenance: str | None = None  # how they were read
 
     @property
     def dimension(self) -> int:
@@ -64,7 +68,20 @@ class Observations:
             tuple(column[rows] for column in self.vectors),
             None if self.days is None else self.days[rows],
             self.scale,
+            self.axial,
+            self.ends,
         )
+
+    def both_ends(self) -> Observations:
+        """Axes as directions, each followed by its exact opposite. Any other points, as they are."""
+        if not self.axial:
+            return self
+        twice = self.take(np.arange(2 * len(self)) // 2)
+        second = np.arange(len(twice)) % 2 == 1
+        *latitude, around = twice.angles
+        angles = *(opposite(each, second, -1, ZERO) for each in latitude), opposite(around, second, 1, PI)
+        vectors = tuple(opposite(Angles(each, ONE), second, -1, ZERO).values for each in twice.vectors)
+        return replace(twice, angles=angles, vectors=vectors, axial=False, ends=2)
 
     def blocks(self, size: int = _BLOCK) -> Iterator[Observations]:
         """The points in order, `size` at a time."""
@@ -88,7 +105,7 @@ class Observations:
     @cached_property
     def effective_size(self) -> float:
         """Kish's effective sample size."""
-        return float(len(self) if self.given_weights is None else 1 / np.sum(self.weights**2))
+        return float(len(self) if self.given_weights is None else 1 / np.sum(self.weights**2)) / self.ends
 
     def exact_weights(self) -> list[Rational]:
         """The weights as given."""
@@ -110,7 +127,7 @@ class Observations:
     def exact_effective_size(self) -> Rational:
         """Kish's effective sample size, unrounded."""
         total, squares = self.weight_sums
-        return total**2 / squares
+        return total**2 / squares / self.ends
 
     def share(self, inside: Mask) -> float:
         """Some points' share of the weight."""

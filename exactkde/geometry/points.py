@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any, Self, cast
 
 import numpy as np
@@ -13,9 +14,12 @@ from ..core.errors import InputError, shown
 from ..core.exact import DEGREE, HALF_PI, ONE
 from ..core.types import Floats, Many, Number, Numbers
 from .angles import Angles, to_angles
+from .axes import folded
+from .clock import Time, clock_text
 from .dates import Day, day_at, month_day_text, to_dates
 from .observations import Observations
-from .scales import Period, Scale, Year
+from .scales import Clock, Period, Scale, Sky, Year
+from .sky import sky_angles
 
 
 def checked(angles: dict[str, Angles], weights: Numbers | Column | None, **rest: Any) -> Observations:
@@ -68,23 +72,37 @@ class Points:
         """Kish's effective sample size: the count, if the weights are equal."""
         return self._data.effective_size
 
-    def _size_text(self) -> str:
-        return f"n={len(self)}" + ("" if self._data.given_weights is None else ", weighted")
+    @property
+    def axial(self) -> bool:
+        """Whether each point is an axis, which stands for its opposite too."""
+        return self._data.axial
+
+    @property
+    def provenance(self) -> str | None:
+        """For points from `read`, a line on the format, columns and units that it took, and the rows left out."""
+        return self._data.provenance
+
+    def _repr(self, *details: str) -> str:
+        data = self._data
+        marks = "weighted" * (data.given_weights is not None), data.scale.tag, "axial" * data.axial
+        listed = ", ".join(filter(None, [f"n={len(self)}", *marks, *details, data.provenance]))
+        return f"{type(self).__name__}({listed})"
 
 
 class SpherePoints(Points):
     """Points on the sphere, by latitude and longitude in degrees.
 
-    Floats mean their binary values and text the decimals as written. The input is copied.
+    Floats mean their binary values and text the decimals as written. The input is copied. With `axial`, each point
+    stands for its opposite too.
 
     >>> SpherePoints(lat=["35.7", "-33.25"], lon=[139.5, -71.75], weights=[3, 1]).weights
     array([0.75, 0.25])
     """
 
-    def __init__(self, *, lat: Numbers, lon: Numbers, weights: Numbers | None = None) -> None:
+    def __init__(self, *, lat: Numbers, lon: Numbers, weights: Numbers | None = None, axial: bool = False) -> None:
         latitudes = to_angles(lat, "lat", DEGREE)
         _check_latitudes(latitudes, "lat[{}] is {}, but a latitude lies in [-90, 90]: are lat and lon swapped?")
-        self._data = checked({"lat": latitudes, "lon": to_angles(lon, "lon", DEGREE)}, weights)
+        self._data = checked({"lat": latitudes, "lon": to_angles(lon, "lon", DEGREE)}, weights, axial=bool(axial))
 
     @classmethod
     def from_angles(cls, *, theta: Numbers, phi: Numbers, weights: Numbers | None = None) -> Self:
@@ -98,7 +116,7 @@ class SpherePoints(Points):
         return cls._of(checked({"lat": latitudes, "lon": to_angles(phi, "phi", ONE)}, weights))
 
     @classmethod
-    def from_vectors(cls, xyz: Numbers, *, weights: Numbers | None = None) -> Self:
+    def from_vectors(cls, xyz: Numbers, *, weights: Numbers | None = None, axial: bool = False) -> Self:
         """The directions of the rows of an (n, 3) array. The rows need not have unit length.
 
         >>> SpherePoints.from_vectors([[0, 2, 0]]).lon
@@ -113,7 +131,70 @@ class SpherePoints(Points):
             raise InputError(f"xyz[{short.argmax()}] is the zero vector, which has no direction: drop that row")
         lat = Angles(Column(np.degrees(np.arctan2(z.floats, across))), DEGREE)
         lon = Angles(Column(np.degrees(np.arctan2(y.floats, x.floats))), DEGREE)
-        return cls._of(checked({"lat": lat, "lon": lon}, weights, vectors=(x, y, z)))
+        return cls._of(checked({"lat": lat, "lon": lon}, weights, vectors=(x, y, z), axial=bool(axial)))
+
+    @classmethod
+    def from_sky(cls, ra: object = None, dec: Numbers | None = None, *, weights: Numbers | None = None) -> Self:
+        """Places on the sky. Numbers are degrees, and a right ascension like "06:45:09" is hours.
+
+        One Astropy `SkyCoord` may stand for both, and is taken to the ICRS. `lon` and `lat` give them back in degrees.
+
+        >>> SpherePoints.from_sky(ra=["06:45:00", 10.5], dec=["-16:45:00", 41])
+        SpherePoints(n=2, sky, lat -16.75 to 41, lon 10.5 to 101.25)
+        """
+        latitudes, longitudes = sky_angles(ra, dec)
+        _check_latitudes(latitudes, "dec[{}] is {}, but a declination lies in [-90, 90]: are ra and dec swapped?")
+        return cls._of(checked({"dec": latitudes, "ra": longitudes}, weights, scale=Sky()))
+
+    @classmethod
+    def from_trend_plunge(cls, *, trend: Numbers, plunge: Numbers, weights: Numbers | None = None) -> Self:
+        """Lines, as axes, in degrees. `lon` is the trend, clockwise from north, and `lat` is minus the plunge.
+
+        >>> SpherePoints.from_trend_plunge(trend=[120], plunge=[30])
+        SpherePoints(n=1, axial, lat -30 to -30, lon 120 to 120)
+        """
+        down = to_angles(plunge, "plunge", DEGREE)
+        _check_latitudes(down, "plunge[{}] is {}, but a plunge lies in [-90, 90]: are trend and plunge swapped?")
+        angles = {"plunge": Angles(down.values, -down.unit), "trend": to_angles(trend, "trend", DEGREE)}
+        return cls._of(checked(angles, weights, axial=True))
+
+    @classmethod
+    def from_strike_dip(cls, *, strike: Numbers, dip: Numbers, weights: Numbers | None = None) -> Self:
+        """Planes, as the axes of their poles, in degrees. A plane dips to the right of its strike.
+
+        >>> poles = SpherePoints.from_strike_dip(strike=[0], dip=[60])
+        >>> poles.trend, poles.plunge
+        (array([270.]), array([30.]))
+        """
+        dips = to_angles(dip, "dip", DEGREE)
+        if len(wrong := np.flatnonzero((dips.degrees() < 0) | (dips.degrees() > 90 + 1e-13))):
+            raise InputError(
+                f"dip[{wrong[0]}] is {shown(dips.values[wrong[:1]].exact()[0])}, but a dip lies in [0, 90]: are strike "
+                "and dip swapped?"
+            )
+        strikes = to_angles(strike, "strike", DEGREE)
+        angles = {"dip": replace(dips, offset=-HALF_PI), "strike": replace(strikes, offset=strikes.offset - HALF_PI)}
+        return cls._of(checked(angles, weights, axial=True))
+
+    @property
+    def trend(self) -> Floats:
+        """Each axis's trend, in degrees from 0 to 360, towards its lower end."""
+        return np.asarray((self.lon + 180 * (self.lat > 0)) % 360)
+
+    @property
+    def plunge(self) -> Floats:
+        """Each axis's plunge, in degrees below the horizontal."""
+        return np.abs(self.lat)
+
+    @property
+    def strike(self) -> Floats:
+        """The strike in degrees, by the right-hand rule, of the plane whose pole each axis is."""
+        return (self.trend + 90) % 360
+
+    @property
+    def dip(self) -> Floats:
+        """That plane's dip, in degrees."""
+        return 90 - self.plunge
 
     @property
     def lat(self) -> Floats:
@@ -127,9 +208,7 @@ class SpherePoints(Points):
 
     def __repr__(self) -> str:
         lat, lon = self.lat, self.lon
-        return (
-            f"SpherePoints({self._size_text()}, lat {lat.min():g} to {lat.max():g}, lon {lon.min():g} to {lon.max():g})"
-        )
+        return self._repr(f"lat {lat.min():g} to {lat.max():g}", f"lon {lon.min():g} to {lon.max():g}")
 
 
 def _check_latitudes(latitudes: Angles, complaint: str) -> None:
@@ -146,15 +225,22 @@ def _check_latitudes(latitudes: Angles, complaint: str) -> None:
 class CirclePoints(Points):
     """Points on the circle, in `degrees` or `radians`. Angles are never mirrored: bearings stay bearings.
 
+    With `axial`, each angle stands for its opposite too, as a fault's strike does.
+
     >>> CirclePoints(degrees=[359, 1, "10.5"])
     CirclePoints(n=3)
     """
 
     def __init__(
-        self, *, degrees: Numbers | None = None, radians: Numbers | None = None, weights: Numbers | None = None
+        self,
+        *,
+        degrees: Numbers | None = None,
+        radians: Numbers | None = None,
+        weights: Numbers | None = None,
+        axial: bool = False,
     ) -> None:
         name, values = arguments.exactly_one(degrees=degrees, radians=radians)
-        self._data = on_scale(Scale(name), values, weights)
+        self._data = replace(on_scale(Scale(name), values, weights), axial=bool(axial))
 
     @classmethod
     def from_period(cls, values: Numbers, *, period: Number, weights: Numbers | None = None) -> Self:
@@ -178,6 +264,28 @@ class CirclePoints(Points):
         """
         return cls._of(on_scale(Year(), to_dates(dates, dayfirst), weights))
 
+    @classmethod
+    def from_times(cls, times: Time | Many, *, weights: Numbers | None = None) -> Self:
+        """Times of day: text, `time` objects, timestamps by their own clock, or numbers of hours.
+
+        >>> CirclePoints.from_times(["23:30", "1:00 AM"]).values
+        array([23.5,  1. ])
+        """
+        return cls._of(on_scale(Clock(), times, weights))
+
+    @property
+    def values(self) -> Floats:
+        """The points in their own unit: hours, days gone of 365, a period's unit, or an angle within one turn."""
+        return self._data.scale.values(self._data.angles[0])
+
+    @property
+    def times(self) -> list[str]:
+        """Each point as "HH:MM" on a day of 24 hours, with seconds if any were given."""
+        angles = self._data.angles[0]
+        hours = Clock().values(angles) % 24
+        with_seconds = angles.values.written is not None and bool((np.round(hours * 3600) % 60).any())
+        return [clock_text(hour, with_seconds) for hour in hours.tolist()]
+
     @property
     def degrees(self) -> Floats:
         """The angles in degrees, in the range in which they were given."""
@@ -195,7 +303,7 @@ class CirclePoints(Points):
         return list(map(day_at, self.radians) if days is None else map(month_day_text, days))
 
     def __repr__(self) -> str:
-        return f"CirclePoints({self._size_text()}{self._data.scale.tag})"
+        return self._repr()
 
 
 def on_scale(scale: Scale, values: Any, weights: Numbers | Column | None) -> Observations:
@@ -214,9 +322,11 @@ def points_of(data: Observations) -> SpherePoints | CirclePoints:
     return (CirclePoints if data.dimension == 1 else SpherePoints)._of(data)  # noqa: SLF001
 
 
-def points_at(locations: Floats) -> SpherePoints | CirclePoints:
-    """Points for rows of angles in radians, with longitudes in [-180, 180)."""
-    around = (locations[:, -1] + math.pi) % math.tau - math.pi
+def points_at(locations: Floats, scale: Scale | None = None, axial: bool = False) -> SpherePoints | CirclePoints:
+    """Points for rows of angles in radians, with longitudes in [-180, 180). An axis is given by its `folded` end."""
+    scale, locations = scale or Scale(), folded(locations) if axial else locations
     if locations.shape[1] == 1:
-        return CirclePoints(radians=around)
-    return SpherePoints(lat=90 - np.degrees(locations[:, 0]), lon=np.degrees(around))
+        return points_of(checked({"angle": scale.angles(locations[:, 0])}, None, scale=scale, axial=axial))
+    lon = np.degrees((locations[:, 1] + math.pi) % math.tau - math.pi)
+    points = SpherePoints(lat=90 - np.degrees(locations[:, 0]), lon=lon % 360 if axial or scale == Sky() else lon)
+    return points_of(replace(observations_of(points), scale=scale, axial=axial))

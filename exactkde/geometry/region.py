@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ from ..core.types import Mask
 from .angles import Span
 from .observations import SPACES, TOTAL_AREA, Observations
 from .points import Points, observations_of
+from .scales import Scale, check_scale
 
 
 class Terms(NamedTuple):
@@ -53,8 +55,21 @@ class Region(ABC):
     @abstractmethod
     def _contains(self, data: Observations) -> Mask: ...
 
+    def _scales(self) -> set[Scale]:
+        return set()
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        """A region of the sphere as a GeoJSON geometry, cut at the date line. Curves become short chords."""
+        if self._dimension != 2:
+            raise AttributeError("an arc has no __geo_interface__: only regions of the sphere do")
+        import shapely
+
+        short_edges = shapely.segmentize(flat_shape(self._terms()), 90)
+        return dict(json.loads(shapely.to_geojson(shapely.orient_polygons(short_edges))))
+
     def contains(self, points: Points) -> Mask:
-        """Which points lie in the region. Edges are included, to within 2e-13 degrees.
+        """Which points lie in the region, or which axes pass through it. Edges are included, to within 2e-13 degrees.
 
         >>> import exactkde as ek
         >>> ek.Arc(degrees=(350, 10)).contains(ek.CirclePoints(degrees=[10, 180]))
@@ -63,8 +78,9 @@ class Region(ABC):
         if not isinstance(points, Points):
             raise InputError(f"{shown(points)} is not a set of points: use SpherePoints or CirclePoints")
         data = observations_of(points)
-        check_region(self, data.dimension)
-        return np.concatenate([self._contains(block) for block in data.blocks()])
+        check_region(self, data.dimension, data.scale)
+        inside = np.concatenate([self._contains(block) for block in data.both_ends().blocks()])
+        return np.asarray(inside.reshape(len(data), -1).any(axis=1)) if data.axial else inside
 
     def __invert__(self) -> Region:
         return Complement(self)
@@ -84,9 +100,21 @@ def terms_of(region: Region) -> Terms:
     return region._terms()
 
 
-def check_region(region: object, dimension: int) -> Region:
-    """`region`, if it is a region of the space with this dimension."""
+def flat_shape(region: Terms) -> Any:
+    """A region of the sphere as a Shapely shape, in longitudes from -180 to 180 and latitudes."""
+    import shapely
+
+    inside = shapely.union_all([shapely.Polygon(), *(each.shape for each in region.shapes)])
+    inside = shapely.box(-180, -90, 180, 90) - inside if region.constant else inside
+    parts = [part for part in shapely.get_parts(inside) if part.area]
+    return parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)
+
+
+def check_region(region: object, dimension: int, scale: Scale | None = None) -> Region:
+    """`region`, if it is a region of the space with this dimension, and can be meant on the data's `scale`."""
     if isinstance(region, Region) and region._dimension == dimension:
+        for its in region._scales() if region._scales() and region._terms().shapes else ():
+            check_scale(shown(region), its, scale or its)
         return region
     kind = f"a region of the {SPACES[region._dimension]}" if isinstance(region, Region) else "not a region"
     remedy = "an Arc" if dimension == 1 else "a Box, a Cap or a Polygon"
@@ -112,6 +140,9 @@ class Complement(Region):
     @property
     def _dimension(self) -> int:
         return self.region._dimension
+
+    def _scales(self) -> set[Scale]:
+        return self.region._scales()
 
     @property
     def area(self) -> float:
@@ -154,6 +185,9 @@ class ArcUnion(Region):
         self._members: tuple[Region, ...] = tuple(
             member for region in regions for member in getattr(region, "_members", (region,))
         )
+        for scale in self._scales():
+            for member in self._members:
+                check_region(member, 1, scale)
         self._spans: list[Span] = []
         for start, end in sorted(interval for region in regions for interval in intervals(region._terms())):
             if self._spans and start <= self._spans[-1].end:
@@ -167,6 +201,9 @@ class ArcUnion(Region):
 
     def _terms(self) -> Terms:
         return EVERYTHING if self._spans == [Span(ZERO, TURN)] else Terms(0, 1, tuple(self._spans))
+
+    def _scales(self) -> set[Scale]:
+        return {scale for member in self._members if member._terms().shapes for scale in member._scales()}
 
     def _contains(self, data: Observations) -> Mask:
         return reduce(or_, (member._contains(data) for member in self._members))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from .angles import EDGE, KILOMETRE, Span, colatitude, in_degrees, to_angle
 from .locations import unit_vectors
 from .observations import Observations, Polar
 from .region import EVERYTHING, NOTHING, Region, Terms
+from .rings import filled
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,14 @@ class Rectangle:
         _, half_height, sine, _, half_width = self.floats.tolist()
         return float(4 * sine * math.sin(half_height) * half_width)
 
+    @property
+    def shape(self) -> Any:
+        """As a Shapely shape in longitude and latitude."""
+        south, north = (in_degrees(HALF_PI - theta) for theta in (self.theta.end, self.theta.start))
+        start = -PI if self.phi.width == TURN else (self.phi.start + PI).within_turn() - PI
+        west, east = Span(start, self.phi.width).degrees
+        return filled(np.array([[west, south], [east, south], [east, north], [west, north], [west, south]]))
+
 
 class Disc(NamedTuple):
     """Everything within `radius` radians of a centre."""
@@ -56,6 +65,22 @@ class Disc(NamedTuple):
     def area(self) -> float:
         """In steradians."""
         return 2 * math.tau * math.sin(float(self.radius) / 2) ** 2
+
+    @property
+    def shape(self) -> Any:
+        """As a Shapely shape in longitude and latitude, within about 1e-5 of its area."""
+        (theta, phi), radius = self.location, float(self.radius)
+        top, bottom = abs(theta - radius), min(theta + radius, math.tau - theta - radius)
+        rows = top + (bottom - top) * np.sin(np.linspace(0, math.pi / 2, 721)) ** 2
+        # The haversine formula gives the rim's longitude on each parallel.
+        rise = math.sin(radius / 2) ** 2 - np.sin((rows - theta) / 2) ** 2
+        halves = 2 * np.arcsin(np.sqrt(np.clip(rise / np.maximum(np.sin(rows) * math.sin(theta), 1e-300), 0, 1)))
+        north, south = radius > theta, radius > math.pi - theta  # whether it holds that pole
+        rows = np.concatenate([[0 if north else top, top], rows[1:-1], [bottom, math.pi if south else bottom]])
+        halves = np.concatenate([[math.pi * north] * 2, halves[1:-1], [math.pi * south] * 2])
+        lon = round(math.remainder(math.degrees(phi), 360) * 2**40) / 2**40  # so that lon +- 180 is exact
+        east, west = (np.stack([lon + side * np.degrees(halves), 90 - np.degrees(rows)], axis=1) for side in (1, -1))
+        return filled(np.vstack([east, west[::-1], east[:1]]))
 
 
 @dataclass(frozen=True, init=False, repr=False)

@@ -12,8 +12,8 @@ from ..estimator.spaces import CircleKDE, SphereKDE
 from ..estimator.stream import Tally, fit_chunks
 from ..geometry.points import CirclePoints, Points, SpherePoints
 from ..io.choose import position_columns
-from ..io.names import declared_unit
 from ..io.table import Table
+from ..io.units import stated_unit
 
 if TYPE_CHECKING:
     from dask.dataframe import DataFrame
@@ -80,15 +80,17 @@ def fit_dask(
     recipe, h, criterion, _ = read_options(**options)
     table = Table.of_rows(list(map(str, frame.columns)), [], str)
     roles = {"lat": lat, "lon": lon, "degrees": degrees, "radians": radians, "dates": dates}
-    found = position_columns(table, {role: key for role, key in roles.items() if key is not None}, None)
+    found = position_columns(table, {role: key for role, key in roles.items() if key is not None}, None).columns
     if "angle" in found:
-        if (unit := declared_unit(table.names[found["angle"]])) is None:
+        if (unit := stated_unit(table.names[found["angle"]]) or "") not in ("degrees", "radians"):
             raise InputError(
                 f"{shown(table.names[found['angle']])} may be degrees or radians: name it with either keyword"
             )
         found = {unit: found["angle"]}
-    elif "lat" in found and any(declared_unit(table.names[i]) == "radians" for i in found.values()):
-        raise InputError("the coordinates are labelled as radians: convert them to degrees")
+    elif "lat" in found and (other := {stated_unit(table.names[i]) for i in found.values()} - {None, "degrees"}):
+        raise InputError(f"the coordinates are labelled as {other.pop()}: convert them to degrees")
+    elif not set(found) <= set(roles):
+        raise InputError(f"chunks cannot be fitted by {' and '.join(found)}: name other columns, or use read and fit")
     if weights is not None:
         found["weights"] = table.index(weights)
     columns = {role: frame.columns[i] for role, i in found.items()}

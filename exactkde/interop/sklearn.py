@@ -8,15 +8,17 @@ import numpy as np
 
 from ..core import arguments
 from ..core.column import to_array
-from ..core.errors import InputError, import_extra
+from ..core.errors import InputError, import_extra, shown
 from ..core.types import Floats, Many, Number, Numbers
 from ..estimator.fit import fit
 from ..geometry.angles import UNITS, to_angles
-from ..geometry.points import CirclePoints, SpherePoints, observations_of
+from ..geometry.points import CirclePoints, SpherePoints
+from ..io import names
 from ..kernels import KernelName
 from ..kernels.symbol import Symbol
 
 _base = import_extra("sklearn.base", "sklearn")
+_validation = import_extra("sklearn.utils.validation", "sklearn")
 
 
 class KernelDensity(_base.DensityMixin, _base.BaseEstimator):  # type: ignore[misc,name-defined]
@@ -45,10 +47,17 @@ class KernelDensity(_base.DensityMixin, _base.BaseEstimator):  # type: ignore[mi
         self.bandwidth, self.kernel, self.background, self.unit = bandwidth, kernel, background, unit
         self.neighbors, self.degree = neighbors, degree
 
-    def _points(self, X: Many, weights: Any = None) -> SpherePoints | CirclePoints:
+    def _points(self, X: Many, weights: Any = None, reset: bool = False) -> SpherePoints | CirclePoints:
+        if hasattr(X, "toarray"):
+            raise InputError("X is sparse: give a dense array of (lat, lon) or of angles")
         array, unit = to_array(X, "X"), UNITS[arguments.choice(self.unit, "unit", UNITS)]
+        if array.ndim == 2:  # it keeps a data frame's column names, and holds later ones to them
+            _validation.validate_data(self, X, reset=reset, skip_check_array=True)
+        header = list(map(str, getattr(X, "columns", ())))
+        if len(header) == 2 and any(map(names.has_role, header, ("lon", "lat"))):
+            raise InputError(f"X has the columns {shown(header)}, which look swapped: put latitude first")
         if array.ndim != 2 or array.shape[1] not in (1, 2):
-            raise InputError(f"X has shape {array.shape}: give rows of (lat, lon), or rows of one angle")
+            raise InputError(f"X has shape {array.shape}. Reshape your data to rows of (lat, lon), or of one angle")
         first, *second = (to_angles(column, "X", unit) for column in array.T)
         if not second:
             return CirclePoints(radians=first, weights=weights)
@@ -57,12 +66,12 @@ class KernelDensity(_base.DensityMixin, _base.BaseEstimator):  # type: ignore[mi
         return SpherePoints(lat=first, lon=second[0], weights=weights)
 
     def _fitted(self) -> Any:
-        import_extra("sklearn.utils.validation", "sklearn").check_is_fitted(self)
+        _validation.check_is_fitted(self, "kde_")
         return self.kde_
 
     def fit(self, X: Many, y: object = None, sample_weight: Many | None = None) -> Self:
         """Fit to the rows of X. `y` is ignored."""
-        points = self._points(X, sample_weight)
+        points = self._points(X, sample_weight, reset=True)
         self.kde_ = fit(
             points,
             bandwidth=self.bandwidth,
@@ -71,7 +80,7 @@ class KernelDensity(_base.DensityMixin, _base.BaseEstimator):  # type: ignore[mi
             neighbors=self.neighbors,
             degree=self.degree,
         )
-        self.bandwidth_, self.n_features_in_ = self.kde_.bandwidth, observations_of(points).dimension
+        self.bandwidth_ = self.kde_.bandwidth
         return self
 
     def score_samples(self, X: Many) -> Floats:
@@ -86,5 +95,5 @@ class KernelDensity(_base.DensityMixin, _base.BaseEstimator):  # type: ignore[mi
         """Rows drawn from the density, in `unit`."""
         seed = import_extra("sklearn.utils", "sklearn").check_random_state(random_state).randint(2**31, size=4)
         points = self._fitted().sample(n_samples, rng=seed)
-        rows = np.stack([points.lat, points.lon] if self.n_features_in_ == 2 else [points.degrees], axis=1)
+        rows = np.stack([points.lat, points.lon] if isinstance(points, SpherePoints) else [points.degrees], axis=1)
         return rows if self.unit == "degrees" else np.radians(rows)

@@ -31,6 +31,38 @@ def text_array(texts: Sequence[str]) -> Arrow:
     )
 
 
+def number_array(values: Any, missing: Mask | None = None) -> Arrow:
+    """An Arrow array of NumPy's numbers or timestamps."""
+    native = np.asarray(values, values.dtype.newbyteorder("="))
+    valid = None if missing is None else _buffer(np.packbits(~missing, bitorder="little"))
+    return pa.Array.from_buffers(
+        pa.from_numpy_dtype(native.dtype), len(native), [valid, _buffer(native.view(f"u{native.itemsize}"))]
+    )
+
+
+def any_array(values: Any) -> Arrow:
+    """An Arrow array for a NumPy array of any type, which may be masked."""
+    missing, plain = np.ma.getmaskarray(values), np.ma.getdata(values)
+    if plain.dtype.kind == "M":
+        return number_array(plain.astype("datetime64[us]"), missing | np.isnat(plain))
+    if plain.dtype.kind in "fiu" and plain.itemsize <= 8:
+        return number_array(plain, missing)
+    texts = (each.decode(errors="replace") if isinstance(each, bytes) else str(each) for each in plain.tolist())
+    return text_array(["" if absent else text for text, absent in zip(texts, missing.tolist(), strict=True)])
+
+
+def as_written(array: Arrow) -> Arrow:
+    """Floats that another library parsed from text, as the shortest decimals that give them: what was written."""
+    return pc.cast(array, pa.large_string()) if pa.types.is_floating(array.type) else array
+
+
+def plain_type(array: Arrow) -> Arrow:
+    """Without a dictionary, and with decimals as text, as Arrow does not round those to the nearest float."""
+    if pa.types.is_dictionary(array.type):
+        array = pc.cast(array, array.type.value_type)
+    return pc.cast(array, pa.large_string()) if pa.types.is_decimal(array.type) else array
+
+
 def chunks_of(array: Arrow) -> list[Arrow]:
     """The pieces of an array, chunked or not."""
     return list(getattr(array, "chunks", [array]))

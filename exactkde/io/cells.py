@@ -6,31 +6,19 @@ import re
 
 from gmpy2 import mpq
 
-from ..core.errors import AmbiguousError, InputError, LimitError, UnreadableError
-from ..core.exact import Exact, to_exact
+from ..core.errors import AmbiguousError, InputError, UnreadableError
+from ..core.exact import Exact
+from ..geometry.clock import clock_hours
 from ..geometry.dates import spelling
+from ..geometry.sexagesimal import LONGEST_ANGLE, plain_number, plainly, to_degrees
 
-_MISSING_WORDS = r"na n/a n.a. #n/a <na> nan nat null none - -- — – ? . m \n missing unknown calm vrb"
-MISSING = frozenset(["", *_MISSING_WORDS.split()])
-_LOOKALIKES = str.maketrans(
-    {
-        **{0xFF01 + offset: 0x21 + offset for offset in range(94)},  # full-width ASCII
-        **dict.fromkeys(map(ord, "−–‐‑"), "-"),
-        **dict.fromkeys(map(ord, "′’‘´`"), "'"),
-        **dict.fromkeys(map(ord, "″”“"), '"'),
-        **dict.fromkeys(map(ord, "º˚"), "°"),
-        **dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff")),
-    }
-)
+_MISSING_WORDS = r"""na n/a n.a. #n/a <na> nan nat null none nil nd n.d. n/d — – m mm \n missing unknown calm vrb var
+    variable -.- -.-- --.- --.-- --:-- --:--:--"""
+MISSING = frozenset(["", *_MISSING_WORDS.split(), *(mark * count for mark in "-.?*/_" for count in range(1, 13))])
 _GROUPED = re.compile(
     r"[+-]?[1-9][0-9]{0,2}(?P<group>[,. '])[0-9]{3}(?P<more>(?:(?P=group)[0-9]{3})*)(?P<rest>[.,][0-9]+)?"
 )
 _PLAIN = re.compile(r"[+-]?(?:[0-9]+(?P<mark>[.,])?[0-9]*+|(?P<lead>[.,])[0-9]+)(?:[eE][+-]?[0-9]+)?")
-_PART = r"[0-9]++(?:\.[0-9]*+)?"
-_SEXAGESIMAL = re.compile(
-    rf"(?P<sign>[+-])? ?(?P<d>{_PART}|\.[0-9]++) ?(?:°|deg(?:rees?)?|d|:)?"
-    rf"(?: ?(?P<m>{_PART}) ?(?:'|min|m|:)?(?: ?(?P<s>{_PART}) ?(?:\"|''|sec|s)?)?)?"
-)
 _HEMISPHERE = r"(?:[nsew]|north|south|east|west)"
 _SIDED = re.compile(
     rf"(?P<before>{_HEMISPHERE}) ?(?P<a>[^a-z].*)|(?P<b>.*[^a-z ]|.*[0-9] ?[a-z]+ ) ?(?P<after>{_HEMISPHERE})"
@@ -38,12 +26,11 @@ _SIDED = re.compile(
 _QUADRANT = re.compile(r"([ns]) ?([0-9].*?) ?([ew])")
 _EASTERN_POINTS = "n nbe nne nebn ne nebe ene ebn e ebs ese sebe se sebs sse sbe"
 _POINTS = f"{_EASTERN_POINTS} s sbw ssw swbs sw swbw wsw wbs w wbn wnw nwbw nw nwbn nnw nbw".split()
-_LONGEST_ANGLE = 200
 
 
 def tidy(text: str) -> str:
     """Without padding, look-alike characters or a spreadsheet's marks for text."""
-    text = " ".join(text.translate(_LOOKALIKES).split())
+    text = plainly(text)
     text = text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
     negative = re.fullmatch(r"\(([0-9][0-9.,]*+)\)|([0-9][0-9.,]*+)-", text)  # as accounting formats write it
     return f"-{negative[1] or negative[2]}" if negative else text
@@ -53,46 +40,30 @@ def decimal_mark(text: str) -> str | None:
     """The decimal mark that a cell proves to be in use. "1,234" proves none."""
     if grouped := _GROUPED.fullmatch(text):
         return grouped["rest"][0] if grouped["rest"] else None
-    plain = _PLAIN.fullmatch(text[:_LONGEST_ANGLE])
+    plain = _PLAIN.fullmatch(text[:LONGEST_ANGLE])
     return (plain["mark"] or plain["lead"]) if plain else None
-
-
-def _number(text: str) -> Exact:
-    try:
-        return to_exact(text.replace(",", "."))
-    except LimitError:
-        raise
-    except InputError:
-        raise UnreadableError("not a number") from None
 
 
 def quantity(text: str, decimal: str | None) -> Exact:
     """A number that may have thousands separators. `decimal` is the file's decimal mark, if known."""
     text = tidy(text)
     if text.endswith("%"):
-        return _number(text[:-1]) / 100
+        return plain_number(text[:-1]) / 100
     if grouped := _GROUPED.fullmatch(text):
         separator, rest = grouped["group"], grouped["rest"] or ""
         if separator in " '" or grouped["more"] or rest or decimal not in (separator, None):
             if rest[:1] == separator:
                 raise UnreadableError("not a number")
-            return _number(text.replace(separator, ""))
+            return plain_number(text.replace(separator, ""))
         if separator == "," and decimal is None:
             raise AmbiguousError("ambiguous, as the comma may mark decimals or thousands: give decimal= (--decimal)")
-    return _number(text)
+    return plain_number(text)
 
 
-def _degrees(text: str) -> Exact:
-    """Decimal degrees, or degrees, minutes and seconds."""
-    parts = _SEXAGESIMAL.fullmatch(text.replace(",", ".").strip()) if len(text) < _LONGEST_ANGLE else None
-    if parts is None:
-        return _number(text)
-    fields = [field for field in parts.group("d", "m", "s") if field]
-    values = [to_exact(field) for field in fields]
-    if any("." in field for field in fields[:-1]) or any(value.rational >= 60 for value in values[1:]):
-        raise UnreadableError("not a number, nor degrees, minutes and seconds")
-    total = sum((value / 60**place for place, value in enumerate(values)), Exact())
-    return -total if parts["sign"] == "-" else total
+def right_ascension(text: str, in_hours: bool) -> Exact:
+    """Hours if the column is said to be `in_hours`. Otherwise degrees, though 06:45:09 is hours even then."""
+    degrees = to_degrees(tidy(text).lower(), True, in_hours)
+    return degrees / 15 if in_hours else degrees
 
 
 def coordinate(text: str, axis: str) -> Exact:
@@ -100,11 +71,11 @@ def coordinate(text: str, axis: str) -> Exact:
     text = tidy(text)
     seconds = re.search(r"m ?[0-9.,]+s$", text[-40:])  # in 33d15m00s, s is no hemisphere
     text = re.sub(r"(?<=[0-9]s)(?=[nsew]$)", " ", text.lower())
-    sided = None if seconds or len(text) > _LONGEST_ANGLE else _SIDED.fullmatch(text)
+    sided = None if seconds or len(text) > LONGEST_ANGLE else _SIDED.fullmatch(text)
     if sided is None:
-        return _degrees(text)
+        return to_degrees(text)
     side, body = (sided["before"] or sided["after"])[0], sided["a"] or sided["b"]
-    value = _degrees(body)
+    value = to_degrees(body)
     if side not in ("ns" if axis == "lat" else "ew"):
         raise InputError("in a hemisphere of the other coordinate: the columns look swapped")
     if value.sign() < 0:
@@ -115,20 +86,20 @@ def coordinate(text: str, axis: str) -> Exact:
 def direction(text: str) -> Exact:
     """An angle in degrees, a compass point such as NNE, or a quadrant bearing such as N45W."""
     text = tidy(text).lower()
-    letters = re.sub(r"orth|outh|ast|est|y|[ .-]", "", text[:_LONGEST_ANGLE])
+    letters = re.sub(r"orth|outh|ast|est|y|[ .-]", "", text[:LONGEST_ANGLE])
     if letters in _POINTS:
         return Exact(mpq(45, 4) * _POINTS.index(letters))
-    if len(text) < _LONGEST_ANGLE and (quadrant := _QUADRANT.fullmatch(text)):
+    if len(text) < LONGEST_ANGLE and (quadrant := _QUADRANT.fullmatch(text)):
         start, sense = {"ne": (0, 1), "se": (180, -1), "sw": (180, 1), "nw": (360, -1)}[quadrant[1] + quadrant[3]]
-        return Exact(mpq(start)) + _degrees(quadrant[2]) * sense
-    return _degrees(text)
+        return Exact(mpq(start)) + to_degrees(quadrant[2]) * sense
+    return to_degrees(text)
 
 
 def is_value(text: str) -> bool:
     """Whether a cell is data rather than a name. Numbers with only spaces between them are not one value."""
-    if _PLAIN.fullmatch(text[:_LONGEST_ANGLE]):
+    if _PLAIN.fullmatch(text[:LONGEST_ANGLE]):
         return True
-    if not text or len(text) > _LONGEST_ANGLE or re.fullmatch(r"[-+0-9., ]*[0-9][, ][-+0-9., ]*", text):
+    if not text or len(text) > LONGEST_ANGLE or re.fullmatch(r"[-+0-9., ]*[0-9][, ][-+0-9., ]*", text):
         return False
     for parse in (direction, lambda cell: coordinate(cell, "lat"), lambda cell: coordinate(cell, "lon")):
         try:
@@ -136,4 +107,9 @@ def is_value(text: str) -> bool:
         except InputError:
             continue
         return True
-    return spelling(text) is not None
+    return spelling(text) is not None or clock_hours(text) is not None
+
+
+def is_number(text: str) -> bool:
+    """Whether a cell is a plain decimal."""
+    return bool(_PLAIN.fullmatch(text[:LONGEST_ANGLE]))

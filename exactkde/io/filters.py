@@ -18,7 +18,7 @@ import numpy as np
 from ..core.errors import AmbiguousError, InputError, LimitError, shown, warn
 from ..core.types import Floats, Mask
 from ..geometry.dates import DAY, spelling, to_dates
-from . import cells
+from . import cells, names, units
 from .table import Cells
 
 _OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
@@ -79,7 +79,7 @@ def parse_filters(where: str | Iterable[str] | None) -> list[Filter]:
     return list(map(parse_filter, texts))
 
 
-def _floats(column: Cells, decimal: str | None) -> Floats:
+def floats_of(column: Cells, decimal: str | None, quietly: bool = False) -> Floats:
     """The column as floats, with NaN for what is not a number."""
     if decimal != "," and (plain := column.plain_floats()) is not None:
         return plain
@@ -91,7 +91,9 @@ def _floats(column: Cells, decimal: str | None) -> Floats:
         except InputError as error:
             if isinstance(error, LimitError | AmbiguousError):
                 raise column.refusal(int((codes == code).argmax()), str(error), type(error)) from None
-    odd = [code for code in np.flatnonzero(np.isnan(values)) if texts[code].lower() not in cells.MISSING]
+    odd = [
+        code for code in np.flatnonzero(np.isnan(values)) if not quietly and texts[code].lower() not in cells.MISSING
+    ]
     if odd and np.isnan(values).all():
         raise column.refusal(int((codes == odd[0]).argmax()), "not a number: quote the filter's value to compare text")
     if odd:
@@ -130,7 +132,10 @@ def _holds(column: Cells, test: Comparison, decimal: str | None, dayfirst: bool 
     if limit is None:
         texts, codes = column.distinct()
         return np.asarray(np.array([compare(text.casefold(), test.value.casefold()) for text in texts])[codes])
-    values = _floats(column, decimal)
+    unit = units.length_unit(column.name) if names.words(test.name) == ("depth",) else None
+    if unit is not None and not unit.startswith("k"):
+        warn(f"the filter compares {shown(column.name)} in {unit}, not in km: write its whole name to confirm that")
+    values = floats_of(column, decimal)
     if str(column.array.type) == "float":  # a float32 6.1 is the column's way to write 6.1
         values, limit = (values.astype(np.float32).astype(np.float64), float(np.float32(min(max(limit, -3e38), 3e38))))
     return np.asarray(compare(values, limit) & ~np.isnan(values))

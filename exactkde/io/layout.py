@@ -7,13 +7,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from ..core.errors import InputError, warn
+from ..core.errors import InputError
 from . import names
-from .cells import MISSING, is_value
-from .table import Table
+from .cells import MISSING, is_number, is_value
+from .table import Omission, Table
+from .units import stated_unit
 
 _UNIT = re.compile(r"(?i)[(\[].*[)\]]|°.?|deg(rees?)?(_?(north|east))?|rad(ians?)?|[kmc]?m|utc|s|-?")
 _STARTS_LIKE_A_NUMBER = re.compile(r"[-+]?[0-9]")
+_ID_NAMES = {"id", "no", "nr", "n", "num", "number", "index", "event", "name", "station", "site", "obs", "row"}
+LONGEST_PREAMBLE = 20_000  # lines
 SUMMARY = r"(?:grand |sub)?totals?|sum|summe|gesamt|mean|average"
 """What a spreadsheet's last rows are called when they sum up the others."""
 
@@ -24,6 +27,7 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
     comment: bool = False
+    labelled: bool = False  # whether its first cell is quoted and some other is not, as R writes a row's name
 
 
 @dataclass
@@ -33,6 +37,8 @@ class Block:
     header: list[str] | None
     rows: list[Row] = field(default_factory=list)
     left_out: dict[str, list[int]] = field(default_factory=dict)  # lines that look like data, by reason
+    header_line: int = 0
+    unit_rows: int = 0
 
     @property
     def width(self) -> int:
@@ -50,17 +56,59 @@ class Block:
         table = Table.of_rows(header, [row.cells for row in rows], lambda row: f"{unit} {rows[row].line}")
 
         def checked_fetch(columns: list[int]) -> list[object]:
-            for line, cells, _ in rows:
-                if _filled_width(cells) > width or (spaced and len(cells) < width and any(map(is_value, cells))):
+            kinds = self._usual_kinds()
+            for line, cells, *_ in rows:
+                is_long = _filled_width(cells) > width and not (kinds and _only_runs_on(cells, kinds))
+                if is_long or (spaced and len(cells) < width and any(map(is_value, cells))):
                     raise InputError(
                         f"{unit} {line} has {len(cells)} fields where the table has {width}: quote text that holds "
                         "the separator, or give delimiter= (--delimiter)"
                     )
-            for reason, lines in self.left_out.items():
-                warn(f"{len(lines)} row(s) {reason} were left out, first at {unit} {min(lines)}")
             return table.fetch(columns)
 
-        return replace(table, fetch=checked_fetch, title=title, has_header=self.header is not None)
+        omitted = [Omission(len(lines), why, f"first at {unit} {min(lines)}") for why, lines in self.left_out.items()]
+        return replace(table, fetch=checked_fetch, title=title, has_header=self.header is not None, omitted=omitted)
+
+    def _usual_kinds(self) -> list[set[bool]]:
+        """For each column, whether the rows of the right width hold numbers in it, or text, or both."""
+        width = self.width
+        regular = [row.cells for row in self.rows[:1000] if len(row.cells) >= width >= _filled_width(row.cells)]
+        return (
+            [{is_number(row[i]) for row in regular if row[i].lower() not in MISSING} for i in range(width)]
+            if regular
+            else []
+        )
+
+
+def _only_runs_on(cells: list[str], kinds: list[set[bool]]) -> bool:
+    """Whether a long row has nothing out of place, and just goes on with text, as a list of further magnitudes does."""
+    in_place = all(
+        not cell or len(kind) != 1 or is_number(cell) in kind for cell, kind in zip(cells, kinds, strict=False)
+    )
+    last_is_text = False in kinds[-1]
+    return (
+        in_place
+        and not is_number(cells[len(kinds)])
+        and not (last_is_text and any(map(is_number, cells[len(kinds) :])))
+    )
+
+
+def _with_row_names(block: Block) -> Block:
+    """R and pandas leave out the header of the column that names the rows."""
+    header, rows = block.header, block.rows
+    if (
+        header is None
+        or any(len(row.cells) != len(header) + 1 for row in rows)
+        or not any(row.cells[-1] for row in rows)
+    ):
+        return block
+    labels = [row.cells[0] for row in rows]
+    counts_off = len(rows) > 1 and any(labels == list(map(str, range(first, first + len(rows)))) for first in (0, 1))
+    is_quoted = all(row.labelled for row in rows) and len(set(labels)) == len(labels)
+    names_rows = bool(set(names.words(header[0])) & _ID_NAMES)
+    if (is_quoted and (not names_rows or labels[0].isdigit())) or (counts_off and not names_rows):
+        return replace(block, header=["", *header])
+    return block
 
 
 def _filled_width(cells: Sequence[str]) -> int:
@@ -98,8 +146,17 @@ def _starts_table(row: Row, block: Block | None, after_blank: bool, wanted: Sequ
 
 
 def _is_units(cells: list[str], block: Block) -> bool:
-    named = bool("".join(cells).strip("-")) and not any(map(is_value, cells))
-    return named and len(cells) <= block.width and all(map(_UNIT.fullmatch, cells))
+    """Whether a row just under the header describes its columns, and holds no data."""
+    if not "".join(cells).strip("-= ") or block.unit_rows > 2 or block.header is None:
+        return False
+    if len(cells) <= block.width and not any(map(is_value, cells)) and all(map(_UNIT.fullmatch, cells)):
+        return True
+    below = [cell for name, cell in zip(block.header, cells, strict=False) if names.is_known(name)]
+    numbers = [cell for cell in cells if cell != "1" and _STARTS_LIKE_A_NUMBER.match(cell) and is_value(cell)]
+    stated = any(stated_unit(f"({cell})") and not is_value(cell) for cell in below)
+    wordy = any(cell.lower() not in MISSING for cell in below) and not any(map(is_value, below))
+    has_geometry = any("(" in cell[1:] for cell in below)
+    return not numbers and not has_geometry and (stated or (wordy and len(cells) > 1 and not known_names(cells)))
 
 
 def _with_units(header: list[str], units: list[str]) -> list[str]:
@@ -127,7 +184,7 @@ def find_blocks(rows: Iterable[Row], wanted: Sequence[object] = ()) -> list[Bloc
     """The tables that hold rows. `wanted` are the columns that the user named."""
     preamble = Block(None)
     blocks: list[Block] = []
-    after_blank = False
+    after_blank, numbered = False, 0
     for row in rows:
         block = blocks[-1] if blocks else None
         current = block or preamble
@@ -137,16 +194,22 @@ def find_blocks(rows: Iterable[Row], wanted: Sequence[object] = ()) -> list[Bloc
             if len(row.cells) == block.width > 1 and any(map(is_value, row.cells)):
                 block.leave_out("in comments", row)
         elif current.header is not None and not current.rows and _is_units(row.cells, current):
-            current.header = _with_units(current.header, row.cells)
-        elif (block is not None or len(preamble.rows) < 1000) and _starts_table(row, block, after_blank, wanted):
-            blocks.append(Block(row.cells))
+            current.header, current.unit_rows = _with_units(current.header, row.cells), current.unit_rows + 1
+        elif (block is not None or (numbered < 1000 and row.line < LONGEST_PREAMBLE)) and _starts_table(
+            row, block, after_blank, wanted
+        ):
+            blocks.append(Block(row.cells, header_line=row.line))
         elif row.comment:
             if len(row.cells) > 1 and is_value(row.cells[-1]) and (block is None or len(row.cells) == block.width):
                 current.leave_out("in comments", row)
         elif current.rows or not set("".join(row.cells)) <= set("-=: "):  # not a rule under the header
             current.rows.append(row)
         after_blank = not any(row.cells)
-    found = [block for block in blocks if block.rows]
+        numbered += block is None and not row.comment and not after_blank and is_number(row.cells[-1])
+    for block in blocks:
+        while block.rows and re.fullmatch(r"(?i)stop|end|eof|\*/|</pre>.*", "".join(block.rows[-1].cells)):
+            block.rows.pop()
+    found = [_with_row_names(block) for block in blocks if block.rows]
     # A title that happens to say "latitude" heads no table: what stands under it is wider.
     found = [b for b in found if any(_filled_width(row.cells) <= b.width for row in b.rows)] or found
     if preamble.rows and not found:

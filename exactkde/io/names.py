@@ -1,4 +1,4 @@
-"""What a column's name says about its role and its unit."""
+"""What a column's name says about its role."""
 
 from __future__ import annotations
 
@@ -7,13 +7,30 @@ import unicodedata
 from functools import lru_cache
 
 _ROLES = {
-    "lat": "lat latitude latitudes lats glat evla latitud latitudine breite breitengrad",
-    "lon": "lon long lng longitude longitudes lons glon evlo longitud longitudine lange langengrad",
+    "lat": "lat latd latitude latitudes lats glat evla latitud latitudine breite breitengrad enlem",
+    "lon": "lon lond long longd lng longitude longitudes lons glon evlo longitud longitudine lange langengrad laenge boylam",
     "angle": "angle angles direction directions dir bearing bearings azimuth heading orientation theta "
     "winddirection winddir wdir deg degree degrees rad radian radians",
     "date": "date dates datetime timestamp time day datum fecha",
+    "time": "time times timeofday tod clock hour hora heure uhrzeit zeit saat datetime timestamp",
+    "strike": "strike strikes",
+    "dip": "dip dips",
+    "trend": "trend trends",
+    "plunge": "plunge plunges",
+    "speed": "speed spd wspd ws windspeed windspd velocity sknt ff windgeschwindigkeit vitesse velocidad",
 }
 _WORDS = {role: set(words.split()) for role, words in _ROLES.items()}
+_EPOCH = "(?:[jb]?(?:2000|1950)|icrs|fk[45])?"
+_WHOLE_NAMES = {
+    "ra": rf"(?:ra|rightascension|alpha(?=[jb]))[dh]?{_EPOCH}(?:deg|degrees|rad|radians|d|h|hrs?|hours|hms)?",
+    "dec": rf"(?:de|dec|decl|declination|delta(?=[jb]))d?{_EPOCH}(?:deg|degrees|rad|radians|dms)?",
+    "bearing": "wd|wdr|wnddir|drct|az|azimut|aspect|course|richtung|windrichtung|direccion|rumbo",
+}
+_NOT_A_POSITION = set(
+    """id no number index year month day hour minute second mag magnitude depth elevation altitude height temp
+    temperature tmax tmin tavg precipitation precip prcp rain rainfall snow snowfall wind gust speed pressure humidity
+    count weight code cloud duration""".split()
+)
 _ABOUT_ANOTHER = {"err", "error", "uncertainty", "sigma", "sd", "std", "hemisphere", "hem", "ref", "ns", "ew"}
 _UNIT = re.compile(r"\(.*?\)|\[.*?\]|/.*")
 _EDGES = {
@@ -28,7 +45,7 @@ _EDGES = {
 def words(name: str) -> tuple[str, ...]:
     """A name's words, in lower case and without accents: "decimalLatitude (°)" gives two."""
     plain = "".join(c for c in unicodedata.normalize("NFKD", name[:200]) if not unicodedata.combining(c))
-    plain = re.sub(r"(?i)^(min|max)(?=lat|lon)|(lat|lon)(?=min|max)", r"\g<0> ", plain)
+    plain = re.sub(r"(?i)^(min|max)(?=lat|lon)|(lat|lon)(?=min|max|deg|sec)|itude(?=e7)", r"\g<0> ", plain)
     return tuple(re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", plain).casefold()))
 
 
@@ -38,11 +55,26 @@ def bare(name: str) -> tuple[str, ...]:
 
 
 def has_role(name: str, role: str) -> bool:
-    """Whether a column so named holds a "lat", "lon", "angle" or "date"."""
+    """Whether a column so named holds a "lat", a "date" or the like."""
     found = set(bare(name))
+    if role in _WHOLE_NAMES:
+        return bool(re.fullmatch(_WHOLE_NAMES[role], "".join(bare(name))))
+    if role == "dip" and has_role(name, "angle") and "angle" not in found:  # a dip's direction
+        return False
     if role == "angle" and len(found) > 1:  # a unit alone names an angle, but "temperature deg" does not
         found -= {"deg", "degree", "degrees", "rad", "radian", "radians"}
     return len(found) <= 5 and bool(found & _WORDS[role]) and not found & _ABOUT_ANOTHER
+
+
+def mentions(name: str, role: str) -> bool:
+    """Whether a name has a word for "lat" or "lon", or for the same coordinate on the sky."""
+    sky = r"dec?[-dms]?|decl" if role == "lat" else r"ra[hms]?"
+    return any(word in _WORDS[role] or re.fullmatch(rf"{role}(?:m|s|deg|min|sec)|{sky}", word) for word in bare(name))
+
+
+def is_no_position(name: str) -> bool:
+    """Whether a name says that its numbers are something else, such as the weather."""
+    return bool(set(bare(name)) & _NOT_A_POSITION)
 
 
 def edge_of(name: str) -> str | None:
@@ -56,18 +88,6 @@ def edge_of(name: str) -> str | None:
 
 def is_known(name: str) -> bool:
     """Whether a cell reads as the name of a column that could be used."""
-    return any(has_role(name, role) for role in _ROLES)
-
-
-def declared_unit(name: str) -> str | None:
-    """The unit of angle that a name states: "degrees", "radians" or neither."""
-    found = set(words(name))
-    if found & {"rad", "radian", "radians"}:
-        return "radians"
-    return "degrees" if found & {"deg", "degree", "degrees"} or "°" in name else None
-
-
-def counts_backward(name: str) -> bool:
-    """Whether a name says that west or south is positive, as "Longitude (°W)" does."""
-    found = set(words(name))
-    return bool(found & {"w", "west", "s", "south"}) and not found & {"e", "east", "n", "north", "d", "m"}
+    if bare(name) in (("strike",), ("dip",), ("trend",), ("plunge",), ("geometry",), ("geom",), ("wkt",)):
+        return True
+    return any(has_role(name, role) for role in ("lat", "lon", "angle", "date", *_WHOLE_NAMES))

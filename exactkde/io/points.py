@@ -1,12 +1,10 @@
-"""Points from a file."""
+"""Points from a file. Roles, units and missing values are settled from here, once for every format."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from functools import partial
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,32 +12,56 @@ from ..core import arguments
 from ..core.column import Column
 from ..core.errors import InputError, shown, warn
 from ..core.progress import stage
-from ..core.types import File, Number
-from ..geometry.angles import UNITS, Angles
-from ..geometry.dates import NOON, Dates
-from ..geometry.points import CirclePoints, SpherePoints, on_scale, points_of
-from ..geometry.scales import Period, Scale, Year
-from . import cells, names
-from .arrays import text_array
-from .choose import Key, choose_table, position_columns
-from .filters import parse_filters, passing
-from .formats import read_tables
-from .source import Source
-from .table import Cells, Hints, Table, with_joined_date
+from ..core.types import Number
+from ..geometry.observations import Observations
+from ..geometry.points import CirclePoints, SpherePoints, observations_of, on_scale, points_of
+from ..geometry.scales import Clock, Period, Sky, Year
+from . import directions, names, positions
+from .choose import Chosen, Key, choose_table, position_columns
+from .filters import Filter, parse_filters, passing
+from .objects import Readable, tables_of
+from .parts import joined, paired_parts
+from .rows import Rows
+from .table import Hints, Table, with_joined_date
+from .units import ANGLE_UNITS
 
-_ANGLES = ("lat", "lon", "angle", "degrees", "radians")
+ROLES = ("lat", "lon", "degrees", "radians", "dates", "times", "values", "strike", "dip", "trend", "plunge")
+Finder = Callable[[Table], int | None]
+
+
+class Reading(NamedTuple):
+    """The options of `read`, but for the columns of the positions."""
+
+    period: Number | None = None
+    weights: Key | None = None
+    where: str | Iterable[str] | None = None
+    table: Key | None = None
+    dayfirst: bool | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    unit: str | None = None
+    axial: bool | None = None
+    keep_placeholders: bool = False
 
 
 def read(
-    path: File,
+    path: Readable,
     *,
     lat: Key | None = None,
     lon: Key | None = None,
     degrees: Key | None = None,
     radians: Key | None = None,
     dates: Key | None = None,
+    times: Key | None = None,
     values: Key | None = None,
     period: Number | None = None,
+    strike: Key | None = None,
+    dip: Key | None = None,
+    trend: Key | None = None,
+    plunge: Key | None = None,
+    axial: bool | None = None,
+    unit: str | None = None,
     weights: Key | None = None,
     where: str | Iterable[str] | None = None,
     table: Key | None = None,
@@ -47,201 +69,184 @@ def read(
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    keep_placeholders: bool = False,
 ) -> SpherePoints | CirclePoints:
-    """Read points from delimited text, GeoJSON, QuakeML, the Bright Star Catalogue, Parquet or Excel.
+    """Read points from a file of any format that we know, or from another library's table or catalogue.
 
     Numbers in text are the decimals as written. Rows without a position are left out with a warning, and
-    anything ambiguous is refused with the option that settles it.
+    anything ambiguous is refused with the option that settles it. The points' `provenance` says what was taken.
 
     Parameters
     ----------
     path
-        A path, an open file, or "-" for standard input. It may be compressed.
-    lat, lon, degrees, radians, dates, values
+        A path, an open file, or "-" for standard input; it may be compressed. Or an ObsPy or pyCSEP catalogue,
+        an Astropy `Table`, or a data frame of pandas, GeoPandas, polars or Arrow.
+    lat, lon, degrees, radians, dates, times, values, strike, dip, trend, plunge
         The columns of the positions, by name or by position counted from 1. By default they are found
-        by name. `values` are periodic, and need `period`.
+        by name. `values` are periodic, and need `period`. Right ascension and declination are `lon` and `lat`.
+    axial
+        Whether each point stands for its opposite too. By default only strikes, dips, trends and plunges do.
+    unit
+        The unit of the angles, if their names do not state it: "degrees", "radians", "hours", "arcmin", "gon" and so
+        on.
     weights
         The column of weights. None is ever used unasked.
     where
         Filters such as ``"mag>=6.5 and time<2005-01-01"``.
     table
-        Which table or sheet, by position from 1 or by name.
+        Which table, sheet or layer, by position from 1 or by name.
     dayfirst, delimiter, decimal, encoding
         Settle what the file leaves open.
+    keep_placeholders
+        Keep what looks like a stand-in for a missing value: -99 or 999, a lone 0, 0, or the direction of a calm.
 
     >>> import io
-    >>> read(io.StringIO("Lat;Lon;Mag\\n35,7N;139,5E;7\\n33,25S;71,75W;6\\n"), where="mag>6.5")
-    SpherePoints(n=1, lat 35.7 to 35.7, lon 139.5 to 139.5)
+    >>> points = read(io.StringIO("Lat,Lon,Mag\\n35.7N,139.5E,7\\n33.25S,71.75W,6\\n"), where="mag>6.5")
+    >>> print(points.provenance)
+    read as CSV: lat 'Lat' and lon 'Lon', in degrees; left out 1 by the filter
     """
-    roles = {"lat": lat, "lon": lon, "degrees": degrees, "radians": radians, "dates": dates, "values": values}
-    reading = Reading(period, weights, where, table, dayfirst, delimiter, decimal)
-    return read_points(Source(path, encoding), roles, reading, None, {})[0]
+    keys = lat, lon, degrees, radians, dates, times, values, strike, dip, trend, plunge
+    reading = Reading(
+        period, weights, where, table, dayfirst, delimiter, decimal, encoding, unit, axial, keep_placeholders
+    )
+    return read_points(path, dict(zip(ROLES, keys, strict=True)), reading)[0]
 
 
-class Reading(NamedTuple):
-    """The options of `read`, but for the columns of the positions."""
+def _event_types(table: Table) -> int | None:
+    found = (i for i, name in enumerate(table.names) if "".join(names.bare(name)) in ("type", "eventtype"))
+    return next((i for i in found if table.is_text or table.seen(i)), None)
 
-    period: Number | None
-    weights: Key | None
-    where: str | Iterable[str] | None
-    table: Key | None
-    dayfirst: bool | None
-    delimiter: str | None
-    decimal: str | None
+
+def _fetch(table: Table, chosen: dict[str, int], others: dict[str, int], reading: Reading) -> Rows:
+    """The columns by role, with each coordinate's parts joined."""
+    parts = paired_parts(table, chosen["lat"], chosen["lon"]) if "lat" in chosen else {}
+    speed = next(
+        (directions.speed_column(table, i) for role, i in chosen.items() if role in ("angle", *ROLES[2:4])), None
+    )
+    helpers = {"speed": speed, "type": _event_types(table) if parts else None}
+    wanted = chosen | others | {role: index for role, index in helpers.items() if index is not None}
+    fetched = table.cells([*wanted.values(), *(index for each in parts.values() for index in each.columns)])
+    table.warn_of(fetched)
+    decimal = (
+        table.decimal_mark() if reading.decimal is None else arguments.choice(reading.decimal, "decimal", (".", ","))
+    )
+    unit = reading.unit and arguments.choice(reading.unit, "unit", ANGLE_UNITS)
+    rows = Rows(
+        {role: fetched[i] for role, i in wanted.items()}, decimal, reading.dayfirst, unit, reading.keep_placeholders
+    )
+    rows.omitted += table.omitted
+    for axis, (fractions, side, unsure) in parts.items():
+        if fractions or side is not None:
+            sides = None if side is None else fetched[side]
+            rows.columns[axis] = joined(rows.columns[axis], [fetched[i] for i in fractions], sides, axis, unsure)
+        if used := [*fractions, *[side] * (side is not None and not unsure)]:
+            rows.notes.append(f"{axis} with {' and '.join(shown(table.names[i or 0]) for i in used)}")
+    return rows
+
+
+def _filter(rows: Rows, filters: list[Filter], source: str, of_dates: bool) -> None:
+    """Keep the rows that pass. Among dates, one that fails only for a gap in the record would pass for a dry day."""
+    keep = passing(filters, lambda name: rows.columns[f"where {name}"], rows.decimal, rows.dayfirst)
+    if not keep.any():
+        raise InputError(f"no row of {source} passes the filter, so the data are empty: loosen it")
+    for role in [role for role in rows.columns if role.startswith("where ")]:
+        gaps = rows.columns[role].missing() & ~keep
+        why = f"with no value in {shown(rows.columns.pop(role).name)} to filter on"
+        rows.leave_out(gaps, why, ". Such gaps count as days with no event" if of_dates else None)
+        keep = keep[~gaps]
+    rows.leave_out(~keep, "by the filter", None)
+
+
+def _weights(rows: Rows) -> Column | None:
+    if "weights" not in rows.columns:
+        return None
+    if (weights := rows.quantities("weights")).floats.min() < 0:
+        raise rows.columns["weights"].refusal(
+            int(weights.floats.argmin()), "a negative weight: give weights of 0 or more"
+        )
+    return weights
+
+
+def _observations(rows: Rows, roles: list[str], reading: Reading, guessed: bool) -> tuple[Observations, str]:
+    """The points, and how their numbers were taken."""
+    role = roles[0]
+    if role == "lat":
+        lat, lon, unit = positions.coordinates(rows)
+        weights: Any = _weights(rows)
+        data = observations_of(SpherePoints(lat=lat, lon=lon, weights=weights))
+        return replace(data, scale=Sky()) if positions.is_sky(rows) else data, f"in {unit}"
+    if role in ("strike", "trend"):
+        make = positions.orientations(rows, roles)
+        return observations_of(
+            make(weights=_weights(rows))
+        ), "as poles, by the right-hand rule" if role == "strike" else "as lines"
+    if role == "dates":
+        return on_scale(Year(), directions.days_of_the_year(rows, guessed), _weights(rows)), "as days of the year"
+    if role == "times":
+        return on_scale(Clock(), directions.times_of_day(rows), _weights(rows)), "as times of day"
+    if reading.period is not None:
+        rows.leave_out_missing(roles)
+        scale = Period(length=reading.period)
+        return on_scale(scale, rows.quantities(role), _weights(rows)), f"with {scale}"
+    angles, dial, unit = directions.directions(rows, role)
+    is_strike = guessed and names.has_role(rows.columns[role].name, "strike")
+    return replace(on_scale(dial, angles, _weights(rows)), axial=is_strike), f"in {unit}"
+
+
+def _provenance(table: Table, chosen: dict[str, int], taken: str, rows: Rows) -> str:
+    role_words = {"degrees": "angle", "radians": "angle"}
+    columns = " and ".join(f"{role_words.get(role, role)} {shown(table.names[i])}" for role, i in chosen.items())
+    weights = [f"weights {shown(rows.columns['weights'].name)}"] if "weights" in rows.columns else []
+    left_out = ", ".join(f"{count:,} {why.rstrip(',')}" for count, why, _ in rows.omitted)
+    title = f", table {shown(table.title)}" if table.title else ""
+    line = ", ".join([f"read as {table.form}{title}: {columns}", taken, *rows.notes, *weights])
+    return f"{line}; {f'left out {left_out}' if left_out else 'no rows left out'}"
 
 
 def read_points(
-    source: Source, roles: dict[str, Key | None], reading: Reading, expect: str | None, sizes: dict[str, Key]
-) -> tuple[SpherePoints | CirclePoints, dict[str, Column]]:
-    """`read`, told by `expect` whether "dates" or an "angle" are wanted where a table has both.
+    source: Any,
+    roles: Mapping[str, Key | None],
+    reading: Reading,
+    expect: str | None = None,
+    beside: Mapping[str, Key | Finder] | None = None,
+) -> tuple[SpherePoints | CirclePoints, Rows]:
+    """`read`, told by `expect` what kind of points are wanted where a table has several.
 
-    It also gives each point's value in the columns `sizes`, which must be positive.
+    The rows that it also returns are those of the points, and have the columns `beside`, if they are found.
     """
-    period, weights, where, table, dayfirst, delimiter, decimal = reading
     given = {role: key for role, key in roles.items() if key is not None}
-    if ("values" in given) != (period is not None):
+    if ("values" in given) != (reading.period is not None):
         raise InputError("periodic values need both their column and their period: give values= and period=")
-    filters = parse_filters(where)
-    others: list[Key] = [test.name for each in filters for tests in each for test in tests]
-    beside = sizes if weights is None else sizes | {"weights": weights}
-    others += beside.values()
+    filters = parse_filters(reading.where)
+    keys: dict[str, Key | Finder] = {
+        f"where {test.name}": test.name for each in filters for tests in each for test in tests
+    }
+    keys |= {**(beside or {}), **({} if reading.weights is None else {"weights": reading.weights})}
 
-    def columns_of(candidate: Table) -> tuple[dict[Key, int], dict[str, int]]:
-        return {key: candidate.index(key) for key in others}, position_columns(candidate, given, expect)
+    def columns_of(table: Table) -> tuple[dict[str, int], Chosen]:
+        found = {role: key(table) if callable(key) else table.index(key) for role, key in keys.items()}
+        others = {role: index for role, index in found.items() if index is not None}
+        narrowing = [index for role, index in others.items() if role.startswith(("where", "weights"))]
+        return others, position_columns(table, given, expect, narrowing)
 
     with stage("Reading"):
-        tables = list(map(with_joined_date, read_tables(source, Hints([*given.values(), *others], delimiter))))
-        chosen, (extras, positions) = choose_table(tables, table, source.name, columns_of)
-        decimal = chosen.decimal_mark() if decimal is None else arguments.choice(decimal, "decimal", (".", ","))
-        sides = {role: i + 1 for role, i in positions.items() if _holds_hemispheres(chosen, i + 1, role)}
-        fetched = chosen.cells([*positions.values(), *extras.values(), *sides.values()])
-        columns = {role: fetched[i] for role, i in positions.items()}
-        columns |= {role: _with_hemispheres(columns[role], fetched[i]) for role, i in sides.items()}
-        columns |= {role: fetched[extras[key]] for role, key in beside.items()}
+        wanted = [*given.values(), *(key for key in keys.values() if not callable(key))]
+        tables, name = tables_of(source, Hints(wanted, reading.delimiter), reading.encoding)
+        table, (others, (chosen, doubt)) = choose_table(
+            list(map(with_joined_date, tables)), reading.table, name, columns_of
+        )
+        rows = _fetch(table, chosen, others, reading)
         if filters:
-            keep = passing(filters, lambda name: fetched[extras[name]], decimal, dayfirst)
-            if not keep.any():
-                raise InputError(f"no row of {source.name} passes the filter, so the data are empty: loosen it")
-            columns = {role: column.take(np.flatnonzero(keep)) for role, column in columns.items()}
-        plain = {role: columns[role].plain() if role in _ANGLES else None for role in positions}
-        if any(column is None for column in plain.values()):
-            columns, plain = _located(columns, list(positions)), {}
-        points = _build(columns, list(positions), plain, period, decimal, dayfirst)
-        return points, {role: _sizes(columns[role], decimal) for role in sizes}
-
-
-def _quantities(column: Cells, decimal: str | None) -> Column:
-    return column.numbers(partial(cells.quantity, decimal=decimal), points_are_decimal=decimal != ",")
-
-
-def _sizes(column: Cells, decimal: str | None) -> Column:
-    if (values := _quantities(column, decimal)).floats.min() <= 0:
-        raise column.refusal(int(values.floats.argmin()), "not positive: correct it, or leave its row out with --where")
-    return values
-
-
-def _holds_hemispheres(table: Table, index: int, role: str) -> bool:
-    """Whether a column of N and S follows the latitudes, or of E and W the longitudes."""
-    seen = {row[index].upper() for row in table.sample if index < len(row) and row[index]}
-    return bool(seen) and seen <= {"lat": {"N", "S"}, "lon": {"E", "W"}}.get(role, set())
-
-
-def _with_hemispheres(column: Cells, sides: Cells) -> Cells:
-    pairs = zip(column.texts(), sides.texts(), strict=True)
-    return replace(column, array=text_array([f"{text} {side}" if text else "" for text, side in pairs]))
-
-
-def _located(columns: dict[str, Cells], roles: list[str]) -> dict[str, Cells]:
-    """Without the rows that have no position."""
-    missing = np.any([columns[role].missing() for role in roles], axis=0)
-    if missing.all():
-        raise InputError(
-            f"no row has a value in {shown(columns[roles[0]].name)}, so the data are empty: choose other columns"
-        )
-    if not missing.any():
-        return columns
-    rows = np.flatnonzero(missing)
-    places = ", ".join(columns[roles[0]].place(int(row)) for row in rows[: 3 if len(missing) < 10**5 else 1])
-    warn(f"{len(rows):,} row(s) without a position were left out: {places}{', ...' if len(rows) > 3 else ''}")
-    return {role: column.take(np.flatnonzero(~missing)) for role, column in columns.items()}
-
-
-def _build(
-    columns: dict[str, Cells],
-    roles: list[str],
-    plain: dict[str, Column | None],
-    period: Number | None,
-    decimal: str | None,
-    dayfirst: bool | None,
-) -> SpherePoints | CirclePoints:
-    def numbers(role: str, parse: Any) -> Column:
-        return plain.get(role) or columns[role].numbers(parse)
-
-    weights = _quantities(columns["weights"], decimal) if "weights" in columns else None
-    if weights is not None and weights.floats.min() < 0:
-        raise columns["weights"].refusal(int(weights.floats.argmin()), "a negative weight: give weights of 0 or more")
-    role = roles[0]
-    if role == "dates":
-        days = columns[role].dates(dayfirst)
-        if len(days.days) > 1 and not days.nanoseconds.any():
-            warn("every time of day is 00:00, so the dates are taken as whole days and stand at noon")
-            days = days._replace(nanoseconds=days.nanoseconds + NOON)
-        _warn_of_part_years(days)
-        return points_of(on_scale(Year(), days, weights))
-    if period is not None:
-        return points_of(on_scale(Period(length=period), _quantities(columns[role], decimal), weights))
-    if role != "lat":
-        return points_of(on_scale(Scale(), _directions(columns[role], numbers(role, cells.direction), role), weights))
-    lat, lon = (_coordinates(columns[axis], numbers(axis, partial(cells.coordinate, axis=axis))) for axis in roles)
-    _check_ranges(columns, lat, lon)
-    return SpherePoints(lat=lat, lon=lon, weights=cast(Any, weights))
-
-
-def _warn_of_part_years(dates: Dates) -> None:
-    """A short record that is not whole years sees some months more often, which looks like a season."""
-    first, last = dates.days.min(), dates.days.max()
-    years, part = divmod(int((last - first).astype(np.int64)) / 365.25, 1)
-    if len(dates.days) >= 100 and 1 <= years < 7 and 0.15 < part < 0.85:
-        warn(
-            f"the dates run from {first} to {last}, so some months may be counted {years + 1:.0f} times and others "
-            f"{years:.0f}, which looks like a season: keep whole years with where= (--where)"
-        )
-
-
-def _coordinates(column: Cells, values: Column) -> Angles:
-    unit = UNITS[names.declared_unit(column.name) or "degrees"]
-    if not names.counts_backward(column.name):
-        return Angles(values, unit)
-    if (values.floats < 0).any():
-        raise column.refusal(
-            int(values.floats.argmin()), "negative under a name that says west or south: rename the column"
-        )
-    return Angles(values, -unit)
-
-
-def _check_ranges(columns: dict[str, Cells], lat: Angles, lon: Angles) -> None:
-    north, east = lat.degrees(), lon.degrees()
-    if max(north.max(), -north.min()) > 90:
-        swapped = np.abs(east).max() <= 90 and np.abs(north).max() <= 360
-        remedy = "the columns look swapped, so name them with lat= and lon= (--lat-column, --lon-column)"
-        cause = f"out of range for a latitude, -90 to 90: {remedy if swapped else 'correct it, or empty the cell'}"
-        raise columns["lat"].refusal(int((np.abs(north) > 90).argmax()), cause)
-    if max(east.max(), -east.min()) > 360:
-        cause = "out of range for a longitude, -360 to 360: correct it, or empty the cell"
-        raise columns["lon"].refusal(int((np.abs(east) > 360).argmax()), cause)
-
-
-def _directions(column: Cells, values: Column, role: str) -> Angles:
-    unit, sizes = role if role in UNITS else names.declared_unit(column.name), np.abs(values.floats)
-    if unit is None and sizes.max() <= math.tau and (sizes % 1).any():
-        raise InputError(
-            f"the angles in {shown(column.name)} are all within 2 pi, so they may be radians or degrees: "
-            "choose with radians= or degrees= (--radians-column or --degrees-column)"
-        )
-    angles = Angles(values, UNITS[unit or "degrees"])
-    if (beyond := np.abs(angles.degrees()) > 720).any():
-        warn(
-            f"{beyond.sum():,} angle(s) exceed two turns, first at {column.where(int(beyond.argmax()))}, and "
-            "were wrapped: if they mark missing data, filter them out with where= (--where)"
-        )
-    return angles
+            _filter(rows, filters, name, "dates" in chosen)
+        if "type" in rows.columns:
+            texts, codes = rows.columns["type"].distinct()
+            withdrawn = np.array([names.words(text) in (("not", "existing"), ("notexisting",)) for text in texts])
+            rows.leave_out(withdrawn[codes], "of the type 'not existing'")
+        data, taken = _observations(rows, list(chosen), reading, not given and expect is None)
+    if doubt is not None:
+        warn(doubt)
+    if reading.axial is not None:
+        if reading.axial and isinstance(data.scale, Period):
+            raise InputError("only angles can be axes, not dates, times or periodic values: drop axial (--axial)")
+        data = replace(data, axial=bool(reading.axial))
+    return points_of(replace(data, provenance=_provenance(table, chosen, taken, rows))), rows

@@ -1,63 +1,74 @@
-"""Named regions from GeoJSON, or from a table of boxes, caps or arcs."""
+"""Named regions from outlines, or from a table of boxes, caps or arcs."""
 
 from __future__ import annotations
 
+import io
+import os
 import re
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import chain
-from typing import Any
+from typing import Any, cast
 
 from ..core import arguments
 from ..core.errors import InputError, shown, warn
-from ..core.types import File
+from ..core.exact import HALF_PI, Exact
 from ..geometry.arc import Arc
-from ..geometry.polygon import Edges, Polygon
-from ..geometry.region import Region
-from ..geometry.shapes import Box, Cap
+from ..geometry.polygon import Edges, Polygon, merged_outline, outline_of, parts_of, polygon_of
+from ..geometry.region import ArcUnion, Region
+from ..geometry.shapes import Box, Cap, rectangle_of
 from . import cells, names
 from .choose import Key, choose_table
-from .formats import geojson, read_tables
+from .objects import Readable, tables_of
 from .source import Source
-from .table import Hints, NoSuchColumnError, Table
+from .table import Hints, NoSuchColumnError, Omission, Table
+from .units import length_unit, stated_unit
 
 _NAME_WORDS = ("name", "admin", "region", "country", "label", "title", "season")
 _ENDS = {"start": {"start", "from", "first", "begin"}, "end": {"end", "to", "last", "stop"}}
+_MERGED = "merged"
 Named = Iterator[tuple[str, Region]]
 
 
 def read_regions(
-    path: File,
+    path: Readable,
     *,
     name: Key | None = None,
     edges: Edges = "straight",
     wrap: bool = False,
+    merge: bool = False,
     table: Key | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> dict[str, Region]:
-    """Read ``{name: region}`` from GeoJSON, or from a table in any format that `read` takes.
+    """Read ``{name: region}`` from GeoJSON, a GIS file or a GeoDataFrame, or from any table that `read` takes.
 
     A table holds boxes (south, north, west, east, or lat_min and so on), caps (lat, lon, and radius in
     degrees or km) or arcs (start and end, in degrees or as month-day). `name` picks the property or column
     that names them. Repeated names become "Kermadec", "Kermadec (2)". `edges` and `wrap` go to `Polygon`,
-    and the other options are as for `read`.
+    and the other options are as for `read`. With `merge` there is one region, "merged", in which overlaps count once.
 
     >>> import io
     >>> read_regions(io.StringIO("name,south,north,west,east\\nJapan,31,45.5,129.4,145.5\\n"))
     {'Japan': Box(lat=(31, 45.5), lon=(129.4, 145.5))}
     """
-    source = Source(path, encoding)
-    items = geojson.features(source.json()) if geojson.claims(source) else []
-    if any("geometry" in item for item in items):
-        named = list(_polygons(items, name, partial(Polygon, edges=edges, wrap=wrap)))
+    source = Source(path, encoding) if isinstance(path, str | os.PathLike | io.IOBase) else path
+    tables, called = tables_of(source, Hints(["start", "from", name], delimiter, outlines=True), encoding)
+    chosen, columns = choose_table(tables, table, called, _shape_columns)
+    if chosen.outlines is not None:
+        named = _polygons(chosen, name, edges, wrap or chosen.wraps, merge)
     else:
-        tables = read_tables(source, Hints(["start", "from", name], delimiter))
-        chosen, columns = choose_table(tables, table, source.name, _shape_columns)
         mark = chosen.decimal_mark() if decimal is None else arguments.choice(decimal, "decimal", (".", ","))
         named = list(_rows(chosen, columns, name, mark))
-    if source.guessed_encoding and not all(label.isascii() for label, _ in named):
+        named = [(_MERGED, _merged([region for _, region in named]))] if merge else named
+    chosen.warn_of(range(len(chosen.names)))
+    if (
+        isinstance(source, Source)
+        and source.guessed_encoding
+        and chosen.is_text
+        and not all(label.isascii() for label, _ in named)
+    ):
         warn(
             f"{source.name} is not UTF-8, so names were read as {source.guessed_encoding}: "
             "give encoding= (--encoding) if they look wrong"
@@ -84,30 +95,71 @@ def _naming_key(keys: list[str]) -> str | None:
     return next(chain(exact, within, (key for key in keys if key.lower() == "id")), None)
 
 
-def _polygons(items: list[Any], name: Key | None, make: Callable[[Any], Region]) -> Named:
-    records = list(map(geojson.properties, items))
-    keys = list(dict.fromkeys(key for record in records for key in record))
-    if name is not None and name not in keys:
-        raise InputError(f"no feature has the property {shown(name)}: give one of {shown(', '.join(keys), 300)}")
-    key, skipped = _naming_key(keys) if name is None else name, []
-    for number, (item, record) in enumerate(zip(items, records, strict=True), 1):
-        geometry = item.get("geometry")
-        if not geometry or (isinstance(geometry, dict) and re.search("Point|LineString", str(geometry.get("type")))):
-            skipped.append(number)
-            continue
-        label = record.get(str(key)) or f"feature {number}"
+def _labels(table: Table, name: Key | None) -> list[str]:
+    """Each outline's name."""
+    count = len(table.outlines or ())
+    if name is not None and not table.matches(name):
+        raise InputError(f"no feature has the property {shown(name)}: give one of {table.listing()}")
+    key = name if name is not None else _naming_key([each for i, each in enumerate(table.names) if table.seen(i)])
+    index = None if key is None else table.names.index(key) if key in table.names else table.index(key)
+    texts = [""] * count if index is None else table.cells([index])[index].texts()
+    return [text or f"feature {number}" for number, text in enumerate(texts, 1)]
+
+
+def _polygons(table: Table, name: Key | None, edges: str, wrap: bool, merge: bool) -> list[tuple[str, Region]]:
+    members, named, empty = [], [], list[int]()
+    doubts: dict[str, list[str]] = {}
+    for row, (label, geometry) in enumerate(zip(_labels(table, name), table.outlines or (), strict=True)):
         try:
-            yield label, make(geometry)
+            if not (parts := parts_of({"type": "Feature", "geometry": geometry})):
+                empty.append(row)
+            elif merge:
+                members.append(parts)
+            else:
+                named.append((label, outline_of(parts, edges, wrap)))
         except InputError as error:
-            raise type(error)(f"feature {number}, {shown(label)}: {error}") from None
-    if len(skipped) == len(items):
-        raise InputError("the GeoJSON holds no polygons, only points, lines or nothing: give outlines with an area")
-    if skipped:
-        warn(f"{len(skipped)} feature(s) with no area were left out, first feature {skipped[0]}")
+            raise type(error)(f"{table.place(row)}, {shown(label)}: {error}") from None
+    if empty:
+        table.omitted.append(Omission(len(empty), "with no area", f"first {table.place(empty[0])}"))
+    if not (named := [(_MERGED, merged_outline(members, edges, wrap))] if members else named):
+        raise InputError("there are no polygons, only points, lines or nothing: give outlines with an area")
+    for label, outline in named:
+        for doubt in outline.doubts:
+            doubts.setdefault(doubt, []).append(label)
+    for doubt, labels in sorted(doubts.items()):
+        warn(f"{len(labels):,} polygon(s), first {shown(labels[0])}, have {doubt}")
+    return [(label, polygon_of(outline)) for label, outline in named]
+
+
+def _merged(regions: list[Region]) -> Region:
+    """Arcs or boxes as one region."""
+    if len(regions) == 1 or isinstance(regions[0], Arc):
+        return ArcUnion(*regions) if len(regions) > 1 else regions[0]
+    if not isinstance(regions[0], Box):
+        raise InputError("caps cannot be merged exactly: ask for each, or give their outlines as polygons")
+    rings = []
+    for box in map(rectangle_of, cast("list[Box]", regions)):
+        west, east, south, north = (
+            Exact(180 * end.pi)
+            for end in (box.phi.start, box.phi.end, HALF_PI - box.theta.end, HALF_PI - box.theta.start)
+        )
+        lons = [west + (east - west) * third / 3 for third in range(4)]  # so that no edge is long
+        rings.append([[*((lon, south) for lon in lons), *((lon, north) for lon in lons[::-1])]])
+    return Polygon({"type": "MultiPolygon", "coordinates": rings})
 
 
 def _shape_columns(table: Table) -> dict[str, int]:
-    """The columns of a box's edges, a cap's centre and radius, or an arc's ends."""
+    """The columns of a box's edges, a cap's centre and radius, or an arc's ends. Outlines need none."""
+    if table.outlines is not None:
+        if not any(
+            re.search(
+                "Polygon|Collection",
+                str(getattr(each, "geom_type", None) or (isinstance(each, dict) and each.get("type"))),
+            )
+            for each in table.outlines
+        ):
+            raise NoSuchColumnError("there are no polygons, only points, lines or nothing: give outlines with an area")
+        return {}
     forms: list[dict[str, Callable[[str], object]]] = [
         {edge: lambda name, edge=edge: names.edge_of(name) == edge for edge in ("south", "north", "west", "east")},  # type: ignore[misc]
         {
@@ -138,6 +190,7 @@ def _rows(table: Table, columns: dict[str, int], name: Key | None, decimal: str 
     fetched = table.cells([*columns.values(), *label_column])
     used = {role: fetched[i] for role, i in columns.items()}
     labels = fetched[label_column[0]].texts() if label_column else None
+    in_times = "start" in used and bool(re.fullmatch(r"(?i)[0-9]+(:[0-9]{2}|.*[ap]m)", used["start"].texts()[0]))
     in_days = "start" in used and bool(
         re.search(r"[0-9][-/][0-9]|[a-z]{3} [0-9]|[0-9] [a-z]{3}", used["start"].texts()[0].lower())
     )
@@ -148,11 +201,18 @@ def _rows(table: Table, columns: dict[str, int], name: Key | None, decimal: str 
     }
     for axis, roles in (("lat", ("south", "north", "lat")), ("lon", ("west", "east", "lon"))):
         parsers |= dict.fromkeys(roles, partial(cells.coordinate, axis=axis))
-    radians = {role: names.declared_unit(column.name) == "radians" for role, column in used.items()}
-    if any(radians.values()) and "start" not in used:
-        raise InputError("a table of boxes or caps must be in degrees: convert it, or use Box.from_angles")
+    stated = {stated_unit(column.name) or "degrees" for column in used.values()}
+    if stated != {"degrees"} and not (stated == {"radians"} and "start" in used):
+        raise InputError("a table of regions must be in degrees, or of arcs in radians: convert it")
+    if "radius" in used and (length := length_unit(used["radius"].name) or "km") not in (
+        "km",
+        "kilometres",
+        "kilometers",
+    ):
+        raise InputError(f"the radius is in {length}: convert it to km or degrees")
     values = {
-        role: column.texts() if in_days else column.numbers(parsers[role]).exact() for role, column in used.items()
+        role: column.texts() if in_days or in_times else column.numbers(parsers[role]).exact()
+        for role, column in used.items()
     }
     for row, cell in enumerate(zip(*values.values(), strict=True)):
         try:
@@ -160,12 +220,14 @@ def _rows(table: Table, columns: dict[str, int], name: Key | None, decimal: str 
             if "south" in used:
                 region = Box(lat=cell[:2], lon=cell[2:])
             elif "radius" in used:
-                size = "km" if "km" in names.words(used["radius"].name) else "radius"
-                region = Cap(lat=cell[0], lon=cell[1], **{size: cell[2]})
-            else:
-                region = (
-                    Arc.from_dates(*cell) if in_days else Arc(**{"radians" if radians["start"] else "degrees": cell})
+                size = (
+                    "km" if "km" in names.words(used["radius"].name) or length_unit(used["radius"].name) else "radius"
                 )
+                region = Cap(lat=cell[0], lon=cell[1], **{size: cell[2]})
+            elif in_days or in_times:
+                region = Arc.from_dates(*cell) if in_days else Arc.from_times(*cell)
+            else:
+                region = Arc(**dict.fromkeys(stated, cell))
         except InputError as error:
             raise type(error)(f"{table.place(row)}: {error}") from None
         yield (labels[row] if labels else "") or f"region {row + 1}", region

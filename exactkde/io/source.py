@@ -11,6 +11,7 @@ import lzma
 import os
 import re
 import sys
+import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -18,7 +19,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-from ..core.errors import InputError, LimitError, shown
+import numpy as np
+
+from ..core.errors import InputError, LimitError, MissingExtraError, shown
 from ..core.limits import check_memory
 
 HEAD_BYTES = 2**17
@@ -32,6 +35,7 @@ _MARKS = {  # UTF-32's start with UTF-16's, so they come first
 }
 _BYTES_PER_BYTE = 25  # of Python objects, for a file that is parsed whole
 _READ_ERRORS = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+_ZIP_ERRORS = (NotImplementedError, RuntimeError, UnicodeError, OverflowError, ValueError)  # encrypted, or garbled
 
 
 class Source:
@@ -40,20 +44,20 @@ class Source:
     def __init__(self, source: Any, encoding: str | None = None) -> None:
         self.encoding = encoding
         self.guessed_encoding: str | None = None
-        self._path: Path | None = None
+        self.path: Path | None = None
         self.name = "the input"
         piped = isinstance(source, str) and source == "-"
         if isinstance(source, str | os.PathLike) and not piped:
-            self._path = Path(source).expanduser()
-            self.name = shown(self._path.name or str(self._path), 120)
+            self.path = Path(source).expanduser()
+            self.name = shown(self.path.name or str(self.path), 120)
         elif not piped and not callable(getattr(source, "read", None)):
             raise InputError(
-                f"a {type(source).__name__} is not a file: give a path, or use SpherePoints or CirclePoints"
+                f"a {type(source).__name__} is not a file or a table: give a path, or use SpherePoints or CirclePoints"
             )
         with self._reading():
-            if self._path is None or not self._path.is_file():  # a pipe can be read only once
-                data = self._path.read_bytes() if self._path else (sys.stdin.buffer if piped else source).read()
-                self._path, self._data = None, data.encode() if isinstance(data, str) else data
+            if self.path is None or not self.path.is_file():  # a pipe can be read only once
+                data = self.path.read_bytes() if self.path else (sys.stdin.buffer if piped else source).read()
+                self.path, self._data = None, data.encode() if isinstance(data, str) else data
         with self.open() as stream:
             self.head = stream.read(HEAD_BYTES)
 
@@ -62,14 +66,14 @@ class Source:
         try:
             yield
         except (FileNotFoundError, IsADirectoryError, NotADirectoryError, PermissionError) as error:
-            raise InputError(f"cannot read {shown(str(self._path), 200)}: {error.strerror}. Check the path") from error
+            raise InputError(f"cannot read {shown(str(self.path), 200)}: {error.strerror}. Check the path") from error
         except _READ_ERRORS as error:
             raise InputError(f"{self.name} is truncated or damaged ({shown(error)}): fetch or save it again") from error
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
         """The content from its start."""
-        with self._reading(), self._path.open("rb") if self._path else io.BytesIO(self._data) as raw:
+        with self._reading(), self.path.open("rb") if self.path else io.BytesIO(self._data) as raw:
             magic = raw.read(6)
             raw.seek(0)
             module = next((module for mark, module in _COMPRESSIONS.items() if magic.startswith(mark)), None)
@@ -78,18 +82,45 @@ class Source:
     @contextmanager
     def zip(self) -> Iterator[zipfile.ZipFile]:
         """The content as a zip archive that fits in memory."""
-        with self.open() as stream, zipfile.ZipFile(stream) as archive:
-            size = sum(member.file_size for member in archive.infolist())
-            check_memory(f"unpacking {self.name}", 3 * size, "use a smaller file")
-            yield archive
+        try:
+            with self.open() as stream, zipfile.ZipFile(stream) as archive:
+                size = sum(member.file_size for member in archive.infolist())
+                check_memory(f"unpacking {self.name}", 3 * size, "use a smaller file")
+                yield archive
+        except InputError:
+            raise
+        except _ZIP_ERRORS as error:
+            raise InputError(
+                f"{self.name} cannot be unpacked ({shown(error)}): unpack it, or fetch it again"
+            ) from error
+
+    @contextmanager
+    def parsed_as(self, form: str) -> Iterator[list[warnings.WarningMessage]]:
+        """For another library's reader, which may raise anything on a damaged file. Yields what it warns of."""
+        try:
+            with warnings.catch_warnings(record=True, action="always") as heard, np.errstate(all="ignore"):
+                yield heard
+        except (InputError, MissingExtraError):
+            raise
+        except Exception as error:
+            raise InputError(f"{self.name} is damaged {form} ({shown(error, 150)}): fetch or save it again") from error
+
+    def members(self) -> list[str]:
+        """The files in a zip archive, or none if it is not one."""
+        if not self.head.startswith(b"PK\x03\x04"):
+            return []
+        with self.zip() as archive:
+            return [name for name in archive.namelist() if not re.search("/$|^__MACOSX", name)]
 
     def unzipped(self) -> Source:
-        """The one file in a zip archive that holds no other, and otherwise this source itself."""
-        if self.head.startswith(b"PK\x03\x04"):
+        """The one file in a zip archive, or the KML in a KMZ, and otherwise this source itself."""
+        members = self.members()
+        if len(members := [name for name in members if name.lower().endswith(".kml")] or members) == 1:
             with self.zip() as archive:
-                members = [name for name in archive.namelist() if not re.search("/$|^__MACOSX", name)]
-                if len(members) == 1 and not (data := archive.read(members[0])).startswith(b"PK"):
-                    return Source(io.BytesIO(data), self.encoding)
+                if not (data := archive.read(members[0])).startswith(b"PK"):
+                    inner = Source(io.BytesIO(data), self.encoding)
+                    inner.name = self.name
+                    return inner
         return self
 
     def size_exceeds(self, size: int) -> bool:
@@ -107,11 +138,15 @@ class Source:
                 check_memory(f"parsing {self.name}", size, "save it as plain CSV or Parquet, or split it")
         return b"".join(blocks)
 
-    def head_text(self) -> str:
-        """The first lines as text."""
-        if len(self.head) < HEAD_BYTES:
-            return self._decode(self.head, final=True)
-        text = self._decode(self.head, final=False)
+    def head_text(self, size: int = HEAD_BYTES) -> str:
+        """The first lines as text, up to about `size` bytes."""
+        head = self.head
+        if size > len(head) == HEAD_BYTES:
+            with self.open() as stream:
+                head = stream.read(size)
+        if len(head) < size:
+            return self._decode(head, final=True)
+        text = self._decode(head, final=False)
         return text[: max(text.rfind("\n"), text.rfind("\r")) + 1] or text
 
     def text(self) -> str:

@@ -13,14 +13,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..core.column import Column
-from ..core.errors import InputError, UnreadableError, shown
+from ..core.errors import InputError, UnreadableError, shown, warn
 from ..core.exact import Exact
 from ..core.limits import check_memory
 from ..core.threads import thread_count
 from ..core.types import Floats, Integers, Mask
+from ..geometry.clock import to_hours
 from ..geometry.dates import Dates, to_dates
 from . import cells, names
-from .arrays import Arrow, Written, chunks_of, take_rows, text_array, to_mask, to_numpy
+from .arrays import Arrow, Written, chunks_of, plain_type, take_rows, text_array, to_mask, to_numpy
 
 
 class NoSuchColumnError(InputError):
@@ -32,6 +33,18 @@ class Hints(NamedTuple):
 
     wanted: Sequence[object] = ()  # columns
     delimiter: str | None = None
+    outlines: bool = False  # whether regions are wanted, and not points
+
+
+class Omission(NamedTuple):
+    """So many `rows` that were left out, `why`, and `where` the first are."""
+
+    rows: int
+    why: str
+    where: str
+
+    def __str__(self) -> str:
+        return f"{self.rows:,} row(s) {self.why} were left out: {self.where}"
 
 
 @dataclass(frozen=True)
@@ -41,9 +54,15 @@ class Table:
     names: list[str]
     fetch: Callable[[list[int]], list[Arrow]]
     place: Callable[[int], str]  # a row's place in the file, such as "line 7"
-    sample: Sequence[Sequence[str]] = field(default=(), repr=False)  # the first rows of a table of text
+    sample: Sequence[Sequence[str]] = field(default=(), repr=False)  # the first rows
     title: str = ""
     has_header: bool = True
+    form: str = "a table"  # the format, for the reader
+    is_text: bool = True  # whether numbers are as someone wrote them
+    outlines: Sequence[Any] | None = None  # each row's geometry, if regions are wanted
+    wraps: bool = False  # whether those were converted from a projection, and may cross the date line
+    omitted: list[Omission] = field(default_factory=list)  # complete once columns have been fetched
+    doubts: dict[str, str] = field(default_factory=dict)  # what to say if the column of this name is used
 
     @classmethod
     def of_rows(cls, header: list[str], rows: list[list[str]], place: Callable[[int], str]) -> Table:
@@ -53,6 +72,29 @@ class Table:
             return [text_array([row[i] if i < len(row) else "" for row in rows]) for i in columns]
 
         return cls(header, fetch, place, rows[:1000])
+
+    @classmethod
+    def of_arrays(cls, columns: Sequence[tuple[str, Arrow]], form: str) -> Table:
+        """A table of named Arrow arrays, of any type."""
+        arrays = [array for _, array in columns]
+        return cls(
+            [name for name, _ in columns],
+            lambda wanted: [arrays[i] for i in wanted],
+            lambda row: f"row {row + 1}",
+            first_rows(arrays),
+            form=form,
+            is_text=False,
+        )
+
+    def seen(self, index: int) -> list[str]:
+        """What the first rows hold in a column, but for missing values."""
+        return [row[index] for row in self.sample if index < len(row) and row[index].lower() not in cells.MISSING]
+
+    def warn_of(self, used: Iterable[int]) -> None:
+        """Say what the format's reader left out, and what it doubts in these columns."""
+        doubts = (self.doubts.get(self.names[index]) for index in used)
+        for message in dict.fromkeys([*map(str, self.omitted), *filter(None, doubts)]):
+            warn(message)
 
     def listing(self) -> str:
         """The names, for a message."""
@@ -79,13 +121,16 @@ class Table:
 
     def decimal_mark(self) -> str | None:
         """The one decimal mark that the first rows prove, if there is one."""
-        marks = {cells.decimal_mark(cell) for row in self.sample for cell in row} - {None}
+        marks = {cells.decimal_mark(cell) for row in self.sample for cell in row if self.is_text} - {None}
         return marks.pop() if len(marks) == 1 else None
 
     def cells(self, columns: Iterable[int]) -> dict[int, Cells]:
         """Several columns, from one pass over the file."""
         wanted = sorted(set(columns))
-        return {i: Cells(array, self.names[i], self.place) for i, array in zip(wanted, self.fetch(wanted), strict=True)}
+        return {
+            i: Cells(plain_type(array), self.names[i], self.place)
+            for i, array in zip(wanted, self.fetch(wanted), strict=True)
+        }
 
 
 @dataclass(frozen=True)
@@ -187,15 +232,44 @@ class Cells:
         exact = take_rows(text_array(list(map(str, values))), codes)
         return Column(np.array(list(map(float, values)))[codes], Written(exact))
 
+    def hours(self) -> Column:
+        """Every row as a time of day, by the clock as written."""
+        if pa.types.is_timestamp(self.array.type):
+            return to_hours(self._local_times())
+        texts, codes = self.distinct()
+        tidied = np.array(
+            [cells.tidy(text).replace(",", ".") if cells.is_number(text) else cells.tidy(text) for text in texts],
+            dtype=object,
+        )
+        return to_hours(tidied, self._namer(codes))[codes]
+
+    def _local_times(self) -> Any:
+        local = pc.local_timestamp(self.array)
+        return to_numpy(local, np.int64, 0).view(f"datetime64[{local.type.unit}]")
+
+    def _namer(self, codes: Integers) -> Callable[[int], str]:
+        return lambda code: self.where(int((codes == code).argmax()))
+
     def dates(self, dayfirst: bool | None) -> Dates:
         """Every row as a date, by the clock as written."""
         if pa.types.is_timestamp(self.array.type):
-            local = pc.local_timestamp(self.array)
-            return to_dates(to_numpy(local, np.int64, 0).view(f"datetime64[{local.type.unit}]"))
+            return to_dates(self._local_times())
         texts, codes = self.distinct()
         tidied = np.array(list(map(cells.tidy, texts)), dtype=object)
-        days, nanoseconds = to_dates(tidied, dayfirst, lambda code: self.where(int((codes == code).argmax())))
+        days, nanoseconds = to_dates(tidied, dayfirst, self._namer(codes))
         return Dates(days[codes], nanoseconds[codes])
+
+
+def first_rows(arrays: Sequence[Arrow]) -> list[list[str]]:
+    """The start of typed columns as text. What has no text, such as a list, is blank."""
+
+    def texts(array: Arrow) -> list[str]:
+        try:
+            return Cells(plain_type(array[:200]), "", str).texts()
+        except InputError:
+            return [""] * len(array[:200])
+
+    return list(map(list, zip(*map(texts, arrays), strict=True)))
 
 
 def with_joined_date(table: Table) -> Table:
@@ -214,14 +288,16 @@ def with_joined_date(table: Table) -> Table:
         dates = ["-".join(row) if any(row) else "" for row in zip(*(fetched[i].texts() for i in sources), strict=True)]
         return [text_array(dates) if i == joined else fetched[i].array for i in columns]
 
-    return replace(table, names=[*table.names, "date"], fetch=fetch)
+    sample = [[*row[:joined], *[""] * (joined - len(row))] for row in table.sample]
+    sample = [[*row, "-".join(row[i] for i in sources)] for row in sample]
+    return replace(table, names=[*table.names, "date"], fetch=fetch, sample=sample)
 
 
-def from_records(records: list[dict[str, str]], places: list[int], unit: str) -> list[Table]:
+def from_records(records: list[dict[str, str]], places: list[int], unit: str, **facts: Any) -> list[Table]:
     """A table with a column for every key, unless there are no records. `unit` and `places` name the rows."""
     header = list(dict.fromkeys(key for record in records for key in record))
     check_memory(
         "a table of every property", 16 * len(header) * len(records), "drop the properties that are not needed"
     )
     rows = [[record.get(key, "") for key in header] for record in records]
-    return [Table.of_rows(header, rows, lambda row: f"{unit} {places[row]}")] if rows else []
+    return [replace(Table.of_rows(header, rows, lambda row: f"{unit} {places[row]}"), **facts)] if rows else []

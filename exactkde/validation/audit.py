@@ -155,6 +155,7 @@ def _recorded(path: Any, function: Function, float_inputs: bool) -> Iterator[Res
         read_tables(source, Hints(function.arguments)), None, source.name, columns_of
     )
     fetched = table.cells([*inputs.values(), *results])
+    table.warn_of(fetched)
     rows = list(zip(*(fetched[i].texts() for i in [*inputs.values(), *results]), strict=True))
     if not float_inputs and any(_looks_rounded(text) for texts in rows for text in texts[: len(inputs)]):
         warn(

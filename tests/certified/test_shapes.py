@@ -18,7 +18,7 @@ from support import DATA, assert_encloses, fraction, quiet, real_data, reference
 import exactkde as ek
 from exactkde.certified import means, sphere
 from exactkde.cli import main
-from exactkde.geometry import outlines
+from exactkde.geometry import great_circles, rings
 
 pytestmark = quiet
 CASES = json.loads((DATA / "kernels.json").read_text())
@@ -236,13 +236,16 @@ TANGLES = {
 @pytest.mark.parametrize("name", TANGLES)
 @pytest.mark.parametrize("fit", ["series", "vmf"])
 def test_great_circle_overlaps_that_floats_miss_are_refused(name, fit, monkeypatch):
-    monkeypatch.setattr(outlines, "_check_disjoint", lambda _: None)
+    monkeypatch.setattr(great_circles, "_overlap", lambda _: False)
+    monkeypatch.setattr(great_circles, "mended", lambda ring: (rings.mended(ring)[0], 0))
+    monkeypatch.setattr(great_circles, "nested", lambda shapes, _: [list(range(len(shapes)))])
     polygon = parts(*TANGLES[name], edges="great-circle")
     with pytest.raises(ek.InputError, match="overlap"):
         FITS[fit].probability(polygon, digits=10)
 
 
 TOUCHING = {
+    "a seam up to the pole and back": ([[[(0, 0), (50, 0), (50, 40), (50, 90), (0, 90), (0, 30), (0, 70)]]], 50),
     "along a whole edge": ([[[(0, 0), (20, 0), (0, 90)]], [[(20, 0), (50, 0), (0, 90)]]], 50),
     "along part of an edge": ([[[(0, 0), (20, 0), (0, 90)]], [[(20, 0), (50, 0), (0, 90), (20, 30)]]], 50),
     "a hole along its shell": ([[[(0, 0), (50, 0), (0, 90)], [(20, 0), (50, 0), (0, 90)]]], 20),
@@ -250,10 +253,9 @@ TOUCHING = {
 
 
 @pytest.mark.parametrize("name", TOUCHING)
-def test_great_circle_rings_may_touch(name, monkeypatch):
-    monkeypatch.setattr(outlines, "_check_disjoint", lambda _: None)
-    rings, east = TOUCHING[name]
-    regions = [parts(*rings, edges="great-circle"), ek.Box(lat=(0, 90), lon=(0, east))]
+def test_great_circle_rings_may_touch(name):
+    given, east = TOUCHING[name]
+    regions = [parts(*given, edges="great-circle"), ek.Box(lat=(0, 90), lon=(0, east))]
     assert len(set(map(str, FITS["series"].probability(regions, digits=25)))) == 1
 
 

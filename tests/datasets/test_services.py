@@ -6,9 +6,11 @@ import socket
 import threading
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
+from support import quiet
 
 import exactkde as ek
 from exactkde import datasets
@@ -34,6 +36,8 @@ class Service(BaseHTTPRequestHandler):
         status, body = (fault, b"busy") if isinstance(fault, int) else self.answer(address.path, query)
         body = {"page": b"<html>Sign in</html>", "short": body[:-40]}.get(fault, body)
         self.send_response(status)
+        if status == 429:
+            self.send_header("Retry-After", server.retry_after)
         self.send_header("Content-Length", str(len(body) + 99 * (fault == "cut")))
         self.end_headers()
         self.wfile.write(body)
@@ -105,6 +109,7 @@ def test_a_broken_download_never_stays(server, faults, tmp_path):
     assert len(server.requests) == len(faults) and not list(tmp_path.glob("cache/*"))
 
 
+@quiet
 def test_rain_and_stars(server, tmp_path):
     loaders = (
         (lambda: datasets.open_meteo_rain(start="2020-01-01", end="2020-01-03", url=f"{server.url}/rain"), 1),
@@ -131,3 +136,32 @@ def test_with_no_connection_it_fails_at_once(server, monkeypatch):
         closed.bind(("127.0.0.1", 0))
         with pytest.raises(datasets.DownloadError, match=r"no connection.*bsc5\.dat"):
             datasets.bright_stars(url=f"http://127.0.0.1:{closed.getsockname()[1]}")
+
+
+def rain(server, start="2020-01-01", end="2020-01-03"):
+    return datasets.open_meteo_rain(start=start, end=end, url=f"{server.url}/rain")
+
+
+def test_gaps_in_the_rain_are_counted(server):
+    for _ in ("downloaded", "cached"):
+        with pytest.warns(ek.ExactKDEWarning, match="1 row.*no value in 'precipitation_sum"):
+            assert rain(server).month_days == ["01-01"]
+    with pytest.raises(datasets.DownloadError, match="every day"):
+        rain(server, start="2019-12-31")
+    with pytest.raises(ek.InputError, match="1940"):
+        rain(server, start="1939-12-31")
+
+
+def test_a_rate_limit_is_waited_out_unless_it_is_long(server, monkeypatch):
+    pauses = []
+    monkeypatch.setattr(cache, "time", SimpleNamespace(sleep=pauses.append))
+    server.faults, server.retry_after = [429], "3600"
+    with pytest.raises(datasets.DownloadError, match="429"):
+        quakes(server)
+    server.faults, server.retry_after = [429], "60"
+    assert len(quakes(server)) == 2 and max(pauses) == 60
+
+
+def test_a_period_that_is_not_over_is_not_cached(server, tmp_path):
+    assert len(datasets.usgs_earthquakes("2020-01-01", dt.date.today(), url=server.url)) == 3
+    assert not list(tmp_path.glob("cache/*"))

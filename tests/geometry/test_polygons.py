@@ -43,6 +43,29 @@ CASES = {
     "literal 360": (polygon(ring(-90, -30, -180, 180)), [box(-90, -30, -180, 180)], []),
     "round the north pole": (polygon([[0, 40], [120, 40], [-120, 40]], wrap=True), [box(40, 90, 0, 360)], []),
     "round the south pole": (polygon([[5, -20], [-115, -20], [125, -20]], wrap=True), [box(-90, -20, 0, 360)], []),
+    "a dense ring round a pole": (
+        polygon([[x, 70] for x in range(-180, 181, 10)], wrap=True),
+        [box(70, 90, 0, 360)],
+        [],
+    ),
+    "corners on both sides of the date line": (
+        polygon(
+            [(170, 10), (180, 10), (-180, 10), (-170, 10), (-170, 20), (-180, 20), (180, 20), (170, 20)], wrap=True
+        ),
+        [box(10, 20, 170, -170)],
+        [],
+    ),
+    "a wrapped band": (polygon(ring(10, 30, -180, 180), wrap=True), [box(10, 30, -180, 180)], []),
+    "rings in any order": (
+        polygon(ring(10, 20, 10, 20), ring(-50, -10, 0, 70), ring(0, 50, 0, 80), ring(12, 15, 12, 15), []),
+        [box(0, 50, 0, 80), box(-50, -10, 0, 70), box(12, 15, 12, 15)],
+        [box(10, 20, 10, 20)],
+    ),
+    "a great-circle seam to the pole": (
+        polygon([[-180, 0], [-90, 0], [0, 0], [0, 90], [180, 90], [180, 40], [180, 0]], edges="great-circle"),
+        [box(0, 90, -180, 0)],
+        [],
+    ),
     "overlapping parts": (
         ek.Polygon(
             {

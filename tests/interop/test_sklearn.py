@@ -1,8 +1,12 @@
 import numpy as np
+import pandas as pd
 import pytest
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 from sklearn.model_selection import GridSearchCV
+from sklearn.utils.estimator_checks import parametrize_with_checks
+from sklearn.utils.validation import validate_data
+from support import quiet
 
 import exactkde as ek
 
@@ -48,3 +52,27 @@ def test_uncut_fits(options):
     model = ek.KernelDensity(unit="degrees", **options).fit(rows)
     np.testing.assert_allclose(model.score_samples(rows), ek.fit(points, **options).logpdf(points), rtol=0, atol=1e-9)
     assert model.kde_.degree is None and model.sample(3, 0).shape == (3, rows.shape[1])
+
+
+def test_column_names_are_held_to():
+    frame = pd.DataFrame(X, columns=["lat", "lon"])
+    model = ek.KernelDensity(bandwidth=0.2).fit(frame)
+    assert model.feature_names_in_.tolist() == ["lat", "lon"]
+    with pytest.raises(ValueError, match="same order"):
+        model.score(frame[["lon", "lat"]])
+    with pytest.raises(ek.InputError, match="swapped"):
+        model.fit(frame[["lon", "lat"]] / 3)
+
+
+class OnTheCircle(ek.KernelDensity):
+    """scikit-learn's checks use any number of features, so this takes the first as an angle."""
+
+    def _points(self, X, weights=None, reset=False):
+        X = validate_data(self, X, reset=reset)
+        return ek.KernelDensity()._points(X[:, :1], weights, reset=True)
+
+
+@quiet
+@parametrize_with_checks([OnTheCircle(bandwidth=0.5)])
+def test_scikit_learns_own_checks(estimator, check):
+    assert check(estimator) is None

@@ -121,7 +121,7 @@ def test_rows_that_are_not_points_are_left_out_aloud(content, warning):
         ("", "empty"),
         ("lat,lon\n", "empty"),
         ("lat,lat,lon\n1,2,3\n", "lat="),
-        ("lat_deg,lat_min,lon\n1,2,3\n", "lat="),
+        ("lat_deg,lat_min,lon\n1.5,2,3\n", "lat="),
         ("lat,lon\n35,7,139,5\n", "4 fields"),
         ("lat lon mag\n1 2 3\n4 5\n", "2 fields"),
         ("lat,lon\n35E,139N\n", "swapped"),

@@ -1,7 +1,9 @@
 import io
 import json
+import math
 
 import pytest
+from support import scattered
 
 import exactkde as ek
 
@@ -55,3 +57,39 @@ def test_no_feature_is_dropped():
 def test_bad_regions_name_their_place(content, message):
     with pytest.raises(ek.InputError, match=message):
         read(content)
+
+
+def collection(*rings):
+    features = [{"type": "Polygon", "coordinates": [ring]} for ring in rings]
+    return json.dumps({"type": "FeatureCollection", "features": [{"geometry": each} for each in features]})
+
+
+@pytest.mark.parametrize("edges", ["straight", "great-circle"])
+def test_merged_features_count_overlaps_once(edges):
+    def sector(west, east):
+        return [[west, 0], [east, 0], [east, 90], [west, 90]]
+
+    (region,) = read(collection(sector(0, 50), sector(30, 90), sector(40, 45)), merge=True, edges=edges).values()
+    kde, box = ek.fit(scattered(30), kernel="vmf", bandwidth=0.2), ek.Box(lat=(0, 90), lon=(0, 90))
+    assert (region.area, kde.frequency(region)) == pytest.approx((box.area, kde.frequency(box)), abs=1e-12)
+    assert kde.probability(region) == pytest.approx(kde.probability(box), abs=1e-11)
+
+
+def test_crossing_great_circles_merge_in_floats_only():
+    first, second = [[0, 0], [20, 0], [20, 20], [0, 20]], [[10, 10], [30, 12], [30, 30], [10, 30]]
+    (region,) = read(collection(first, second), merge=True, edges="great-circle").values()
+    assert region.area == pytest.approx(ek.Polygon(region).area, rel=1e-5)  # Shapely's union of their chords
+    with pytest.raises(ek.InputError, match="cannot be proved"):
+        ek.fit(scattered(3), s=1).probability(region, digits=5)
+
+
+def test_boxes_and_arcs_merge_too():
+    (boxes,) = read("south,north,west,east\n0,10,170,-170\n0,10,-175,-160\n", merge=True).values()
+    assert boxes.area == pytest.approx(ek.Box(lat=(0, 10), lon=(170, -160)).area, rel=1e-13)
+    assert read("start,end\n350,20\n10,80\n", merge=True)["merged"].area == pytest.approx(math.pi / 2)
+
+
+def test_one_warning_counts_all_the_doubtful_outlines():
+    with pytest.warns(ek.ExactKDEWarning, match="3 polygon.*crosses itself") as heard:
+        read(collection(*[[[0, 0], [20, 20], [20, 0], [0, 20]]] * 3))
+    assert len(heard) == 1

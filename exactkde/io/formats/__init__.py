@@ -4,7 +4,7 @@ from typing import Protocol
 
 from ..source import Source
 from ..table import Hints, Table
-from . import delimited, geojson, parquet, quakeml, stars, workbook
+from . import astronomy, bulletins, delimited, geojson, gis, parquet, quakeml, stars, workbook, zmap
 
 
 class Format(Protocol):
@@ -17,7 +17,8 @@ class Format(Protocol):
         """Every table in them."""
 
 
-FORMATS: tuple[Format, ...] = (parquet, workbook, geojson, quakeml, stars, delimited)  # the first to claim wins
+# The first to claim wins.
+FORMATS: tuple[Format, ...] = (parquet, gis, workbook, astronomy, bulletins, geojson, quakeml, stars, zmap, delimited)
 
 
 def read_tables(source: Source, hints: Hints) -> list[Table]:

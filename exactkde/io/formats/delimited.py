@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import csv
 import io
 import re
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
@@ -17,10 +17,11 @@ from pyarrow import csv as arrow_csv
 from ...core.errors import InputError, shown
 from ...core.limits import check_memory
 from ...geometry.dates import spelling
+from ..aligned import realigned
 from ..cells import is_value
-from ..layout import SUMMARY, Block, Row, find_blocks, known_names
+from ..layout import LONGEST_PREAMBLE, SUMMARY, Block, Row, find_blocks, known_names
 from ..source import Source
-from ..table import Hints, Table
+from ..table import Hints, Omission, Table
 
 _SPACES, _WIDE_SPACES, _NONE = " ", "  ", ""
 _DELIMITERS = ("\t", ";", "|", ",", _NONE, _WIDE_SPACES, _SPACES)  # ties go to the earlier
@@ -69,7 +70,8 @@ def _rows(text: Iterable[str], delimiter: str) -> Iterator[Row]:
                 raise InputError(f"a quote opened on line {first} swallows the rows below it: close it or remove it")
             yield from comments
             comments.clear()
-            yield Row(first, [cell.strip() for cell in cells])
+            labelled = last.startswith('"') and last.count('"') < 2 * len(cells)
+            yield Row(first, [cell.strip() for cell in cells], labelled=labelled)
             first = 0
     except csv.Error as error:
         raise InputError(
@@ -100,18 +102,42 @@ def _merit(blocks: list[Block], delimiter: str) -> tuple[float, ...]:
     return dates, min(known, 2), headed, explicit and (values > 1 or block.header is not None), regular > 0.8, values
 
 
-def _delimiter(lines: list[str], wanted: Sequence[object]) -> str:
-    if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0])):
-        return declared[1]
-
+def _best_delimiter(lines: list[str], wanted: Sequence[object]) -> tuple[tuple[float, ...], str]:
     def merit(delimiter: str) -> tuple[float, ...]:
         try:
-            return _merit(find_blocks(_rows(lines, delimiter), wanted), delimiter)
+            blocks = find_blocks(_rows(lines, delimiter), wanted)
         except InputError:
             return (-1,)
+        return _merit((_aligned(blocks, lines) if delimiter == _SPACES else None) or blocks, delimiter)
 
-    with warnings.catch_warnings(action="ignore"):
-        return max(_DELIMITERS, key=merit)
+    return max(((merit(delimiter), delimiter) for delimiter in _DELIMITERS), key=lambda each: each[0])
+
+
+def _delimiter(source: Source, wanted: Sequence[object]) -> str:
+    """From the first lines, or from the first that follow a long preamble."""
+    lines = list(islice(_lines(source.head_text()), _SAMPLE_LINES))
+    if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0])):
+        return declared[1]
+    merit, delimiter = _best_delimiter(lines, wanted)
+    is_settled = len(merit) > 1 and ((merit[1] and merit[4]) or merit[5] >= 2)
+    if not is_settled and len(source.head) > len("".join(lines)) + 1:
+        text = list(islice(_lines(source.head_text(2**23)), LONGEST_PREAMBLE))
+        last_words = max((i for i, line in enumerate(text[:-1]) if _is_preamble(line)), default=0)
+        if last_words > _SAMPLE_LINES // 2:
+            later = _best_delimiter(text[last_words - 30 :][:_SAMPLE_LINES], wanted)
+            return max((merit, delimiter), later, key=lambda each: each[0])[1]
+    return delimiter
+
+
+def _is_preamble(line: str) -> bool:
+    """Whether a line may be a header, or a comment above one."""
+    return bool(_COMMENT.match(line) or (re.search("[a-zA-Z]", line) and not re.search(r"(?<!\w)[0-9]+(?!\w)", line)))
+
+
+def _aligned(blocks: list[Block], lines: Sequence[str]) -> list[Block] | None:
+    """The blocks cut by position, if they all line up."""
+    found = [aligned for block in blocks if (aligned := realigned(block, lines)) is not None]
+    return found if len(found) == len(blocks) else None
 
 
 class _Watched(io.RawIOBase):
@@ -142,6 +168,7 @@ def _large_table(source: Source, block: Block, delimiter: str, wanted: Sequence[
     """A table that Arrow reads, and hands back to the general reader at the first irregular line."""
     start, width = block.rows[0].line, len(block.rows[0].cells)
     general: list[Table] = []
+    omitted: list[Omission] = []
 
     def by_arrow(columns: list[int]) -> list[Any] | None:
         types = {str(i): pa.string() for i in range(width)}
@@ -166,6 +193,7 @@ def _large_table(source: Source, block: Block, delimiter: str, wanted: Sequence[
         general[:] = _tables(source.text(), delimiter, wanted)
         if len(general) != 1:
             raise InputError(f"{source.name} is large and holds several tables: save each in a file of its own")
+        omitted[:] = general[0].omitted
         return general[0].fetch(columns)
 
     def place(row: int) -> str:
@@ -175,12 +203,23 @@ def _large_table(source: Source, block: Block, delimiter: str, wanted: Sequence[
             lines = (n for n, line in enumerate(stream, 1) if n >= start and line.rstrip(b"\r\n"))
             return f"line {next(islice(lines, row, None))}"
 
-    return replace(block.table(), fetch=fetch, place=place)
+    return replace(block.table(), fetch=fetch, place=place, omitted=omitted, form=_form(delimiter))
+
+
+def _form(delimiter: str) -> str:
+    kinds = {"\t": "tabs", ";": "semicolons", "|": "bars", _SPACES: "spaces", _WIDE_SPACES: "spaces"}
+    return {",": "CSV", _NONE: "text"}.get(delimiter, f"text split at {kinds.get(delimiter) or shown(delimiter)}")
 
 
 def _tables(text: str, delimiter: str, wanted: Sequence[object]) -> list[Table]:
+    spaced = delimiter in (_SPACES, _WIDE_SPACES)
+    if spaced:
+        with contextlib.suppress(InputError):  # a stray quote
+            lines = _lines(text).readlines()
+            if aligned := _aligned(find_blocks(_rows(lines, _SPACES), wanted), lines):
+                return [replace(block.table(), form="aligned text") for block in aligned]
     blocks = find_blocks(_rows(_lines(text), delimiter), wanted)
-    return [block.table(spaced=delimiter in (_SPACES, _WIDE_SPACES)) for block in blocks]
+    return [replace(block.table(spaced=spaced), form=_form(delimiter)) for block in blocks]
 
 
 def claims(_source: Source) -> bool:
@@ -190,15 +229,17 @@ def claims(_source: Source) -> bool:
 
 def tables(source: Source, hints: Hints) -> list[Table]:
     """The tables in a text file, but for the one in which Open-Meteo puts the station's position."""
-    return [table for table in _all_tables(source, *hints) if "utc_offset_seconds" not in table.names]
+    return [
+        table for table in _all_tables(source, hints.wanted, hints.delimiter) if "utc_offset_seconds" not in table.names
+    ]
 
 
 def _all_tables(source: Source, wanted: Sequence[object], delimiter: str | None) -> list[Table]:
     head = source.head_text()
     if head.count("\x00") > len(head) // 4 or re.search("[\x01-\x07\x0e-\x19].*[\x01-\x07\x0e-\x19]", head):
-        raise InputError(f"{source.name} is not text, Parquet or an .xlsx workbook: save it as CSV")
+        raise InputError(f"{source.name} is not text, or any other format that we know: save it as CSV")
     if delimiter is None:
-        delimiter = _delimiter(list(islice(_lines(head), _SAMPLE_LINES)), wanted)
+        delimiter = _delimiter(source, wanted)
     elif len(delimiter := _WORDS.get(delimiter, delimiter)) != 1 or delimiter in '"\r\n':
         raise InputError(f"delimiter is {shown(delimiter)}: give one character, or tab, or space")
     if delimiter.strip(" ") and b"\n" in source.head and b"\x00" not in source.head and source.size_exceeds(_LARGE):

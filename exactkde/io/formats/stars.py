@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 from ..source import Source
 from ..table import Hints, Table
@@ -26,4 +27,5 @@ def tables(source: Source, _hints: Hints) -> list[Table]:
     """Its one table."""
     lines = [(number, line) for number, line in enumerate(source.text().splitlines(), 1) if line.strip()]
     rows = [[line[field].strip() for field in _STAR_FIELDS.values()] for _, line in lines]
-    return [Table.of_rows(list(_STAR_FIELDS), rows, lambda row: f"line {lines[row][0]}")]
+    table = Table.of_rows(list(_STAR_FIELDS), rows, lambda row: f"line {lines[row][0]}")
+    return [replace(table, form="the Bright Star Catalogue")]

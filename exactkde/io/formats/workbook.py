@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import datetime as dt
-import warnings
+import re
+from dataclasses import replace
+from typing import Any
 
 from ...core.errors import InputError, import_extra, shown
 from ..layout import Row, find_blocks
@@ -11,6 +13,7 @@ from ..source import Source
 from ..table import Hints, Table
 
 _OLD = b"\xd0\xcf\x11\xe0"
+_UNCOMPUTED = "0=formula"  # starts as a number does, so that its row is taken for data
 
 
 def claims(source: Source) -> bool:
@@ -25,27 +28,61 @@ def _cell_text(value: object) -> str:
     return "" if value is None else str(value).strip()
 
 
+def _sheets(source: Source, has_formulas: bool) -> dict[str, list[list[str]]]:
+    """Each sheet's rows as text. A formula whose value was never worked out becomes _UNCOMPUTED."""
+    openpyxl = import_extra("openpyxl", "excel", "reading an Excel workbook")
+
+    def load(values: bool) -> dict[str, list[list[Any]]]:
+        with source.open() as stream:
+            sheets = openpyxl.load_workbook(stream, read_only=True, data_only=values).worksheets
+            for sheet in sheets:
+                sheet.reset_dimensions()  # some writers state them wrongly
+            return {
+                sheet.title: [[(c.value, c.data_type) for c in row] for row in sheet.iter_rows()] for sheet in sheets
+            }
+
+    stored = load(True)
+    texts = {title: [[_cell_text(value) for value, _ in row] for row in rows] for title, rows in stored.items()}
+    for title, rows in load(False).items() if has_formulas else ():
+        formulas = [(i, j) for i, row in enumerate(rows) for j, (_, kind) in enumerate(row) if kind == "f"]
+        all_zero = len(formulas) > 1 and all(
+            stored[title][i][j][0] == 0 for i, j in formulas
+        )  # as XlsxWriter leaves them
+        for i, j in formulas:
+            if all_zero or stored[title][i][j] == (None, "n"):
+                texts[title][i][j] = _UNCOMPUTED
+    return texts
+
+
+def _checked(table: Table) -> Table:
+    def fetch(columns: list[int]) -> list[Any]:
+        for index, array in zip(columns, arrays := table.fetch(columns), strict=True):
+            if _UNCOMPUTED in (texts := array.to_pylist()):
+                raise InputError(
+                    f"{table.place(texts.index(_UNCOMPUTED))}, column {shown(table.names[index])} is a formula with no "
+                    "stored value: open the workbook in a spreadsheet, let it calculate, and save it"
+                )
+        return arrays
+
+    return replace(table, fetch=fetch, form="Excel")
+
+
 def tables(source: Source, hints: Hints) -> list[Table]:
     """The tables on every sheet."""
     if source.head.startswith(_OLD):
         raise InputError(f"{source.name} is an old or encrypted Excel workbook: save it as .xlsx or CSV")
     with source.zip() as archive:
         if "xl/workbook.xml" not in archive.namelist():
-            raise InputError(f"{source.name} is a zip archive, but neither an .xlsx workbook nor one table: unpack it")
-    openpyxl = import_extra("openpyxl", "excel")
-    sheets = {}
-    try:
-        with source.open() as stream, warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            for sheet in openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets:
-                sheet.reset_dimensions()  # some writers state them wrongly
-                sheets[sheet.title] = [list(map(_cell_text, row)) for row in sheet.iter_rows(values_only=True)]
-    except (ValueError, KeyError, SyntaxError, TypeError) as error:
-        raise InputError(f"{source.name} is a damaged workbook ({shown(error)}): save it again") from error
+            raise InputError(f"{source.name} is a zip archive, but not a workbook, a shapefile or one table: unpack it")
+        parts = (archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/"))
+        has_formulas = any(re.search(rb"<(\w+:)?f[ >]", part) for part in parts)
+    with source.parsed_as("Excel"):
+        sheets = _sheets(source, has_formulas)
     found = []
     for title, cells in sheets.items():
         width = max(map(len, cells), default=0)
         rows = (
             Row(n, row + [""] * (width - len(row)), "".join(row[:1]).startswith("# ")) for n, row in enumerate(cells, 1)
         )
-        found += [block.table("row", title) for block in find_blocks(rows, hints.wanted)]
+        found += [_checked(block.table("row", title)) for block in find_blocks(rows, hints.wanted)]
     return found

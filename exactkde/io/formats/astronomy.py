@@ -1,0 +1,99 @@
+"""VOTable, FITS and IPAC tables, by Astropy. It is handed their bytes, so it opens no path or address."""
+
+from __future__ import annotations
+
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...core.errors import InputError, import_extra
+from .. import names
+from ..arrays import any_array, as_written
+from ..source import Source
+from ..table import Hints, Table
+from .markup import local_name, rewritten, root_name, root_of
+
+_MAIN_POSITION = {
+    "pos.eq.ra;meta.main": "ra",
+    "pos.eq.dec;meta.main": "dec",
+    "pos_eq_ra_main": "ra",
+    "pos_eq_dec_main": "dec",
+}
+
+
+def _format(source: Source) -> str | None:
+    if source.head.startswith(b"SIMPLE  ="):
+        return "FITS"
+    if root_name(source) == "votable":
+        return "VOTable"
+    types = r"\|[ -]*(?:i|int|l|long|d|double|f|float|r|real|c|char|date)[ -]*"
+    return "IPAC" if re.match(rf"(?:\\.*\n|\s*\n)*+\|.*\|\s*\n(?:{types})+\|", source.head_text()) else None
+
+
+def claims(source: Source) -> bool:
+    """By its first bytes or lines."""
+    return _format(source) is not None
+
+
+def _columns(table: Any) -> Iterator[tuple[str, Any]]:
+    """Named NumPy arrays. A unit goes into the name, as it would in text."""
+    has_sky = any(names.has_role(name, "ra") for name in table.colnames)
+    for name, column in table.columns.items():
+        if hasattr(column, "transform_to"):  # a SkyCoord
+            yield from (("ra (deg)", column.icrs.ra.deg), ("dec (deg)", column.icrs.dec.deg))
+        elif hasattr(column, "isot"):  # a Time
+            yield name, np.asarray(column.isot)
+        elif len(column.shape) == 1:
+            meta = getattr(column.info, "meta", None) or {}
+            name = name if has_sky else _MAIN_POSITION.get(str(meta.get("ucd")).lower(), name)
+            values = np.ma.masked_array(np.asarray(getattr(column, "unmasked", column)), getattr(column, "mask", False))
+            yield f"{name} ({unit})" if (unit := str(getattr(column, "unit", None) or "")) else name, values
+
+
+def astropy_table(table: Any, form: str, written: bool = False) -> Table:
+    """Our table for one of Astropy's. Floats that were `written` as text stay decimals."""
+    arrays = ((name, any_array(values)) for name, values in _columns(table))
+    return Table.of_arrays([(name, as_written(array) if written else array) for name, array in arrays], form)
+
+
+def _votables(source: Source) -> list[Table]:
+    root = root_of(source)
+    if any(local_name(element) == "STREAM" and element.get("href") for element in root.iter()):
+        raise InputError(f"{source.name} keeps its data in another file, which is not followed: save it with its data")
+    written = any(local_name(element) == "TABLEDATA" for element in root.iter())
+    document = import_extra("astropy.io.votable", "astro", "reading a VOTable").parse(
+        io.BytesIO(rewritten(root)), verify="ignore"
+    )
+    return [
+        replace(astropy_table(each.to_table(use_names_over_ids=True), "VOTable", written), title=each.name or "")
+        for each in document.iter_tables()
+        if len(each.array)
+    ]
+
+
+def _fits_tables(source: Source) -> list[Table]:
+    fits, tables = (import_extra(module, "astro", "reading FITS") for module in ("astropy.io.fits", "astropy.table"))
+    with fits.open(io.BytesIO(source.read()), memmap=False) as units:
+        found = [unit for unit in units if isinstance(unit, fits.BinTableHDU | fits.TableHDU)]
+        if not found:
+            raise InputError(f"{source.name} is a FITS file with no table in it: give a catalogue, not an image")
+        return [
+            replace(astropy_table(tables.Table.read(unit), "FITS", isinstance(unit, fits.TableHDU)), title=unit.name)
+            for unit in found
+            if unit.header["NAXIS2"]
+        ]
+
+
+def tables(source: Source, _hints: Hints) -> list[Table]:
+    """Every table that has rows."""
+    form = str(_format(source))
+    with source.parsed_as(form):
+        if form != "IPAC":
+            return _fits_tables(source) if form == "FITS" else _votables(source)
+        reader = import_extra("astropy.io.ascii", "astro", "reading an IPAC table").Ipac()
+        table = reader.read(source.text().splitlines())
+        return [astropy_table(table, form, written=True)] * bool(len(table))
