@@ -7,10 +7,12 @@ from __future__ import annotations
 
 import itertools
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
-from ..core.enclosure import Certified
+from ..core.enclosure import Certified, doubled
+from ..core.errors import PrecisionError
 from ..core.exact import Exact
 from ..core.plan import Job
 from ..geometry.angles import Span
@@ -42,3 +44,31 @@ class Prover(ABC):
         """The probabilities of the cells, likewise."""
         shapes = [Rectangle(*pair) for pair in itertools.product(bands, sectors)] or sectors
         return self.probabilities([Terms(0, 1, (shape,)) for shape in shapes], job)
+
+
+class AxialProver(Prover):
+    """For axes: twice what the prover of their ends finds."""
+
+    def __init__(self, ends: Prover) -> None:
+        super().__init__(ends.points, ends.smoothing)
+        self._ends = ends
+
+    @staticmethod
+    def _twice(prove: Callable[[Job], list[Certified]], job: Job) -> list[Certified]:
+        try:
+            return list(map(doubled, prove(job._replace(floats=job.floats / 2))))
+        except PrecisionError as error:
+            best = error.best and doubled(error.best)
+            raise PrecisionError(str(error).replace(str(error.best), str(best)), best) from None
+
+    def densities(self, locations: Sequence[Any], job: Job) -> list[Certified]:
+        return self._twice(partial(self._ends.densities, locations), job)
+
+    def probabilities(self, regions: Sequence[Terms], job: Job) -> list[Certified]:
+        return self._twice(partial(self._ends.probabilities, regions), job)
+
+    def grid(self, colatitudes: Sequence[Exact], longitudes: Sequence[Exact], job: Job) -> list[Certified]:
+        return self._twice(partial(self._ends.grid, colatitudes, longitudes), job)
+
+    def cells(self, bands: Sequence[Span], sectors: Sequence[Span], job: Job) -> list[Certified]:
+        return self._twice(partial(self._ends.cells, bands, sectors), job)

@@ -13,9 +13,10 @@ from ..estimator.spaces import CircleKDE, SphereKDE
 from ..geometry.arc import Arc
 from ..geometry.points import SpherePoints
 from ..io.archive import save
+from ..io.output import aligned
 from . import options as shared
-from .inputs import fit_from
-from .results import describe
+from .fitting import fits_from
+from .results import summary
 
 _MOST_LISTED = 5
 
@@ -31,6 +32,9 @@ def _modes(kde: SphereKDE | CircleKDE) -> list[str]:
         modes = kde.modes()
     except InputError as error:  # a uniform density, or one too fine to survey
         return [f"none ({error})"]
+    if isinstance(modes, SpherePoints) and modes.axial:
+        angles = zip(modes.trend, modes.plunge, modes.strike, modes.dip, strict=True)
+        return ["trend {:.1f} plunge {:.1f} (the pole of strike {:.1f} dip {:.1f})".format(*each) for each in angles]
     if isinstance(modes, SpherePoints):
         return [f"lat {lat:.2f} lon {lon:.2f}" for lat, lon in zip(modes.lat, modes.lon, strict=True)]
     return list(map(estimate_of(kde).scale.text, modes.radians))
@@ -41,9 +45,16 @@ def _arc(kde: CircleKDE, arc: Arc) -> str:
     return f"{text(math.radians(start + 1e-6))} to {text(math.radians(end - 1e-6))}"
 
 
+def _findings(kde: SphereKDE | CircleKDE) -> tuple[str, str, str]:
+    half = kde.hdr(0.5)
+    where = _listed([_arc(kde, arc) for arc in half.arcs]) if isinstance(kde, CircleKDE) else f"{half.area:.4g} sr"
+    return _listed(_modes(kde)), where, f"{round(kde.negative_mass, 4) + 0.0:g}"
+
+
 @click.command(short_help="Fit once, summarise the density, and save it.")
 @click.argument("file")
 @click.option("-o", "--output", metavar="FILE", help="Save the fit, for the other commands to take as their FILE.")
+@shared.by
 @shared.fitting
 @shared.reading
 def fit(file: str, **options: Any) -> None:
@@ -53,11 +64,13 @@ def fit(file: str, **options: Any) -> None:
     exactkde fit quakes.csv --kernel auto -o quakes.ekde
     exactkde fit rain.csv --where "precipitation>0"
     """
-    kde = fit_from(file, options)
+    if options["by"] and options["output"] is not None:
+        raise InputError("a saved file holds one fit: drop --by, and choose the group with --where")
+    fits = fits_from(file, options)
     if options["output"] is not None:
-        save(kde, options["output"])
-    click.echo(describe(kde))
-    click.echo(f"modes, highest first: {_listed(_modes(kde))}")
-    half = kde.hdr(0.5)
-    where = _listed([_arc(kde, arc) for arc in half.arcs]) if isinstance(kde, CircleKDE) else f"{half.area:.4g} sr"
-    click.echo(f"densest 50% of the mass: {where}\nnegative mass: {round(kde.negative_mass, 4) + 0.0:g}")
+        save(fits.by_group[""], options["output"])
+    click.echo(summary(fits))
+    rows = [(name, *_findings(kde)) for name, kde in fits.by_group.items()]
+    header = (options["by"], "modes, highest first", "densest 50% of the mass", "negative mass")
+    lines = (f"{title}: {text}\n" for title, text in zip(header[1:], rows[0][1:], strict=True))
+    click.echo(f"\n{aligned([header, *rows])}" if options["by"] else "".join(lines), nl=False)

@@ -1,82 +1,28 @@
-"""From a command's options to a fit, to regions and to an executor."""
+"""From a command's options to regions and to an executor."""
 
 from __future__ import annotations
 
 import os
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..core import arguments
 from ..core.errors import InputError, import_extra, shown
 from ..core.limits import check_limit
-from ..core.progress import stage
-from ..core.threads import set_threads
-from ..estimator.fit import fit, read_options
-from ..estimator.spaces import CircleKDE, SphereKDE
 from ..geometry.arc import Arc, arc_on
 from ..geometry.region import Region
 from ..geometry.scales import Period, Scale
 from ..geometry.shapes import Box, Cap
-from ..io.archive import is_archive, load_from
-from ..io.source import Source
-
-if TYPE_CHECKING:
-    from ..io.points import Reading
 
 Options = dict[str, Any]
-_FITTING = ("s", "bandwidth", "bandwidth_km", "kernel", "background", "r", "degree", "neighbors")
 
 
 def keep_input(file: str, output: str | None) -> None:
     """Refuse to write a result over the data that it came from."""
     if output is not None and Path(output).is_file() and Path(file).is_file() and Path(output).samefile(file):
         raise InputError(f"{shown(output)} is the input file, which would be lost: choose another output")
-
-
-def reading_from(options: Options) -> tuple[dict[str, Any], Reading]:
-    """The columns that the options name, and how to read them."""
-    from ..io.points import ROLES, Reading
-
-    roles = {role: options[f"{role}_column"] for role in ROLES}
-    return roles, Reading(*(options["weights_column" if name == "weights" else name] for name in Reading._fields))
-
-
-def _expected(options: Options) -> str | None:
-    """What kind of points the question is about."""
-    if options.get("dates") or options.get("labels") == "months":
-        return "dates"
-    if options.get("times") or options.get("labels") == "clock":
-        return "times"
-    return "angle" if options.get("arc") or options.get("labels") == "compass" else None
-
-
-def fit_from(file: str, options: Options, **defaults: str) -> SphereKDE | CircleKDE:
-    """Fit the points in a file, or load the fit that it holds. `defaults` apply if no option says how to smooth."""
-    from ..io.points import read_points
-
-    keep_input(file, options.get("output"))
-    set_threads(options["threads"])
-    fitting = {name: options[name] for name in _FITTING if options[name] is not None}
-    columns = {name: key for name in ("bandwidth", "bandwidth_km") if (key := options[f"{name}_column"]) is not None}
-    if columns and len([*columns, *(name for name in fitting if name.startswith("bandwidth"))]) > 1:
-        raise InputError("there is more than one bandwidth: give one number, or one column")
-    with warnings.catch_warnings(action="ignore"):  # the fit itself will warn
-        read_options(**fitting, **{name: [1] for name in columns})  # type: ignore[arg-type]  # a mistake should not wait for a long read
-    roles, reading = reading_from(options)
-    source = Source(file, options["encoding"])
-    if is_archive(source):
-        if fitting or columns or any(roles.values()) or any(reading._replace(period=None, encoding=None)):
-            raise InputError(
-                f"{source.name} is a saved fit: drop the options for reading and fitting, or give the data"
-            )
-        return load_from(source)
-    points, rows = read_points(source, roles, reading, _expected(options), columns)
-    fitting = fitting | {name: rows.sizes(name) for name in columns} or defaults
-    with stage("Fitting"):
-        return fit(points, **fitting)
 
 
 def box_from(options: Options) -> Box | None:

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from ..core import arguments
-from ..core.errors import InputError
+from ..core.errors import InputError, warn
 from ..core.progress import stage
 from ..estimator.spaces import SphereKDE
 from ..geometry.scales import DIALS
@@ -16,10 +16,13 @@ from ..io.export import SUFFIXES, export
 from ..io.output import atomic
 from ..kernels import AUTO
 from . import options as shared
-from .inputs import box_from, executor_from, fit_from, regions_from
-from .results import describe
+from .fitting import Fits, fits_from
+from .inputs import Options, box_from, executor_from, regions_from
+from .results import summary
 
 PICTURES = (".png", ".svg", ".pdf")
+_LOOKS = ("projection", "center", "log", "points", "sky", "labels", "title", "band")
+_MOST_DRAWN = 8  # groups
 
 
 def save_figure(draw: Any, path: str) -> None:
@@ -32,13 +35,31 @@ def save_figure(draw: Any, path: str) -> None:
         draw().figure.savefig(draft, dpi=200, bbox_inches="tight")
 
 
+def _draw(fits: Fits, options: Options, **looks: Any) -> Any:
+    from ..plotting.plot import plot
+
+    looks |= {name: options[name] for name in _LOOKS}
+    if options["hdr"]:
+        looks["hdr"] = None if options["hdr"] == ("none",) else options["hdr"]
+    if not options["by"]:
+        return plot(fits.by_group[""], **looks)
+    ax = None
+    looks["title"] = f"By {options['by']}" if options["title"] is None else options["title"]
+    for name, kde in fits.by_group.items():
+        if isinstance(kde, SphereKDE) and len(fits.by_group) > 2:
+            looks.setdefault("hdr", 0.5)  # two contours each would tangle
+        ax = plot(kde, ax, label=f"{name} ({kde.n:,})", **looks)
+        looks["regions"] = None
+    return ax
+
+
 @click.command("map", short_help="Draw the density, or export it as NetCDF, CSV or a CSEP forecast.")
 @click.argument("file")
 @click.option("-o", "--output", required=True, metavar="FILE", help=".png, .svg or .pdf; .nc or .csv; .dat for CSEP.")
 @click.option(
     "--projection",
-    type=click.Choice(["equal-area", "globe", "polar", "unrolled"]),
-    help="The last two are for the circle.",
+    type=click.Choice(["equal-area", "globe", "net", "polar", "unrolled"]),
+    help="The net is a geologist's lower hemisphere. The last two are for the circle.",
 )
 @click.option("--center", nargs=2, metavar="LAT LON", help="The middle of the map.")
 @click.option("--log/--linear", default=None, help="The scale (default: logarithmic for a sharply peaked map).")
@@ -46,7 +67,9 @@ def save_figure(draw: Any, path: str) -> None:
     "--hdr", multiple=True, metavar="LEVEL", help="Highest-density regions to mark (default 0.5 and 0.9), or none."
 )
 @click.option("--points/--no-points", default=None, help="Draw the data (default: unless they would hide the map).")
-@click.option("--sky", is_flag=True, help="Reverse longitude, and leave out the coastlines.")
+@click.option("--band", metavar="LEVEL", help="On the circle, shade a pointwise confidence band, such as 0.95.")
+@shared.by
+@click.option("--sky/--no-sky", default=None, help="Reverse longitude, and leave out the coastlines.")
 @click.option("--labels", type=click.Choice(list(DIALS)), help="Labels round the circle.")
 @click.option("--title", metavar="TEXT")
 @click.option("--step", default="1", metavar="DEGREES", help="The spacing of an exported grid (default 1).")
@@ -80,14 +103,16 @@ def map_(file: str, **options: Any) -> None:
     if options["digits"] is not None and arguments.digit_count(options["digits"]) and suffix != ".csv":
         raise InputError("only text holds proved digits: end the output's name in .csv, or drop --digits")
     regions, box = regions_from(options, with_box=False), box_from(options)
-    kde = fit_from(file, options, **({"kernel": AUTO} if suffix in (*PICTURES, ".dat") else {}))
+    if options["by"] and suffix not in PICTURES:
+        raise InputError("an export holds one fit: drop --by, and choose the group with --where")
+    fits = fits_from(file, options, {"kernel": AUTO} if suffix in (*PICTURES, ".dat") else None, most=_MOST_DRAWN)
+    kde = next(iter(fits.by_group.values()))
+    if fits.left_out:
+        warn(
+            f"only the {_MOST_DRAWN} largest groups are drawn, and {fits.left_out} are not: choose others with --where"
+        )
     if suffix in PICTURES:
-        from ..plotting.plot import plot
-
-        looks = {name: options[name] for name in ("projection", "center", "log", "points", "sky", "labels", "title")}
-        if options["hdr"]:
-            looks["hdr"] = None if options["hdr"] == ("none",) else options["hdr"]
-        save_figure(lambda: plot(kde, regions=regions, box=box, **looks), path)
+        save_figure(lambda: _draw(fits, options, regions=regions, box=box), path)
     else:
         if regions or (box is not None and not isinstance(kde, SphereKDE)):
             raise InputError("an export covers the whole space, or a box on the sphere: drop the other regions")
@@ -98,4 +123,4 @@ def map_(file: str, **options: Any) -> None:
             )
         magnitudes = options["magnitudes"] and options["magnitudes"].split(",")
         export(grid, path, rate=options["rate"], b_value=options["b_value"], magnitudes=magnitudes)
-    click.echo(describe(kde), err=True)
+    click.echo(summary(fits), err=True)

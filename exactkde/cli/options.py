@@ -98,6 +98,8 @@ regions = together(
     option("--wrap", is_flag=True, help="Polygon edges of over 180 degrees go the short way."),
 )
 
+by = option("--by", metavar="COLUMN", help="Fit each group in this column by itself.")
+
 workers = together(
     option("--workers", metavar="N", help="Share certified work between N local processes."),
     option("--scheduler", metavar="ADDRESS", help="Share certified work on a Dask cluster."),

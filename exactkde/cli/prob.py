@@ -15,11 +15,13 @@ from ..core.plan import ARITHMETICS, float_error, plan, tolerance
 from ..estimator.estimate import Accuracy, estimate_of
 from ..estimator.kde import KDE
 from ..geometry.observations import SPACES
-from ..geometry.region import Region, check_region, terms_of
+from ..geometry.points import observations_of
+from ..geometry.region import Region, terms_of
 from ..io.output import aligned, csv_text, spreadsheet_text
 from . import options as shared
-from .inputs import Options, executor_from, fit_from, required_regions
-from .results import choose_arithmetic, describe, number_text, provenance_of, working_bits
+from .fitting import fits_from
+from .inputs import Options, executor_from, required_regions
+from .results import choose_arithmetic, number_text, summary, working_bits
 
 
 def _by_expansion(kde: KDE[Any], regions: list[Region], digits: int, fixed: str | None) -> tuple[list[Any], int, str]:
@@ -59,6 +61,28 @@ def _compute(
     return values.tolist(), arithmetic, 53, f"float64, {promise} as measured"
 
 
+def _rows(kde: KDE[Any], regions: dict[str, Region], values: list[Any], options: Options) -> list[dict[str, Any]]:
+    rows: list[dict[str, Any]] = []
+    kept = estimate_of(kde).kept
+    for (name, region), value in zip(regions.items(), values, strict=True):
+        count = frequency = None
+        if kept is not None:
+            inside = region.contains(kept)
+            count, frequency = int(inside.sum()), observations_of(kept).share(inside)
+        rows.append({"name": name, "count": count, "frequency": frequency, "probability": value})
+    if options["interval"] is not None:
+        for row, (low, high) in zip(rows, kde.interval(regions.values(), options["interval"]).tolist(), strict=True):
+            row |= {"low": low, "high": high}
+    if options["sort"]:
+        rows.sort(key=lambda row: -math.inf if row["probability"] == "nan" else float(row["probability"]), reverse=True)
+    return rows
+
+
+def _described(kde: KDE[Any]) -> dict[str, Any]:
+    names = ("n", "kernel", "r", "bandwidth", "degree", "neighbors", "background")
+    return {name: getattr(kde, name) for name in names}
+
+
 @click.command(short_help="Probabilities of regions, in float64 or to proved digits.")
 @click.argument("file")
 @shared.regions
@@ -72,6 +96,7 @@ def _compute(
     "--interval", metavar="LEVEL", help="Add a confidence interval, such as 0.95, that ignores smoothing bias."
 )
 @click.option("--sort", is_flag=True, help="The most probable region first.")
+@shared.by
 @shared.output_format("table", "csv", "json")
 @shared.output
 @shared.fitting
@@ -92,22 +117,18 @@ def prob(file: str, **options: Any) -> None:
     if options["rtol"] is not None and tolerance(options["rtol"]) and arithmetic != "fast":
         raise InputError("--rtol chooses the arithmetic by itself: drop --digits and --arithmetic")
     regions = required_regions(options)
-    kde = fit_from(file, options)
-    estimate = estimate_of(kde)
-    shapes = [check_region(region, estimate.smoothing.dimension) for region in regions.values()]
-    values, arithmetic, bits, promise = _compute(kde, shapes, arithmetic, digits, options)
+    fits = fits_from(file, options)
     rows: list[dict[str, Any]] = []
-    for name, region, value in zip(regions, shapes, values, strict=True):
-        inside = None if estimate.kept is None else region.contains(estimate.kept)
-        count, frequency = (None, None) if inside is None else (int(inside.sum()), estimate.data.share(inside))
-        rows.append({"name": name, "count": count, "frequency": frequency, "probability": value})
-    if options["interval"] is not None:
-        for row, (low, high) in zip(rows, kde.interval(shapes, options["interval"]).tolist(), strict=True):
-            row |= {"low": low, "high": high}
-    if options["sort"]:
-        rows.sort(key=lambda row: -math.inf if row["probability"] == "nan" else float(row["probability"]), reverse=True)
-    heading = f"{describe(kde)}\narithmetic {arithmetic}, {bits} bits: {promise}\n"
-    if options["regions"] is not None and len(rows) > 1:
+    promises = []
+    for group, kde in fits.by_group.items():
+        values, used, bits, promise = _compute(
+            kde, list(map(estimate_of(kde).checked, regions.values())), arithmetic, digits, options
+        )
+        rows += [({"group": group} if options["by"] else {}) | row for row in _rows(kde, regions, values, options)]
+        promises.append((bits, kde.degree or math.inf, used, promise))
+    bits, _, arithmetic, promise = max(promises)  # the weakest, or the dearest
+    heading = f"{summary(fits)}\narithmetic {arithmetic}, {bits} bits: {promise}\n"
+    if options["regions"] is not None and len(rows) > 1 and not options["by"]:
         heading += f"the {len(rows)} probabilities add up to {sum(float(row['probability']) for row in rows):.6g}\n"
 
     def as_table() -> str:
@@ -126,11 +147,12 @@ def prob(file: str, **options: Any) -> None:
 
     def as_csv() -> str:
         click.echo(heading, err=True, nl=False)
-        return csv_text(list(rows[0]), ((row | {"name": spreadsheet_text(row["name"])}).values() for row in rows))
+        safe = (row | {key: spreadsheet_text(row[key]) for key in ("group", "name") if key in row} for row in rows)
+        return csv_text(list(rows[0]), map(dict.values, safe))
 
     def as_json() -> str:
-        fit = {"n": kde.n, "kernel": kde.kernel, "r": kde.r, "bandwidth": kde.bandwidth, "degree": kde.degree}
-        fit |= {"neighbors": kde.neighbors, "background": kde.background, "provenance": provenance_of(kde)}
-        return json.dumps({**fit, "arithmetic": arithmetic, "bits": bits, "regions": rows}, indent=1) + "\n"
+        groups = {group: _described(each) for group, each in fits.by_group.items()}
+        about = ({"groups": groups} if options["by"] else groups[""]) | {"provenance": fits.provenance}
+        return json.dumps({**about, "arithmetic": arithmetic, "bits": bits, "regions": rows}, indent=1) + "\n"
 
     shared.emit({"table": as_table, "csv": as_csv, "json": as_json}, options["form"], options["output"])

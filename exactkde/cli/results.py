@@ -15,7 +15,9 @@ from ..core.types import Rational
 from ..estimator.estimate import estimate_of
 from ..estimator.kde import KDE
 from ..estimator.spaces import SphereKDE
+from ..geometry.scales import Scale
 from ..io.output import printable
+from .fitting import Fits
 
 
 def choose_arithmetic(arithmetic: str | None, digits: str | None, working_digits: str | None) -> str:
@@ -51,19 +53,25 @@ def agreeing_digits(value: Any, reference: Rational, most: int) -> int:
 
 
 def describe(kde: KDE[Any]) -> str:
-    """One line on a fit, and one on how its points were read."""
-    notes = [f"{kde.bandwidth_km:.4g} km"] * isinstance(kde, SphereKDE)
+    """One line on a fit."""
+    estimate, step = estimate_of(kde), kde.selection.step if kde.selection else 0
+    on_earth = isinstance(kde, SphereKDE) and estimate.scale == Scale() and estimate.ends == 1
+    notes = [f"{kde.bandwidth_km:.4g} km" if on_earth else estimate.scale.width_text(kde.bandwidth)]
     notes += [f"chosen by the {kde.selection.criterion} criterion"] if kde.selection else []
+    notes += [f"for values rounded to {estimate.scale.width_text(step)}"] if step else []
     bandwidth = f"bandwidth {kde.bandwidth:.6g} rad" + (f" ({', '.join(notes)})" if notes else "")
-    parts = [f"n {kde.n}", f"kernel {kde.kernel}" + (f" with r {kde.r}" if kde.r else "")]
+    parts = [
+        f"n {kde.n}{' axes' * (estimate.ends > 1)}",
+        f"kernel {kde.kernel}" + (f" with r {kde.r}" if kde.r else ""),
+    ]
     parts += [f"background {kde.background:g}"] if kde.background else []
     parts += [f"neighbors {kde.neighbors}"] if kde.neighbors else []
     parts.append(bandwidth if estimate_of(kde).smoothing.own is None else f"{bandwidth} or more")
     parts.append(f"degree {'uncut' if kde.degree is None else kde.degree}")
-    return "\n".join(filter(None, [", ".join(parts), provenance_of(kde)]))
+    return ", ".join(parts)
 
 
-def provenance_of(kde: KDE[Any]) -> str | None:
-    """How a fit's points were read, if they came from a file."""
-    kept = estimate_of(kde).kept
-    return None if kept is None or kept.provenance is None else printable(kept.provenance)
+def summary(fits: Fits) -> str:
+    """A line on each fit, and one on how the points were read."""
+    lines = [f"{name}{': ' * bool(name)}{describe(kde)}" for name, kde in fits.by_group.items()]
+    return "\n".join(map(printable, [*lines, *filter(None, [fits.provenance])]))

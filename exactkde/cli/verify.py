@@ -17,8 +17,9 @@ from ..estimator.estimate import estimate_of
 from ..geometry.region import terms_of
 from ..io.output import aligned, printable
 from . import options as shared
-from .inputs import fit_from, required_regions
-from .results import agreeing_digits, describe, number_text
+from .fitting import fits_from
+from .inputs import required_regions
+from .results import agreeing_digits, number_text, summary
 
 T = TypeVar("T")
 
@@ -50,8 +51,9 @@ def verify(file: str, **options: Any) -> int:
     from .. import expansion
 
     digits, regions = arguments.digit_count(options["digits"]), required_regions(options)
-    kde, agreed = fit_from(file, options), True
-    click.echo(describe(kde))
+    fits = fits_from(file, options)
+    kde, agreed = fits.by_group[""], True
+    click.echo(summary(fits))
     for name, region in regions.items():
         printed, printed_time = timed(partial(expansion.probability, kde, region, digits=digits))
         fast, fast_time = timed(partial(kde.probability, region))

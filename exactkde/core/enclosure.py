@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import TYPE_CHECKING, cast
 
@@ -123,6 +123,11 @@ class Certified:
 def rational_of(value: Certified, side: int = 0) -> Rational:
     """The lower end (-1), the midpoint (0) or the upper end (1)."""
     return (value._mid + side * value._rad) * mpq(2) ** value._exponent  # noqa: SLF001
+
+
+def doubled(value: Certified) -> Certified:
+    """Exactly twice the enclosure, which proves as many digits."""
+    return replace(value, _exponent=value._exponent + 1)  # noqa: SLF001
 
 
 def proved_bits(value: Certified) -> float:

@@ -60,7 +60,7 @@ class KernelSum:
         self._model, self.kernel = model, closed_form(model.smoothing.kernel, "an uncut fit")
         self.background = float(model.smoothing.background)
         self.locations, self.weights = model.data.locations(), model.data.weights
-        self.bandwidths = model.smoothing.bandwidths(model.count)
+        self.bandwidths = model.smoothing.bandwidths(len(self.weights))
         self.finest = min(float(self.bandwidths.min()), 1)
         self._floor = self.background / TOTAL_AREA[self.kernel.dimension]
         self._vectors = unit_vectors(self.locations)

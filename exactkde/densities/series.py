@@ -107,7 +107,9 @@ class Series:
         """The series has an absolute error, so far from the data the kernel itself is summed."""
         closed_form(self._smoothing.kernel, "a log-density")
         if self._cut > 1e-13:
-            raise InputError("this degree cuts the kernel short, so the density can be negative: fit without degree")
+            raise InputError(
+                "this degree cuts the kernel short, so the density can be negative: fit with degree='uncut'"
+            )
         uncut, values = self._uncut or KernelSum(self._model), self.at(locations)
         faint = values < FAINT * self._peak
         results = np.log(np.where(faint, 1, values))

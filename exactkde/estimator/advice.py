@@ -8,11 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.errors import warn
-from ..core.types import Floats
 from ..densities.density import Density
 from ..geometry.angles import KILOMETRE
-from ..geometry.locations import is_sorted, unit_vectors
-from ..geometry.observations import TOTAL_AREA
+from ..geometry.locations import canonical, merge_equal
+from ..geometry.observations import TOTAL_AREA, Observations
+from ..geometry.points import observations_of
+from .bursts import comes_in_bursts
 from .estimate import Estimate
 from .selection import BandwidthSelection
 
@@ -27,25 +28,27 @@ def _negative_mass(density: Density, dimension: int) -> float:
     return float(np.minimum(density.on_grid(theta, 0, math.tau / count, count), 0).mean() * TOTAL_AREA[dimension])
 
 
-def _comes_in_bursts(locations: Floats, h: float) -> bool:
-    """Whether a point is within 2 h of the next far more often than of one that comes much later."""
-    vectors = unit_vectors(locations)
-    next_one, later = (
-        np.mean(np.linalg.norm(vectors[lag:] - vectors[:-lag], axis=1) < 2 * h) for lag in (1, len(vectors) // 20)
-    )
-    return bool(next_one > max(4 * later, 0.1)) and not is_sorted(locations)
-
-
 def _complaint(estimate: Estimate) -> str | None:
     """What is wrong with a fit that chose its own bandwidth for a kernel with side lobes, if anything is."""
     smoothing, causes = estimate.smoothing, []
     on_earth = smoothing.dimension == 2 and estimate.count >= 100
-    if on_earth and _comes_in_bursts(estimate.data.take(slice(10**5)).locations(), smoothing.bandwidth):
+    if on_earth and comes_in_bursts(
+        observations_of(estimate.points).take(slice(10**5)).locations(), 2 * smoothing.bandwidth
+    ):
         size = smoothing.bandwidth / float(KILOMETRE)
         causes.append(f"its bandwidth, {size:.3g} km, was set by bursts of points such as aftershocks")
-    if (mass := _negative_mass(estimate.density, smoothing.dimension)) < _MUCH_NEGATIVE_MASS:
+    if (mass := _negative_mass(estimate.density, smoothing.dimension) / estimate.ends) < _MUCH_NEGATIVE_MASS:
         causes.append(f"its side lobes have a mass of about {mass:.2f}, so probabilities can be negative")
     return f"the paper's kernel serves these data badly, as {', and '.join(causes)}" if causes else None
+
+
+def warn_of_ties(data: Observations) -> None:
+    """Say if points that are on no lattice mostly repeat the same places."""
+    if 2 * (places := len(merge_equal(canonical(data.locations()), data.weights)[0])) <= len(data):
+        warn(
+            f"the {len(data):,} points lie at only {places:,} places, on no regular lattice, and are smoothed as if "
+            'each place were one point: if they were rounded, give kernel="vmf" and a bandwidth of about their step'
+        )
 
 
 def reviewed(estimate: Estimate, selection: BandwidthSelection) -> Estimate:
@@ -57,7 +60,7 @@ def reviewed(estimate: Estimate, selection: BandwidthSelection) -> Estimate:
         warn(f"the bandwidth search ended on its upper bound, {h:.3g}: the data look uniform")
         return estimate
     cause = _complaint(estimate) if smoothing.kernel.uses_paper_rule else None
-    if selection.on_bound and smoothing.neighbors is None:
+    if selection.on_bound and smoothing.neighbors is None and not selection.step:
         cause = f"the bandwidth search ended on its lower bound, {h:.3g}, as the data are tightly clustered"
     if cause is None:
         return estimate

@@ -13,7 +13,6 @@ from typing import NamedTuple, cast
 import numpy as np
 from gmpy2 import mpq
 
-from ..core.errors import warn
 from ..core.exact import to_exact
 from ..core.progress import collect, stage
 from ..core.types import Floats, Integers, Rational
@@ -24,12 +23,12 @@ from ..kernels.powerlaw import PowerLaw
 from ..kernels.recipe import Recipe
 from ..kernels.vmf import VonMisesFisher
 from .bandwidth import by_spectrum, one_place
+from .rounding import Rounding
 from .selection import BandwidthSelection
 from .trials import Trials
 
 _FOLDS = 4
 _RANKS = (1, 2, 4, 8)
-_EVEN_GAPS = 1.7  # upper quartile over median: 1 on a lattice, 1.5 for dates with leap years, and 2 at random
 _BLOCKS = 48  # short stretches, dealt out to the folds in turn, on which the two candidates meet
 _STANDARD_ERRORS, _LEAST_GAIN = 2.0, 0.03  # by which the second must win; the gain is in log-density
 
@@ -50,7 +49,9 @@ def in_record_order(data: Observations) -> tuple[Floats, Floats]:
     """The locations and weights that count. An order by position says nothing of time, so it is shuffled."""
     weights = data.weights
     locations, weights = canonical(data.locations())[weights > 0], weights[weights > 0]
-    rows = np.random.default_rng(0).permutation(len(weights)) if is_sorted(locations) else slice(None)
+    if not is_sorted(locations[:: data.ends]):
+        return locations, weights
+    rows = np.random.default_rng(0).permutation(np.arange(len(weights)).reshape(-1, data.ends)).ravel()
     return locations[rows], weights[rows]
 
 
@@ -90,36 +91,18 @@ def _clearly_beats(second: Choice, first: Choice, locations: Floats, weights: Fl
     return bool(mean > max(_STANDARD_ERRORS * np.linalg.norm(by_stretch), _LEAST_GAIN))
 
 
-def _rounding_step(locations: Floats, weights: Floats) -> float:
-    """The step to which angles were rounded, or 0. Other data that are mostly ties get a warning."""
-    places = merge_equal(locations, weights)[0]
-    if 2 * len(places) > len(locations):
-        return 0
-    if locations.shape[1] == 1 and len(places) >= 4:
-        angles = np.sort(places[:, 0])
-        middle, wide = np.quantile(np.diff(angles, append=angles[0] + 2 * np.pi), [0.5, 0.75])
-        if wide <= _EVEN_GAPS * middle:
-            return float(wide)
-    warn(
-        f"the {len(locations):,} points lie at only {len(places):,} places, and are smoothed as if each place were one "
-        'point: if they were rounded, give kernel="vmf" and a bandwidth of about their step'
-    )
-    return 0
-
-
-def choose(data: Observations, background: Rational) -> Choice:
+def choose(data: Observations, background: Rational, rounding: Rounding | None) -> Choice:
     """A `background` of 0 is left to the choice."""
     # vMF tails are so thin that one stray point would sink a score, so a point's worth of mass is spread out.
     stray = to_exact(float(f"{min(1 / data.effective_size, 0.01):.1g}")).rational
     smooth = Recipe(VonMisesFisher(), None, None, None, background or stray, uncut=True)
     heavy = Recipe(PowerLaw(), None, None, None, background, uncut=True)
-    locations, weights = in_record_order(data)
+    locations, weights = in_record_order(data if rounding is None else rounding.spread)
     if (lone := one_place(data, "auto")) is not None:
         return Choice(smooth, lone)
     with stage("Choosing the kernel"):
-        step = _rounding_step(locations, weights)
-        independent = Choice(smooth, by_spectrum(data, replace(smooth, background=mpq(0)), "auto", step)[0])
-        if step:  # held-out places say nothing of detail on a lattice
+        independent = Choice(smooth, by_spectrum(data, replace(smooth, background=mpq(0)), "auto", rounding)[0])
+        if rounding is not None and data.dimension == 1:
             return independent
         clustered = _best_forecast(locations, weights, smooth, heavy)
         return clustered if _clearly_beats(clustered, independent, locations, weights) else independent

@@ -9,41 +9,54 @@ import numpy as np
 from ..core.errors import InputError, warn
 from ..core.types import Floats
 from ..fast.series import Harmonics, moments_of
+from ..geometry.axes import folded
 from ..geometry.locations import canonical, merge_equal
 from ..geometry.observations import Observations
 from ..kernels.kernel import check_degree, point_spectrum
 from ..kernels.recipe import Recipe
 from .likelihood import HeldOut
+from .rounding import Rounding
 from .selection import BandwidthSelection, ladder, polished
+from .shrinkage import signal_shares
 
 _TOP_DEGREE = {1: 2**16, 2: 3072}  # bounds the search, which then takes seconds
 _CHEAP_DEGREE = {1: 2**12, 2: 256}  # searched in full; beyond it, only while the score improves
 # Plain least-squares cross-validation now and then mistakes noise for detail, at a high cost. "auto" weights
 # the variance by 1.4 and adds one standard deviation of the score; both were picked on the paper's scenarios.
 _CAUTION = {"auto": (1.4, 1.0), "lscv": (1.0, 0.0)}
+_FEW_ANGLES = 1500  # below it, "auto" on the circle shrinks the spectrum instead
 _FOLDS = 5
 
 
 def _spectrum_score(
-    recipe: Recipe, series: Harmonics, dimension: int, tied: float, criterion: str, step: float
+    recipe: Recipe, series: Harmonics, points: Observations, tied: float, criterion: str, rounding: Rounding | None
 ) -> Callable[[float], float]:
     """Squared bias plus variance, from the power spectrum: O(degree) for each h.
 
-    `tied` is the share of pairs of points that are equal. Taking those pairs out of the spectrum leaves an
+    `tied` is the share of pairs of points that are one record. Taking those pairs out of the spectrum leaves an
     unbiased estimate of the density's own, and the rest is noise. A degree's noise is about chi-squared,
     with a degree of freedom for each of its harmonics.
     """
+    dimension, degrees = points.dimension, np.arange(series.degree + 1)
     power, unit = series.power(), point_spectrum(dimension, series.degree)
-    signal = (power - tied * unit) / (1 - tied)
-    signal[np.arange(len(signal)) * step > np.pi] = 0  # past Nyquist's limit, the power is the rounding's
-    noise, (weight, deviations) = power - signal, _CAUTION[criterion]
-    scatter = 2 * noise**2 * unit[0] / unit
+    own = unit * points.ends * (degrees % points.ends == 0)  # an axis's two ends cancel at the odd degrees
+    signal, blur = (power - tied * own) / (1 - tied * points.ends), np.ones(len(degrees))
+    aliased = degrees > (series.degree if rounding is None else rounding.last_degree)
+    if rounding is not None:  # it has already smoothed the density over a cell
+        blur[~aliased] = np.sinc(degrees[~aliased] / rounding.nodes)
+    signal[aliased] = 0
+    noise, (weight, deviations) = (power - signal) * ~aliased, _CAUTION[criterion]
+    usable = np.flatnonzero((own > 0) & ~aliased)[1:]
+    if criterion == "auto" and dimension == 1 and tied * points.ends * _FEW_ANGLES > 1 and len(usable):
+        signal[usable] = power[usable] * signal_shares(power[usable] / unit[usable], tied * points.ends)
+        noise, weight, deviations = (power - signal) * ~aliased, 1.0, 0.0
+    scatter, cost = 2 * noise**2 * unit[0] / unit, weight * noise + signal + power * aliased
 
     def score(h: float) -> float:
         top = int(min(series.degree, recipe.kernel_on(dimension).top_degree(h)))
         g, kept = recipe.multipliers(dimension, h, top), slice(top + 1)
-        gain = 2 * g - g * g
-        return float(weight * g**2 @ noise[kept] - gain @ signal[kept] + deviations * np.sqrt(gain**2 @ scatter[kept]))
+        doubt = np.sqrt((2 * g - g * g) ** 2 @ scatter[kept])
+        return float(g**2 @ cost[kept] - 2 * g @ (signal / blur)[kept] + deviations * doubt)
 
     return score
 
@@ -56,7 +69,10 @@ def _places(points: Observations) -> tuple[Floats, Floats]:
 
 def one_place(points: Observations, criterion: str) -> BandwidthSelection | None:
     """If there is nothing to search, because the points coincide, what stands in for a search."""
-    weights, locations = points.weights, canonical(points.locations())
+    weights, locations = (
+        points.weights,
+        canonical(folded(points.locations()) if points.ends > 1 else points.locations()),
+    )
     if weights @ (locations == locations[weights.argmax()]).all(axis=1) <= 1 - 1e-9:
         return None
     h = points.effective_size ** (-1 / (2 + points.dimension))
@@ -65,21 +81,19 @@ def one_place(points: Observations, criterion: str) -> BandwidthSelection | None
 
 
 def by_spectrum(
-    points: Observations, recipe: Recipe, criterion: str, step: float = 0
+    points: Observations, recipe: Recipe, criterion: str, rounding: Rounding | None
 ) -> tuple[BandwidthSelection, Harmonics]:
-    """The search by least squares, and the moments that it took.
-
-    If the points were rounded to a `step`, that explains their ties, and each counts on its own.
-    """
-    dimension, tied = points.dimension, float(np.sum((points.weights if step else _places(points)[1]) ** 2))
-    top = _TOP_DEGREE[dimension] if recipe.degree is None else recipe.degree
+    """The search by least squares, and the moments that it took."""
+    dimension, tied = points.dimension, rounding.tied if rounding else float(np.sum(_places(points)[1] ** 2))
+    top = min(_TOP_DEGREE[dimension], recipe.cap or _TOP_DEGREE[dimension]) if recipe.degree is None else recipe.degree
     degree = min(top, _CHEAP_DEGREE[dimension] // 2) if recipe.degree is None else top
     reach = recipe.kernel_on(dimension).reach if recipe.degree is None else 1
     while True:
         check_degree(dimension, degree)
         series = moments_of(points, degree)
-        score = _spectrum_score(recipe, series, dimension, tied, criterion, step)
-        tried = {h: score(h) for h in ladder(reach / max(degree, 1), 2**0.25)}
+        score = _spectrum_score(recipe, series, points, tied, criterion, rounding)
+        narrowest = (0.5 if degree == recipe.cap else reach) / max(degree, 1)
+        tried = {h: score(h) for h in ladder(narrowest, 2**0.25)}
         if degree == top or min(tried, key=tried.__getitem__) > 1.5 * min(tried):
             return polished(criterion, score, tried), series
         degree = min(3 * degree, top)

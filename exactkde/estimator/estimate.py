@@ -15,6 +15,7 @@ from ..core.enclosure import Certified
 from ..core.errors import InputError, warn
 from ..core.plan import FLOAT_DIGITS, Job, plan, tolerance
 from ..core.types import Floats, Integers, Number, Workers
+from ..densities.axial import Axial
 from ..densities.density import Density
 from ..densities.kernel_sum import KernelSum
 from ..densities.series import Series
@@ -42,6 +43,7 @@ class Estimate(Model):
     """A model, its `density` in float64, and the search that chose its bandwidth."""
 
     density: Density
+    harmonics: Harmonics | None  # of mass 1, if it is a series
     selection: BandwidthSelection | None
     advised: bool = False  # whether fitting has already warned against its kernel
 
@@ -52,12 +54,13 @@ class Estimate(Model):
     def prover(self) -> Prover:
         """The certified arithmetic, which loads FLINT."""
         from ..certified.circle import CertifiedCircle
+        from ..certified.prover import AxialProver
         from ..certified.sphere import CertifiedSphere
         from ..certified.sums import CertifiedSum
 
-        if self.smoothing.degree is None:
-            return CertifiedSum(self.data, self.smoothing)
-        return (CertifiedCircle if self.smoothing.dimension == 1 else CertifiedSphere)(self.data, self.smoothing)
+        series = CertifiedCircle if self.smoothing.dimension == 1 else CertifiedSphere
+        prover = (CertifiedSum if self.smoothing.degree is None else series)(self.data, self.smoothing)
+        return prover if self.ends == 1 else AxialProver(prover)
 
     def densities(self, where: Observations, accuracy: Accuracy) -> Any:
         """The density at each point: floats, or a list of `Certified`."""
@@ -139,15 +142,16 @@ def _route(
 
 def estimate_from(model: Model, harmonics: Harmonics | None, selection: BandwidthSelection | None = None) -> Estimate:
     """The estimate whose density is these harmonics, or without them the sum of its kernels."""
-    density = KernelSum(model) if harmonics is None else Series(model, harmonics)
-    return Estimate(model.smoothing, model.count, model.kept, density, selection)
+    density: Density = KernelSum(model) if harmonics is None else Series(model, harmonics)
+    density = density if model.ends == 1 else Axial(density)
+    return Estimate(model.smoothing, model.count, model.kept, model.scale, model.ends, density, harmonics, selection)
 
 
 def harmonics_of(estimate: Estimate) -> Harmonics:
     """A fit's series, for the jobs that are about its coefficients."""
-    if not isinstance(estimate.density, Series):
+    if (series := estimate.harmonics) is None:
         raise InputError("an uncut fit has no last degree, and so no coefficients: fit with degree=N for those up to N")
-    return estimate.density.harmonics
+    return series if estimate.ends == 1 else type(series)(2 * series.coefficients, series.degree)
 
 
 def estimate_of(kde: Fitted) -> Estimate:

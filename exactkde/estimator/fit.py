@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Literal, NamedTuple, TypedDict, Unpack, cast, overload
 
 from ..core import arguments
@@ -17,15 +18,17 @@ from ..geometry.observations import Observations
 from ..geometry.points import CirclePoints, Points, SpherePoints, observations_of
 from ..kernels import AUTO, KERNELS, KernelName
 from ..kernels.bandwidths import given_bandwidth, own_bandwidths
-from ..kernels.kernel import closed_form
+from ..kernels.kernel import ClosedForm, closed_form
 from ..kernels.model import Model, Smoothing
 from ..kernels.recipe import NARROWEST, Recipe
 from ..kernels.symbol import Symbol
-from .advice import reviewed
+from .advice import reviewed, warn_of_ties
 from .auto import by_trials, choose
 from .bandwidth import by_likelihood, by_spectrum, one_place
+from .bursts import with_bursts_tied
 from .estimate import Estimate, estimate_from
-from .selection import BandwidthSelection, rounded
+from .rounding import Rounding, find_rounding
+from .selection import BandwidthSelection, at_least, rounded
 from .spaces import CircleKDE, SphereKDE, kde_of
 from .stream import Chunks, fit_chunks
 
@@ -52,6 +55,7 @@ class Request(NamedTuple):
     bandwidth: Exact | Angles | None
     criterion: str | None
     chooses_kernel: bool = False
+    may_cut: bool = False  # whether the degree was left open
 
 
 def read_options(
@@ -83,7 +87,7 @@ def read_options(
     if isinstance(h := None if named else given_bandwidth(bandwidth, bandwidth_km), Angles):
         closed_form(recipe.kernel, "a bandwidth for each point")
     unsettled = h is None and s is None and neighbors is None
-    return Request(recipe, h, criterion or ("auto" if unsettled else None))
+    return Request(recipe, h, criterion or ("auto" if unsettled else None), may_cut=degree is None)
 
 
 @overload
@@ -151,16 +155,39 @@ def fit(
     return kde_of(_estimate(points, request))
 
 
-def _search(data: Observations, recipe: Recipe, criterion: str) -> tuple[BandwidthSelection, Harmonics | None]:
+def _search(
+    data: Observations, recipe: Recipe, criterion: str, rounding: Rounding | None
+) -> tuple[BandwidthSelection, Harmonics | None]:
     """The search for h, and any moments that it computed for the fit to reuse."""
-    with stage("Choosing the bandwidth"):
-        if (lone := one_place(data, criterion)) is not None:
-            return lone, None
-        if criterion != "lscv" and (recipe.neighbors is not None or not recipe.kernel.is_cut):
-            return by_trials(data, recipe, criterion), None
-        if criterion in ("auto", "lscv"):
-            return by_spectrum(data, recipe, criterion)
-        return by_likelihood(data, recipe, criterion), None
+    if (lone := one_place(data, criterion)) is not None:
+        return lone, None
+    if criterion in ("auto", "lscv") and recipe.neighbors is None and recipe.kernel.is_cut:
+        return by_spectrum(data, recipe, criterion, rounding)
+    distinct = data if rounding is None else rounding.spread
+    if criterion == "lscv":
+        return by_spectrum(distinct, recipe, criterion, None)[0], None
+    if recipe.neighbors is not None or not recipe.kernel.is_cut:
+        return by_trials(distinct, recipe, criterion), None
+    return by_likelihood(distinct, recipe, criterion), None
+
+
+def _chosen(data: Observations, request: Request) -> tuple[Recipe, BandwidthSelection, Harmonics | None]:
+    """What the data choose. On a lattice, a series ends before its spectrum repeats, or the kernel is wide enough."""
+    recipe, rounding, known = request.recipe, find_rounding(data), None
+    if rounding is not None and request.may_cut and not isinstance(recipe.kernel, ClosedForm):
+        recipe = replace(recipe, cap=rounding.last_degree)
+    if request.chooses_kernel:
+        recipe, selection = choose(data, recipe.background, rounding)
+    else:
+        selection, known = _search(data, recipe, str(request.criterion), rounding)
+    if rounding is not None:
+        selection, floor = replace(selection, step=rounding.step), rounding.narrowest(recipe.kernel_on(data.dimension))
+        heavy_tailed = request.may_cut and data.dimension == 1 and not recipe.kernel.is_cut and recipe.neighbors is None
+        if heavy_tailed and selection.bandwidth < floor:  # that wide, its tails would flatten everything
+            recipe = replace(recipe, cap=rounding.last_degree)
+        elif recipe.cap is None and (recipe.degree is None or recipe.degree > rounding.last_degree):
+            selection = at_least(selection, floor)
+    return recipe, rounded(selection) if request.chooses_kernel else selection, known
 
 
 def _smoothing(data: Observations, recipe: Recipe, h: Exact | Angles | None) -> Smoothing:
@@ -175,15 +202,18 @@ def _smoothing(data: Observations, recipe: Recipe, h: Exact | Angles | None) -> 
 
 
 def _estimate(points: Points, request: Request) -> Estimate:
-    data, (recipe, h, criterion, chooses_kernel) = observations_of(points), request
-    selection = known = None
-    if chooses_kernel:
-        recipe, selection = choose(data, recipe.background)
-        selection = rounded(selection)
-    elif criterion is not None:
-        selection, known = _search(data, recipe, criterion)
+    recipe, h, criterion, chooses_kernel, _ = request
+    data, selection, known = observations_of(points).both_ends(), None, None
+    if criterion is not None:
+        with stage("Choosing the bandwidth"):
+            given = observations_of(points)
+            tied = with_bursts_tied(given) if criterion == "auto" else given
+            recipe, selection, known = _chosen(data if tied is given else tied.both_ends(), request)
+            known = known if tied is given else None
+        if chooses_kernel and not selection.step and len(selection.bandwidths) > 1:
+            warn_of_ties(given)
     smoothing = _smoothing(data, recipe, h if selection is None else to_exact(selection.bandwidth))
-    model, degree = Model(smoothing, len(data), points), smoothing.degree
+    model, degree = Model(smoothing, len(points), points, data.scale, data.ends), smoothing.degree
     if degree is None or smoothing.multipliers is None:
         harmonics = None
     elif smoothing.own is not None:

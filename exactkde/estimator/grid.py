@@ -3,27 +3,34 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 import numpy as np
 
 from ..core import arguments
-from ..core.column import shaped
+from ..core.column import Column, shaped
 from ..core.errors import InputError, import_extra, shown
 from ..core.exact import DEGREE, PI, ZERO, Exact, to_exact
 from ..core.limits import MAX_GRID_VALUES, check_limit, check_memory
 from ..core.plan import Job
 from ..core.types import Array, Floats, Number, Objects
 from ..densities.density import SMALLER_GRID
-from ..geometry.angles import Span
+from ..geometry.angles import Angles, Span
+from ..geometry.clock import clock_text
+from ..geometry.points import Points, points_at
+from ..geometry.scales import Scale
 from ..geometry.shapes import Box, Rectangle, rectangle_of
 from .estimate import Accuracy, Estimate
 
 if TYPE_CHECKING:
     from xarray import DataArray
 
-AXIS_UNITS = {"lat": "degrees_north", "lon": "degrees_east", "degrees": "degree"}
+_AXES = {  # as the CF conventions describe them
+    "lat": {"units": "degrees_north", "standard_name": "latitude", "long_name": "latitude", "axis": "Y"},
+    "lon": {"units": "degrees_east", "standard_name": "longitude", "long_name": "longitude", "axis": "X"},
+    "degrees": {"units": "degree", "long_name": "angle"},
+}
 
 
 V_co = TypeVar("V_co", bound=Array, covariant=True)
@@ -42,6 +49,7 @@ class Grid(Generic[V_co]):
     quantity: str
     step: float
     _axes: dict[str, Floats]
+    _scale: Scale = field(default_factory=Scale)
 
     def _axis(self, name: str) -> Floats:
         if name not in self._axes:
@@ -69,6 +77,16 @@ class Grid(Generic[V_co]):
         return np.radians(self.degrees)
 
     @property
+    def points(self) -> Points:
+        """The nodes, or the cells' centres, in the order of ``values.ravel()`` and in the data's own unit."""
+        return points_at(nodes_of(self), self._scale)
+
+    @property
+    def times(self) -> list[str]:
+        """Those as "HH:MM", if the circle is a day."""
+        return [clock_text(12 + angle / 15) for angle in self.degrees.tolist()]
+
+    @property
     def units(self) -> str:
         """The units of `values`, as the CF conventions spell them."""
         return "1" if self.quantity == "probability" else "sr-1" if "lat" in self._axes else "rad-1"
@@ -80,9 +98,9 @@ class Grid(Generic[V_co]):
         >>> ek.fit(ek.datasets.earthquake_week(), s=1).cells(step=10).to_xarray().dims
         ('lat', 'lon')
         """
-        coords = [(name, axis, {"units": AXIS_UNITS[name]}) for name, axis in self._axes.items()]
+        coords = {name: (along, values, notes) for name, (along, values, notes) in coordinates_of(self).items()}
         xarray = import_extra("xarray", "xarray")
-        return xarray.DataArray(self.values, coords=coords, name=self.quantity, attrs={"units": self.units})
+        return xarray.DataArray(self.values, coords, list(self._axes), self.quantity, attributes_of(self))
 
     def __repr__(self) -> str:
         sizes = " x ".join(f"{len(axis)} {name}" for name, axis in self._axes.items())
@@ -92,6 +110,29 @@ class Grid(Generic[V_co]):
 def axes_of(grid: Grid[Array]) -> dict[str, Floats]:
     """A grid's coordinates by name, in the order of its values' axes."""
     return grid._axes  # noqa: SLF001
+
+
+def nodes_of(grid: Grid[Array]) -> Floats:
+    """A row of angles for each value."""
+    *lat, around = axes_of(grid).values()
+    mesh = np.meshgrid(*(90 - each for each in lat), around % 360, indexing="ij")
+    return np.radians(np.stack(mesh, axis=-1).reshape(-1, len(mesh)))
+
+
+def coordinates_of(grid: Grid[Array]) -> dict[str, tuple[str, Floats, dict[str, str]]]:
+    """Each coordinate's axis, values and attributes. On the circle, one in the data's own unit comes last."""
+    coordinates = {name: (name, axis, _AXES[name]) for name, axis in axes_of(grid).items()}
+    scale = grid._scale  # noqa: SLF001
+    if scale.column and "degrees" in coordinates:
+        own = np.round(scale.values(Angles(Column(grid.degrees.copy()), DEGREE)), 12)
+        coordinates[scale.column] = "degrees", own, {"long_name": str(scale)}
+    return coordinates
+
+
+def attributes_of(grid: Grid[Array]) -> dict[str, str]:
+    """What the CF conventions say of the values."""
+    name = "probability of the cell" if grid.quantity == "probability" else "probability density"
+    return {"units": grid.units, "long_name": name}
 
 
 def _count(length: float, step: float, cells: bool) -> int:
@@ -153,12 +194,16 @@ def _proved(
 def make_grid(estimate: Estimate, step: Number, box: Box | None, cells: bool, accuracy: Accuracy) -> Grid[Array]:
     """Nodes or cells round the circle, or over the globe or a box."""
     degrees, sphere = float(arguments.positive(step, "step")), estimate.smoothing.dimension == 2
-    if not isinstance(box := Box(lat=(-90, 90), lon=(-180, 180)) if box is None else box, Box):
+    whole = Box(lat=(-90, 90), lon=(-180, 180))
+    if estimate.ends > 1:  # axes live on the lower hemisphere, or on half a turn
+        whole = Box(lat=(-90, 0), lon=(0, 360 if sphere else 180))
+    if not isinstance(box := whole if box is None else box, Box):
         raise InputError(f"box is {shown(box)}: give a Box")
     (south, north), (west, east) = box.lat, box.lon
     size = ((north - south) / degrees * sphere + 1) * ((east - west) / degrees + 1)
     check_limit("the grid's size", size, MAX_GRID_VALUES, SMALLER_GRID)
     width, columns = math.radians(degrees), _count(east - west, degrees, cells)
+    columns -= not sphere and not cells and west + (columns - 1) * degrees > 180 - 1e-9  # for axes, 180 is 0 again
     theta, axes = np.array([math.pi / 2]), {"degrees": _coordinates(west, degrees, columns, cells)}
     if sphere:
         rows = _count(north - south, degrees, cells)
@@ -167,4 +212,4 @@ def make_grid(estimate: Estimate, step: Number, box: Box | None, cells: bool, ac
     values: Array = _floats(estimate, cells, theta, math.radians(west) + cells * width / 2, width, columns)
     if accuracy.digits is not None:
         values = _proved(estimate, values, step, rectangle_of(box), cells, accuracy)
-    return Grid(values if sphere else values[0], "probability" if cells else "density", degrees, axes)
+    return Grid(values if sphere else values[0], "probability" if cells else "density", degrees, axes, estimate.scale)

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
-from ..core.errors import InputError, shown
+from ..core.exact import PI, TURN
 from ..core.types import Mask
+from ..geometry.angles import Span
 from ..geometry.arc import Arc, arc_of
-from ..geometry.points import Points, observations_of
-from ..geometry.scales import Scale
+from ..geometry.points import Points
+from ..geometry.scales import Scale, Stretch
 from .estimate import Estimate
 
 
@@ -35,9 +36,7 @@ class HighestDensityRegion:
         >>> kde.hdr(0.9).contains(ek.CirclePoints(degrees=[5, 90]))
         array([ True, False])
         """
-        if not isinstance(points, Points) or observations_of(points).dimension != self._estimate.smoothing.dimension:
-            raise InputError(f"{shown(points)} is not on the fit's space: give points like those it was fitted to")
-        return self._estimate.density.at(observations_of(points).locations()) >= self.threshold
+        return self._estimate.density.at(self._estimate.places(points, {})[0].locations()) >= self.threshold
 
 
 def highest_density(estimate: Estimate, level: float) -> HighestDensityRegion:
@@ -45,6 +44,9 @@ def highest_density(estimate: Estimate, level: float) -> HighestDensityRegion:
     survey = estimate.density.survey
     threshold, area = survey.level_set(level)
     runs = survey.runs(threshold).tolist() if estimate.smoothing.dimension == 1 else []
-    scales = [Scale() if end - start == math.tau else estimate.scale for start, end in runs]
-    arcs = tuple(arc_of(scale.rounded_arc(*run), scale) for scale, run in zip(scales, runs, strict=True))
+    scale, whole = estimate.scale, Stretch(Span(-PI, TURN))
+    arcs = tuple(
+        arc_of(whole, Scale()) if end - start == math.tau else arc_of(scale.rounded_arc(start, end), scale)
+        for start, end in runs
+    )
     return HighestDensityRegion(level, threshold, area, arcs, estimate)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Generic, NotRequired, TypedDict, TypeVar, Unpack, cast, overload
@@ -14,17 +14,17 @@ from ..core import arguments
 from ..core.column import shaped
 from ..core.enclosure import Certified
 from ..core.limits import check_memory
-from ..core.types import Complexes, Floats, Number, Numbers, Objects, Seed, Workers
+from ..core.types import Complexes, Floats, Number, Objects, Seed, Workers
 from ..geometry.angles import KILOMETRE
 from ..geometry.observations import TOTAL_AREA
-from ..geometry.places import places
-from ..geometry.points import Points, points_at
-from ..geometry.region import Region, Regions, for_each
+from ..geometry.points import Points, observations_of
+from ..geometry.region import Region, Regions
 from ..kernels.model import Fitted
-from .estimate import Accuracy, Estimate, harmonics_of
+from .estimate import Accuracy, Estimate, estimate_of, harmonics_of
 from .hdr import HighestDensityRegion, highest_density
 from .interval import Interval, confidence_intervals
 from .modes import find_modes
+from .overlap import overlap
 from .selection import BandwidthSelection
 
 P = TypeVar("P", bound=Points)
@@ -85,7 +85,7 @@ class KDE(Fitted, Generic[P]):
         >>> ek.fit(ek.CirclePoints(radians=[0, 1, 1.25]), kernel="powerlaw", neighbors=1, bandwidth=0.5).bandwidths
         array([1. , 0.5, 0.5])
         """
-        return self._model.smoothing.bandwidths(self.n)
+        return self._model.smoothing.bandwidths(self.n * self._model.ends)[:: self._model.ends]
 
     @property
     def neighbors(self) -> int | None:
@@ -167,10 +167,7 @@ class KDE(Fitted, Generic[P]):
         0.188384573202732012632521050431
         """
         accuracy = Accuracy(rtol, digits, executor)
-        return self._for_each(region, lambda regions: self._model.probabilities(regions, accuracy)[0])
-
-    def _for_each(self, regions: Regions[K], compute: Callable[[list[Region]], object]) -> object:
-        return for_each(regions, self._model.smoothing.dimension, compute)
+        return self._model.for_each(region, lambda regions: self._model.probabilities(regions, accuracy)[0])
 
     @overload
     def frequency(self, region: Region) -> float: ...
@@ -185,8 +182,10 @@ class KDE(Fitted, Generic[P]):
         >>> ek.fit(ek.CirclePoints(degrees=[0, 10, 20, 180]), s=1).frequency(ek.Arc(degrees=(350, 10)))
         0.5
         """
-        points, share = self.points, self._model.data.share
-        return self._for_each(region, lambda regions: np.array([share(each.contains(points)) for each in regions]))
+        points, share = self.points, observations_of(self.points).share
+        return self._model.for_each(
+            region, lambda regions: np.array([share(each.contains(points)) for each in regions])
+        )
 
     @overload
     def interval(self, region: Region, level: Number = 0.95) -> Interval: ...
@@ -207,15 +206,17 @@ class KDE(Fitted, Generic[P]):
         [0.323, 0.391]
         """
         share = arguments.share(level, "level")
-        results = self._for_each(region, partial(confidence_intervals, self._model, self._model.density, level=share))
+        results = self._model.for_each(
+            region, partial(confidence_intervals, self._model, self._model.density, level=share)
+        )
         return np.array(results.tolist()).reshape(-1, 2) if isinstance(results, np.ndarray) else results
 
-    def _pdf(self, points: P | None, accuracy: Accuracy, **coordinates: Numbers | None) -> object:
-        where, shape = places(self._model.smoothing.dimension, points, coordinates)
+    def _pdf(self, points: P | None, accuracy: Accuracy, **coordinates: object) -> object:
+        where, shape = self._model.places(points, coordinates)
         return shaped(self._model.densities(where, accuracy), shape)
 
-    def _logpdf(self, points: P | None, **coordinates: Numbers | None) -> object:
-        where, shape = places(self._model.smoothing.dimension, points, coordinates)
+    def _logpdf(self, points: P | None, **coordinates: object) -> object:
+        where, shape = self._model.places(points, coordinates)
         return shaped(self._model.density.log_at(where.locations()), shape)
 
     def gain(self, points: P) -> float:
@@ -228,8 +229,22 @@ class KDE(Fitted, Generic[P]):
         >>> ek.fit(quakes[:1200], kernel="powerlaw", bandwidth_km=10).gain(quakes[1200:]) > 500
         True
         """
-        where, _ = places(self._model.smoothing.dimension, points, {})
-        return math.exp(where.weights @ self._model.density.log_at(where.locations())) * TOTAL_AREA[where.dimension]
+        where, _ = self._model.places(points, {})
+        mean = where.weights @ self._model.density.log_at(where.locations())
+        return math.exp(mean) * TOTAL_AREA[where.dimension] / self._model.ends
+
+    def overlap(self, other: KDE[P]) -> float:
+        """The integral of the smaller of two densities: 1 if they are the same, and 0 if they share nothing.
+
+        Each is taken as its positive part, scaled to mass 1. It is good to about 1e-5 on the circle, and 2e-3 on the
+        sphere.
+
+        >>> import exactkde as ek
+        >>> day, dusk = (ek.fit(ek.CirclePoints.from_times([hour]), kernel="vmf", bandwidth=0.5) for hour in (12, 18))
+        >>> round(day.overlap(dusk), 3)
+        0.151
+        """
+        return overlap(self._model, estimate_of(other))
 
     @property
     def negative_mass(self) -> float:
@@ -264,7 +279,10 @@ class KDE(Fitted, Generic[P]):
         >>> ek.fit(ek.CirclePoints(degrees=[30, 30, 210]), kernel="vmf", bandwidth=0.2).modes().degrees.round(3)
         array([  30., -150.])
         """
-        return cast(P, find_modes(self._model.density, arguments.share(min_height, "min_height")))
+        model = self._model
+        return cast(
+            P, model.points_at(find_modes(model.density, arguments.share(min_height, "min_height"), model.ends > 1))
+        )
 
     def sample(self, n: int, *, rng: Seed = None) -> P:
         """Draw `n` points from the density's positive part, scaled to mass 1.
@@ -273,8 +291,8 @@ class KDE(Fitted, Generic[P]):
 
         >>> import exactkde as ek
         >>> ek.fit(ek.datasets.seattle_rain(), s=2).sample(100, rng=0)
-        CirclePoints(n=100)
+        CirclePoints(n=100, dates)
         """
         count = arguments.integer(n, "n", 1)
         check_memory(f"a sample of {count:,}", 300 * count, "draw it in several calls")
-        return cast(P, points_at(self._model.density.survey.sample(count, np.random.default_rng(rng))))
+        return cast(P, self._model.points_at(self._model.density.survey.sample(count, np.random.default_rng(rng))))

@@ -10,7 +10,6 @@ from ..core.errors import InputError
 from ..core.types import Floats, Mask
 from ..densities.density import Density
 from ..geometry.locations import locations_of, unit_vectors
-from ..geometry.points import Points, points_at
 
 _MAX_STEPS = 60
 
@@ -55,8 +54,8 @@ def _climb(density: Density, vectors: Floats, widths: Floats) -> Mask:
     return ~np.isin(np.arange(len(vectors)), striding)
 
 
-def find_modes(density: Density, min_height: float) -> Points:
-    """The maxima of at least `min_height` times the highest, the highest first."""
+def find_modes(density: Density, min_height: float, axial: bool) -> Floats:
+    """The maxima of at least `min_height` times the highest, the highest first. An axis is given once."""
     from scipy.spatial import KDTree
 
     starts, widths = density.survey.summits(min_height)
@@ -69,5 +68,7 @@ def find_modes(density: Density, min_height: float) -> Points:
     order = np.argsort(-heights, kind="stable")
     order = order[heights[order] >= min_height * heights.max()]
     vectors, widths = vectors[order], widths[order]
-    beside = KDTree(vectors).query_ball_point(vectors, np.minimum(widths / 10, 0.005))
-    return points_at(locations_of(vectors[[min(rows) == row for row, rows in enumerate(beside)]]))
+    ends = np.vstack([vectors, -vectors]) if axial else vectors
+    beside = KDTree(ends).query_ball_point(vectors, np.minimum(widths / 10, 0.005))
+    firsts = [min(other % len(vectors) for other in rows) for rows in beside]
+    return locations_of(vectors[np.array(firsts) == np.arange(len(vectors))])

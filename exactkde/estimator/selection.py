@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,12 +18,14 @@ class BandwidthSelection:
     """A search's `scores` (lower is better) at increasing `bandwidths` in radians. `plot` draws it.
 
     Least-squares scores estimate the integrated squared error less a constant; likelihood scores are
-    the mean negative log-density of the held-out points.
+    the mean negative log-density of the held-out points. If the points were found to be rounded, `step` is to
+    what, in radians.
     """
 
     criterion: str
     bandwidths: Floats
     scores: Floats
+    step: float = 0.0
 
     @property
     def bandwidth(self) -> float:
@@ -44,7 +46,16 @@ def rounded(selection: BandwidthSelection) -> BandwidthSelection:
     h, best = float(f"{selection.bandwidth:.3g}"), selection.scores.argmin()
     kept = (np.abs(selection.bandwidths / h - 1) > 0.006) | (np.arange(len(selection.scores)) == best)
     bandwidths = np.where(selection.bandwidths == selection.bandwidth, h, selection.bandwidths)
-    return BandwidthSelection(selection.criterion, bandwidths[kept], selection.scores[kept])
+    return replace(selection, bandwidths=bandwidths[kept], scores=selection.scores[kept])
+
+
+def at_least(selection: BandwidthSelection, floor: float) -> BandwidthSelection:
+    """Without the bandwidths below `floor`, which takes the place of the best if that is among them."""
+    if selection.bandwidth >= floor:
+        return selection
+    kept = selection.bandwidths > floor
+    scores = np.append(selection.scores.min(), selection.scores[kept])
+    return replace(selection, bandwidths=np.append(floor, selection.bandwidths[kept]), scores=scores)
 
 
 def ladder(narrowest: float, ratio: float) -> list[float]:

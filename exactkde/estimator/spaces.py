@@ -7,11 +7,14 @@ from typing import Unpack, overload
 
 import numpy as np
 
+from ..core import arguments
 from ..core.enclosure import Certified
 from ..core.types import Array, Complexes, Floats, Many, Number, Numbers, Objects, Workers
 from ..fast.indices import degrees_of
+from ..geometry.clock import Time
 from ..geometry.points import CirclePoints, SpherePoints
 from ..geometry.shapes import Box
+from .band import confidence_band
 from .estimate import Accuracy, Estimate, harmonics_of
 from .grid import Grid, make_grid
 from .kde import KDE, InFloats, Proved
@@ -107,6 +110,17 @@ class SphereKDE(KDE[SpherePoints]):
         """
         return make_grid(self._model, step, box, True, Accuracy(None, digits, executor))
 
+    def band(
+        self, step: Number = 1, level: Number = 0.95, *, box: Box | None = None
+    ) -> tuple[Grid[Floats], Grid[Floats]]:
+        """The low and high ends of a pointwise confidence band, at the nodes of `grid`. See `CircleKDE.band`.
+
+        >>> import exactkde as ek
+        >>> ek.fit(ek.datasets.earthquake_week(), s=1).band(step=10)[0]
+        Grid(density, 19 lat x 36 lon, step=10)
+        """
+        return confidence_band(self._model, self.grid(step, box=box), arguments.share(level, "level"))
+
     def to_healpy(self) -> Complexes:
         """A copy of the coefficients, as `healpy.alm2map` takes them.
 
@@ -141,24 +155,33 @@ class CircleKDE(KDE[CirclePoints]):
     @overload
     def pdf(self, points: CirclePoints, **options: Unpack[Proved]) -> Objects: ...
     @overload
-    def pdf(self, *, degrees: Number = ..., radians: Number = ..., **options: Unpack[InFloats]) -> float: ...
+    def pdf(
+        self, *, degrees: Number = ..., radians: Number = ..., values: Time = ..., **options: Unpack[InFloats]
+    ) -> float: ...
     @overload
-    def pdf(self, *, degrees: Number = ..., radians: Number = ..., **options: Unpack[Proved]) -> Certified: ...
+    def pdf(
+        self, *, degrees: Number = ..., radians: Number = ..., values: Time = ..., **options: Unpack[Proved]
+    ) -> Certified: ...
     @overload
-    def pdf(self, *, degrees: Many = ..., radians: Many = ..., **options: Unpack[InFloats]) -> Floats: ...
+    def pdf(
+        self, *, degrees: Many = ..., radians: Many = ..., values: Many = ..., **options: Unpack[InFloats]
+    ) -> Floats: ...
     @overload
-    def pdf(self, *, degrees: Many = ..., radians: Many = ..., **options: Unpack[Proved]) -> Objects: ...
+    def pdf(
+        self, *, degrees: Many = ..., radians: Many = ..., values: Many = ..., **options: Unpack[Proved]
+    ) -> Objects: ...
     def pdf(
         self,
         points: CirclePoints | None = None,
         *,
         degrees: Numbers | None = None,
         radians: Numbers | None = None,
+        values: Time | Many | None = None,
         rtol: Number | None = None,
         digits: int | None = None,
         executor: Workers | None = None,
     ) -> object:
-        """The density per radian at `points`, or at angles in `degrees` or `radians`.
+        """The density per radian at `points`, at angles in `degrees` or `radians`, or at `values` in the data's unit.
 
         Accuracy and options are as for `SphereKDE.pdf`.
 
@@ -167,14 +190,21 @@ class CircleKDE(KDE[CirclePoints]):
         >>> print(kde.pdf(radians="pi/2", digits=10))  # 1 / (2 pi I_0(1))
         0.1257082636
         """
-        return self._pdf(points, Accuracy(rtol, digits, executor), degrees=degrees, radians=radians)
+        return self._pdf(points, Accuracy(rtol, digits, executor), degrees=degrees, radians=radians, values=values)
 
     @overload
-    def logpdf(self, *, degrees: Number = ..., radians: Number = ...) -> float: ...
+    def logpdf(self, *, degrees: Number = ..., radians: Number = ..., values: Time = ...) -> float: ...
     @overload
-    def logpdf(self, points: CirclePoints = ..., *, degrees: Many = ..., radians: Many = ...) -> Floats: ...
     def logpdf(
-        self, points: CirclePoints | None = None, *, degrees: Numbers | None = None, radians: Numbers | None = None
+        self, points: CirclePoints = ..., *, degrees: Many = ..., radians: Many = ..., values: Many = ...
+    ) -> Floats: ...
+    def logpdf(
+        self,
+        points: CirclePoints | None = None,
+        *,
+        degrees: Numbers | None = None,
+        radians: Numbers | None = None,
+        values: Time | Many | None = None,
     ) -> object:
         """The natural logarithm of a never-negative density, to about 1e-6, however far from the data.
 
@@ -182,14 +212,14 @@ class CircleKDE(KDE[CirclePoints]):
         >>> round(ek.fit(ek.CirclePoints(degrees=[0]), kernel="vmf", bandwidth=0.1).logpdf(degrees=180), 3)
         -198.618
         """
-        return self._logpdf(points, degrees=degrees, radians=radians)
+        return self._logpdf(points, degrees=degrees, radians=radians, values=values)
 
     @overload
     def grid(self, step: Number = 1, *, digits: None = None) -> Grid[Floats]: ...
     @overload
     def grid(self, step: Number = 1, **options: Unpack[Proved]) -> Grid[Objects]: ...
     def grid(self, step: Number = 1, *, digits: int | None = None, executor: Workers | None = None) -> Grid[Array]:
-        """Densities at nodes `step` degrees apart from -180, as accurate as `pdf`.
+        """Densities at nodes `step` degrees apart from -180, or for axes from 0 to 180, as accurate as `pdf`.
 
         >>> import exactkde as ek
         >>> ek.fit(ek.datasets.seattle_rain(), s=2).grid(step=1)
@@ -209,6 +239,19 @@ class CircleKDE(KDE[CirclePoints]):
         array([0.34, 0.2 , 0.12, 0.34])
         """
         return make_grid(self._model, step, None, True, Accuracy(None, digits, executor))
+
+    def band(self, step: Number = 1, level: Number = 0.95) -> tuple[Grid[Floats], Grid[Floats]]:
+        """The low and high ends of a pointwise confidence band, at the nodes of `grid`.
+
+        Like `interval`, it is for the smoothed density and assumes independent points. At each node it covers about as
+        often as `level` says, as measured, where ten or more points lie within the kernel's reach.
+
+        >>> import exactkde as ek
+        >>> low, high = ek.fit(ek.datasets.seattle_rain(), s=2).band(step=180)
+        >>> low.values.round(2), high.values.round(2)
+        (array([0.2 , 0.06]), array([0.26, 0.1 ]))
+        """
+        return confidence_band(self._model, self.grid(step), arguments.share(level, "level"))
 
 
 def kde_of(estimate: Estimate) -> SphereKDE | CircleKDE:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Protocol
 
@@ -17,6 +17,7 @@ from ..core.types import Complexes, Rational
 from ..fast.series import HARMONICS, moments_of
 from ..geometry.angles import Angles
 from ..geometry.points import Points, SpherePoints, observations_of
+from ..geometry.scales import Scale, check_scale
 from ..kernels.kernel import LOWER_DEGREE
 from ..kernels.model import Model
 from ..kernels.recipe import Recipe
@@ -33,23 +34,29 @@ class Tally:
     weight: Rational  # rationals, so that extreme weights neither overflow nor vanish
     squares: Rational
     means: Complexes | None  # the moments, if a degree was given
+    scale: Scale
+    axial: bool
 
     @classmethod
     def of(cls, points: Points, degree: int | None = None) -> Tally:
         """The tally of one chunk."""
         data = observations_of(points)
         weight = mpq(len(data)) if data.given_weights is None else mpq(data.largest_weight) / mpq(data.weights.max())
-        means = None if degree is None else moments_of(data, degree).coefficients
-        return cls(data.dimension, len(data), weight, weight**2 / mpq(data.effective_size), means)
+        means = None if degree is None else moments_of(data.both_ends(), degree).coefficients
+        return cls(
+            data.dimension, len(data), weight, weight**2 / mpq(data.effective_size), means, data.scale, data.axial
+        )
 
     def __add__(self, other: Tally) -> Tally:
+        check_scale("a chunk", other.scale, self.scale)
+        if self.axial != other.axial:
+            raise InputError("some chunks are axial and others are not: make them all alike")
         weight, means = self.weight + other.weight, None
         if self.means is not None and other.means is not None:
             means = self.means + float(other.weight / weight) * (other.means - self.means)
         # Rounded to a fixed length, or the denominators would grow with every chunk.
-        return Tally(
-            self.dimension, self.count + other.count, _rounded(weight), _rounded(self.squares + other.squares), means
-        )
+        squares = _rounded(self.squares + other.squares)
+        return replace(self, count=self.count + other.count, weight=_rounded(weight), squares=squares, means=means)
 
 
 def _rounded(value: Rational) -> Rational:
@@ -145,4 +152,4 @@ def fit_chunks(
         raise InputError("with weights, h depends on the effective size and not on n: give a bandwidth")
     assert total.means is not None
     series = HARMONICS[source.dimension](total.means, degree).filtered(smoothing.multipliers)
-    return kde_of(estimate_from(Model(smoothing, total.count, None), series))
+    return kde_of(estimate_from(Model(smoothing, total.count, None, total.scale, 1 + total.axial), series))

@@ -11,9 +11,8 @@ from ..core.limits import check_limit
 from ..core.types import Numbers
 from ..geometry.angles import Span
 from ..geometry.observations import SPACES, Observations
-from ..geometry.places import places
 from ..geometry.points import Points
-from ..geometry.region import K, Region, Regions, Terms, for_each, terms_of
+from ..geometry.region import K, Region, Regions, Terms, terms_of
 from ..geometry.shapes import Disc, Rectangle
 from ..kernels.model import Fitted, Model, model_of
 from . import boundary, circle, sphere, symbol, uncut
@@ -37,7 +36,11 @@ def _series(ctx: Context, model: Model) -> tuple[Observations, list[Real], list[
 
 def _evaluate(model: Model, formula: Callable[[Context], Sum], digits: int, working_digits: WorkingDigits) -> Real:
     return evaluate(
-        formula, model.smoothing.degree or 0, digits, working_digits, space=SPACES[model.smoothing.dimension]
+        lambda ctx: formula(ctx).times(model.ends),
+        model.smoothing.degree or 0,
+        digits,
+        working_digits,
+        space=SPACES[model.smoothing.dimension],
     )
 
 
@@ -64,7 +67,7 @@ def probability(kde: Fitted, region: Regions[K], *, digits: int = 50, working_di
     def one(region: Region) -> Real:
         return _evaluate(model, partial(formula, terms_of(region)), digits, working_digits)
 
-    return for_each(region, model.smoothing.dimension, lambda regions: list(map(one, regions)))
+    return model.for_each(region, lambda regions: list(map(one, regions)))
 
 
 def pdf(
@@ -83,7 +86,7 @@ def pdf(
     '0.06771391314'
     """
     model = _model(kde)
-    where, shape = places(model.smoothing.dimension, points, coordinates)
+    where, shape = model.places(points, coordinates)
     density: Callable[..., Sum] = circle.density if model.smoothing.dimension == 1 else sphere.density
 
     def formula(location: Any, ctx: Context) -> Sum:

@@ -34,10 +34,19 @@ def canonical(locations: Floats) -> Floats:
 
 
 def is_sorted(locations: Floats) -> bool:
-    """Whether some angle only rises or only falls, but for one wrap."""
+    """Whether the order is by position: some angle only rises or only falls, but for one wrap.
+
+    Or the order is by a coordinate of another frame, as a star catalogue's is. Its stretches then move on smoothly.
+    """
     steps = np.diff(locations, axis=0)
     rises, falls = (steps > 0).sum(axis=0), (steps < 0).sum(axis=0)
-    return bool(((np.minimum(rises, falls) <= 1) & (rises + falls > 3)).any())
+    if (monotonic := ((np.minimum(rises, falls) <= 1) & (rises + falls > 3)).any()) or locations.shape[1] == 1:
+        return bool(monotonic)
+    if len(locations) < 480:
+        return False
+    means = np.array([each.mean(axis=0) for each in np.array_split(unit_vectors(locations), 48)])
+    near, far = (np.linalg.norm(means[lag:] - means[:-lag], axis=1) for lag in (1, 12))
+    return bool(np.quantile(near, 0.9) < 0.5 * np.quantile(far, 0.1))
 
 
 def angles_between(vectors: Floats, centre: Floats) -> Floats:

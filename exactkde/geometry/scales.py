@@ -111,6 +111,13 @@ class Scale:
         """A place, for a summary."""
         return f"{round(math.degrees(radians), 1) % 360:.1f} degrees"
 
+    def width_text(self, radians: float) -> str:
+        """A bandwidth or a step, for a caption."""
+        if self.dial.per == "radian":
+            return f"{radians:.3g} rad" if self.unit == "radians" else f"{math.degrees(radians):.3g}°"
+        amount = f"{radians / math.tau * self.period:.3g}"
+        return f"{amount} {self.dial.per}{'s' * (amount != '1')}"
+
     def arc_text(self, stretch: Stretch) -> str:
         """An arc's repr."""
         return "Arc(degrees=({:.12g}, {:.12g}))".format(*stretch.span.degrees)

@@ -77,7 +77,7 @@ def fit_dask(
     """
     if not hasattr(frame, "to_delayed") or not hasattr(frame, "columns"):
         raise InputError(f"a {type(frame).__name__} is not a Dask DataFrame: use fit for points in memory")
-    recipe, h, criterion, _ = read_options(**options)
+    recipe, h, criterion, *_ = read_options(**options)
     table = Table.of_rows(list(map(str, frame.columns)), [], str)
     roles = {"lat": lat, "lon": lon, "degrees": degrees, "radians": radians, "dates": dates}
     found = position_columns(table, {role: key for role, key in roles.items() if key is not None}, None).columns

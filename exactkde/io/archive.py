@@ -12,17 +12,17 @@ import numpy as np
 from ..core import arguments
 from ..core.column import Column
 from ..core.errors import InputError, LimitError, shown
-from ..core.exact import to_exact
+from ..core.exact import PI, TURN, Exact, to_exact
 from ..core.types import Array, File, FilePath
 from ..estimator.estimate import estimate_from, estimate_of
 from ..estimator.kde import KDE
 from ..estimator.selection import BandwidthSelection
 from ..estimator.spaces import CircleKDE, SphereKDE, kde_of
 from ..fast.series import HARMONICS
-from ..geometry.angles import Angles
+from ..geometry.angles import UNITS, Angles
 from ..geometry.observations import Observations
-from ..geometry.points import Points, checked, points_of
-from ..geometry.scales import Scale, Year
+from ..geometry.points import Points, checked, observations_of, points_of
+from ..geometry.scales import SCALES, Period, Scale, Year
 from ..kernels import KERNELS
 from ..kernels.butterworth import Butterworth
 from ..kernels.model import Model, Smoothing
@@ -89,9 +89,10 @@ def save(kde: SphereKDE | CircleKDE, path: FilePath) -> None:
         raise InputError(f"{shown(kde)} is not a fit: call save(kde, path), or use export for a grid")
     estimate, selection = estimate_of(kde), kde.selection
     smoothing = estimate.smoothing
-    columns, members = (None, {}) if estimate.kept is None else _point_members(estimate.data)
-    if smoothing.multipliers is not None:
-        members |= {"multipliers.f8": _raw(smoothing.multipliers), "coefficients.c16": _raw(kde.coefficients)}
+    columns, members = (None, {}) if estimate.kept is None else _point_members(observations_of(estimate.kept))
+    if smoothing.multipliers is not None and estimate.harmonics is not None:
+        series = _raw(estimate.harmonics.coefficients)
+        members |= {"multipliers.f8": _raw(smoothing.multipliers), "coefficients.c16": series}
     header: dict[str, Any] = {
         "format": FORMAT,
         "version": 1,
@@ -110,12 +111,19 @@ def save(kde: SphereKDE | CircleKDE, path: FilePath) -> None:
             "criterion": selection.criterion,
             "bandwidths": selection.bandwidths.tolist(),
             "scores": selection.scores.tolist(),
+            **({"step": selection.step} if selection.step else {}),
         },
     }
     if smoothing.degree is None or smoothing.own is not None or type(smoothing.kernel) not in _FIRST_KERNELS:
         own, more = (None, {}) if smoothing.own is None else _column_members("bandwidths", smoothing.own)
         header |= {"version": 2, "neighbors": smoothing.neighbors, "bandwidths": own}
         members |= more
+    scale, has_days = estimate.scale, "day" in (columns or ())
+    if estimate.ends > 1 or scale.unit != "degrees" or scale != (Year() if has_days else Scale()):
+        period = _text(scale.length) if isinstance(scale, Period) else None
+        header["scale"] = {"kind": scale.name, "unit": scale.unit, "period": period, "axial": estimate.ends > 1}
+        plain = estimate.ends == 1 and scale == Scale()  # version 1 holds all that matters of radians
+        header["version"] = header["version"] if plain else 2
     with atomic(path) as draft, zipfile.ZipFile(draft, "w") as archive:
         for name, data in {_HEADER: json.dumps(header, indent=1).encode(), **members}.items():
             archive.writestr(zipfile.ZipInfo(name), data)  # a fixed date, so equal fits give equal files
@@ -139,13 +147,27 @@ def _angles(archive: zipfile.ZipFile, stem: str, count: int, described: dict[str
     return Angles(_column(archive, stem, count), to_exact(described["unit"]), to_exact(described["offset"]))
 
 
+def _scale(header: dict[str, Any]) -> tuple[Scale, bool]:
+    """The scale, and whether the points are axes. In version 1, the columns show what they can of it."""
+    if described := header.get("scale"):
+        kind = SCALES[arguments.choice(described["kind"], "scale", SCALES)]
+        period = {} if described["period"] is None else {"length": arguments.positive(described["period"], "period")}
+        return kind(arguments.choice(described["unit"], "unit", UNITS), **period), bool(described["axial"])
+    columns = header["points"] or {}
+    if "day" not in columns and to_exact(columns.get("angle", {}).get("offset", 0)) == -PI:
+        step = to_exact(columns["angle"]["unit"])
+        return Period(length=Exact(2 / step.pi) if step.pi else TURN / step.rational), False
+    return Year() if "day" in columns else Scale(), False
+
+
 def _points(archive: zipfile.ZipFile, header: dict[str, Any]) -> Points:
     count, described = header["n"], header["points"]
     angles = {name: _angles(archive, f"points/{name}", count, described[name]) for name in _ANGLES[header["dimension"]]}
     weights = _column(archive, "points/weights", count) if "weights" in described else None
     vectors = tuple(_column(archive, f"points/{axis}", count) for axis in "xyz" if axis in described)
     days = _array(archive, "points/day.i8", count) if "day" in described else None
-    return points_of(checked(angles, weights, vectors=vectors, days=days, scale=Scale() if days is None else Year()))
+    scale, axial = _scale(header)
+    return points_of(checked(angles, weights, vectors=vectors, days=days, scale=scale, axial=axial))
 
 
 def _smoothing(archive: zipfile.ZipFile, header: dict[str, Any]) -> Smoothing:
@@ -157,7 +179,8 @@ def _smoothing(archive: zipfile.ZipFile, header: dict[str, Any]) -> Smoothing:
     if (exact is None and recipe.s is None) or kernel.r != recipe.r:
         raise ValueError("the kernel is not fully described")
     multipliers = None if recipe.degree is None else _array(archive, "multipliers.f8", recipe.degree + 1)
-    own = _angles(archive, "bandwidths", header["n"], header["bandwidths"]) if header.get("bandwidths") else None
+    rows = header["n"] * (1 + _scale(header)[1])
+    own = _angles(archive, "bandwidths", rows, header["bandwidths"]) if header.get("bandwidths") else None
     if own is not None and own.floats().min() <= 0:
         raise ValueError("a bandwidth is not positive")
     neighbors = header.get("neighbors") and arguments.integer(header["neighbors"], "neighbors", 1)
@@ -171,10 +194,15 @@ def _fit(archive: zipfile.ZipFile, header: dict[str, Any]) -> SphereKDE | Circle
         series = HARMONICS[smoothing.dimension](_array(archive, "coefficients.c16", size), degree)
     search = header["selection"]
     selection = search and BandwidthSelection(
-        search["criterion"], *(np.array(search[part], dtype=np.float64) for part in ("bandwidths", "scores"))
+        search["criterion"],
+        np.array(search["bandwidths"], dtype=np.float64),
+        np.array(search["scores"], dtype=np.float64),
+        float(search.get("step", 0)),
     )
     points = None if header["points"] is None else _points(archive, header)
-    return kde_of(estimate_from(Model(smoothing, arguments.integer(header["n"], "n", 1), points), series, selection))
+    scale, axial = _scale(header)
+    model = Model(smoothing, arguments.integer(header["n"], "n", 1), points, scale, 1 + axial)
+    return kde_of(estimate_from(model, series, selection))
 
 
 def load(path: File) -> SphereKDE | CircleKDE:
@@ -203,7 +231,7 @@ def load_from(source: Source) -> SphereKDE | CircleKDE:
                 return _fit(archive, header)
         except LimitError:
             raise
-        except (KeyError, TypeError, ValueError, AttributeError, RuntimeError) as error:
+        except (KeyError, TypeError, ValueError, AttributeError, RuntimeError, ZeroDivisionError) as error:
             raise InputError(f"{source.name} is a damaged fit ({shown(error)}): fit and save it again") from error
     if newer:
         raise InputError(

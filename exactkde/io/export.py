@@ -14,10 +14,18 @@ from ..core.errors import InputError, shown
 from ..core.limits import check_limit
 from ..core.progress import track
 from ..core.types import Array, FilePath, Floats, Number, Numbers, Pair
-from ..estimator.grid import AXIS_UNITS, Grid, axes_of
+from ..estimator.grid import Grid, attributes_of, axes_of, coordinates_of
 from .output import atomic
 
 SUFFIXES = (".nc", ".csv", ".dat")
+_WGS84 = {
+    "grid_mapping_name": "latitude_longitude",
+    "semi_major_axis": np.float64(6378137),
+    "inverse_flattening": np.float64(298.257223563),
+    "geographic_crs_name": "WGS 84",
+    "crs_wkt": 'GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],PRIMEM["Greenwich",0],'
+    'UNIT["degree",0.0174532925199433],AUTHORITY["EPSG","4326"]]',
+}
 _MAGNITUDES = np.round(5.95 + 0.1 * np.arange(31), 2)  # CSEP's global bins
 
 
@@ -41,8 +49,8 @@ def export(
     >>> cells = ek.fit(ek.datasets.seattle_rain(), s=2).cells(step=180)
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     export(cells, pathlib.Path(folder, "halves.csv"))
-    ...     print(pathlib.Path(folder, "halves.csv").read_text()[:29])
-    degrees,probability
+    ...     print(pathlib.Path(folder, "halves.csv").read_text()[:33])
+    degrees,probability,day
     -90.0,0.5
     """
     if not isinstance(grid, Grid):
@@ -65,24 +73,41 @@ def _write_netcdf(grid: Grid[Array], path: Path) -> None:
     check_limit("the grid's size for NetCDF", grid.values.size, 2**28 - 1, "use a larger step, or a box")
     with netcdf_file(path, "w", version=2) as file:
         file.Conventions, file.source = "CF-1.8", "exactkde"
-        for name, axis in axes_of(grid).items():
+        axes, coordinates, notes = axes_of(grid), coordinates_of(grid), attributes_of(grid)
+        variables: dict[str, Any] = {
+            name: ((along,), values, dict(own)) for name, (along, values, own) in coordinates.items()
+        }
+        for name, axis in axes.items():
             file.createDimension(name, len(axis))
-        variables = [(name, (name,), axis, AXIS_UNITS[name]) for name, axis in axes_of(grid).items()]
-        for name, dimensions, values, units in [
-            *variables,
-            (grid.quantity, tuple(axes_of(grid)), grid.values, grid.units),
-        ]:
+        if grid.quantity == "probability":
+            file.createDimension("bounds", 2)
+            notes["cell_methods"] = " ".join(f"{name}:" for name in axes) + " sum"
+            for name, axis in axes.items():
+                variables[name][2]["bounds"] = f"{name}_bounds"
+                edges = np.round(axis[:, None] + [-grid.step / 2, grid.step / 2], 12)
+                variables[f"{name}_bounds"] = (name, "bounds"), edges, {}
+        if "lat" in axes:
+            variables["crs"], notes["grid_mapping"] = ((), np.zeros(()), _WGS84), "crs"
+        if spare := [name for name in variables if name not in axes]:
+            file.coordinates = " ".join(spare)  # so that xarray finds one array of data
+        for name, (dimensions, values, own) in (variables | {grid.quantity: (tuple(axes), grid.values, notes)}).items():
             variable = file.createVariable(name, "d", dimensions)
-            variable[:], variable.units = values, units
+            variable.data[...] = values
+            for key, note in own.items():
+                setattr(variable, key, note)
 
 
 def _write_csv(grid: Grid[Array], path: Path) -> None:
     *outer, inner = (axis.tolist() for axis in axes_of(grid).values())
+    own = {name: values.tolist() for name, (_, values, _) in coordinates_of(grid).items() if name not in axes_of(grid)}
+    endings = ["".join(f",{column[i]}" for column in own.values()) + "\n" for i in range(len(inner))]
     with path.open("w", newline="") as file:
-        file.write(",".join([*axes_of(grid), grid.quantity]) + "\n")
+        file.write(",".join([*axes_of(grid), grid.quantity, *own]) + "\n")
         for place, row in zip(itertools.product(*outer), track(np.atleast_2d(grid.values), "Writing"), strict=True):
             start = "".join(f"{coordinate}," for coordinate in place)
-            file.writelines(f"{start}{x},{value}\n" for x, value in zip(inner, row.tolist(), strict=True))
+            file.writelines(
+                f"{start}{x},{value}{end}" for x, value, end in zip(inner, row.tolist(), endings, strict=True)
+            )
 
 
 def _magnitude_rates(rate: Number | None, b_value: Number | None, magnitudes: Numbers | None) -> tuple[Floats, Floats]:

@@ -155,6 +155,7 @@ def _is_units(cells: list[str], block: Block) -> bool:
     numbers = [cell for cell in cells if cell != "1" and _STARTS_LIKE_A_NUMBER.match(cell) and is_value(cell)]
     stated = any(stated_unit(f"({cell})") and not is_value(cell) for cell in below)
     wordy = any(cell.lower() not in MISSING for cell in below) and not any(map(is_value, below))
+    wordy &= not any(map(_STARTS_LIKE_A_NUMBER.match, below))
     has_geometry = any("(" in cell[1:] for cell in below)
     return not numbers and not has_geometry and (stated or (wordy and len(cells) > 1 and not known_names(cells)))
 

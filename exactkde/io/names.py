@@ -8,7 +8,8 @@ from functools import lru_cache
 
 _ROLES = {
     "lat": "lat latd latitude latitudes lats glat evla latitud latitudine breite breitengrad enlem",
-    "lon": "lon lond long longd lng longitude longitudes lons glon evlo longitud longitudine lange langengrad laenge boylam",
+    "lon": "lon lond long longd lng longitude longitudes lons glon evlo longitud longitudine "
+    "lange langengrad laenge boylam",
     "angle": "angle angles direction directions dir bearing bearings azimuth heading orientation theta "
     "winddirection winddir wdir deg degree degrees rad radian radians",
     "date": "date dates datetime timestamp time day datum fecha",

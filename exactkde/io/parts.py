@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from decimal import Decimal
 from typing import NamedTuple
 
 from ..core.errors import AmbiguousError, shown, warn
@@ -64,15 +65,17 @@ def _side(table: Table, first: int, last: int, axis: str) -> tuple[int | None, b
 
 def _fraction(table: Table, after: int, axis: str, spelling: str) -> int | None:
     """The minutes or seconds that go with a column of whole numbers: the next column, or one named for the axis."""
-    if not (whole := table.seen(after)) or not all(re.fullmatch(r"[^.,]*[0-9]([.,]0*)?\D*", each) for each in whole):
+    if not (whole := list(map(cells.tidy, table.seen(after)))) or not all(
+        re.fullmatch(r"[^.,]*[0-9]([.,]0*)?\D*", each) for each in whole
+    ):
         return None
     following = after + 1 + _looks_like_sides(table, after + 1, axis)
     for index, name in sorted(enumerate(table.names), key=lambda column: column[0] != following):
         tail = re.sub(r"[ _.0-9()\[\]]", "", name.lower())
         is_named = names.mentions(name, axis) and re.search(rf"(?:{spelling})$", tail)
         is_next = index == following and (not tail or tail.startswith("unnamed") or re.fullmatch(spelling, tail))
-        values = table.seen(index)
-        fits = values and all(cells.is_number(each) and abs(float(each.replace(",", "."))) <= 60 for each in values)
+        numbers = [each for each in map(cells.tidy, table.seen(index)) if cells.is_number(each)]
+        fits = 2 * sum(abs(float(each.replace(",", "."))) <= 60 for each in numbers) > len(table.seen(index))
         if index != after and (is_named or is_next) and fits:
             return index
     return None
@@ -96,7 +99,19 @@ def paired_parts(table: Table, lat: int, lon: int) -> dict[str, Parts]:
     for axis, each in parts.items():
         if each.fractions and not names.mentions(table.names[each.fractions[0]], axis):
             parts[axis] = each._replace(fractions=())
+    spare = [name for name in table.names if re.fullmatch(r"min(ute)?s?", name.strip().lower())]
+    are_whole = not any(re.search("[.,]", text) for text in table.seen(lat))
+    if len(spare) > 1 and are_whole and not any(each.fractions for each in parts.values()):
+        warn(f"the degrees are whole, and the minutes in {shown(spare[0])} are not used: put each after its degrees")
     return parts
+
+
+def _without_exponent(text: str) -> str:
+    return (
+        f"{Decimal(text.replace(',', '.')):f}"
+        if re.fullmatch(r"[-+]?[0-9]+[.,]?[0-9]*[eE][-+]?[0-9]{1,2}", text)
+        else text
+    )
 
 
 def joined(degrees: Cells, fractions: list[Cells], sides: Cells | None, axis: str, unsure: bool) -> Cells:
@@ -120,7 +135,7 @@ def joined(degrees: Cells, fractions: list[Cells], sides: Cells | None, axis: st
         if whole.lower() in cells.MISSING or any(part.lower() in cells.MISSING for part in rest[:1]):
             texts.append("")
             continue
-        fields = [cells.tidy(part) for part in (whole, *rest) if part.lower() not in cells.MISSING]
+        fields = [_without_exponent(cells.tidy(part)) for part in (whole, *rest) if part.lower() not in cells.MISSING]
         side, negative = _SIDES[axis].get(letter), any(field.startswith("-") for field in fields)
         if sides is not None and ((side == 1 and negative) or (side is None and letter not in cells.MISSING)):
             raise sides.refusal(row, f"not the hemisphere of {shown(whole)}: correct one of them", AmbiguousError)

@@ -33,6 +33,7 @@ _MARKS = {  # UTF-32's start with UTF-16's, so they come first
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_COLOUR_CODES = re.compile(r"\x1b\[[0-9;]{0,20}m")
 _BYTES_PER_BYTE = 25  # of Python objects, for a file that is parsed whole
 _READ_ERRORS = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 _ZIP_ERRORS = (NotImplementedError, RuntimeError, UnicodeError, OverflowError, ValueError)  # encrypted, or garbled
@@ -103,7 +104,9 @@ class Source:
         except (InputError, MissingExtraError):
             raise
         except Exception as error:
-            raise InputError(f"{self.name} is damaged {form} ({shown(error, 150)}): fetch or save it again") from error
+            raise InputError(
+                f"{self.name} cannot be read as {form} ({shown(error, 150) or 'it is damaged'}): fetch or save it again"
+            ) from error
 
     def members(self) -> list[str]:
         """The files in a zip archive, or none if it is not one."""
@@ -170,6 +173,7 @@ class Source:
             signs = {"mac-roman": rb"[0-9(]\xa1", "cp850": rb"[0-9(]\xf8"}
             guess = next((name for name, sign in signs.items() if re.search(sign, data)), "cp1252")
             self.guessed_encoding, text = guess, data.decode(guess, "replace")
+        text = _COLOUR_CODES.sub("", text) if "\x1b" in text else text  # from a terminal's log
         return text.lstrip("\ufeff").rstrip("\x1a\x00")
 
     def json(self) -> Any:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from ..core.exact import DEGREE, ONE, TURN
+from ..geometry.sexagesimal import plainly
 from . import names
 
 ANGLE_UNITS = {
@@ -53,7 +54,9 @@ _REMARK = (
 
 
 def _brackets(name: str) -> list[str]:
-    found = re.findall(r"\(([^()]*)\)|\[([^\[\]]*)\]", name[:200].lower().replace("°", " deg ").replace("_", " "))
+    found = re.findall(
+        r"\(([^()]*)\)|\[([^\[\]]*)\]", plainly(name[:200]).lower().replace("°", " deg ").replace("_", " ")
+    )
     return [" ".join("".join(each).split()).strip('"') or "".join(each) for each in found]
 
 

@@ -44,11 +44,14 @@ def given_bandwidth(bandwidth: Numbers | None, bandwidth_km: Numbers | None) -> 
 
 
 def own_bandwidths(data: Observations, floor: Angles | float, neighbors: int | None) -> Angles:
-    """Each point's h: `floor`, or if it is larger the angle to its neighbour of this rank, as a float."""
-    if isinstance(floor, Angles) and len(floor) != len(data):
+    """Each row's h: `floor`, or if it is larger the angle to its neighbour of this rank, as a float."""
+    count = len(data) // data.ends
+    if isinstance(floor, Angles) and len(floor) != count:
         raise InputError(
-            f"there are {len(floor):,} bandwidths for {len(data):,} points: give one number, or one for each point"
+            f"there are {len(floor):,} bandwidths for {count:,} points: give one number, or one for each point"
         )
+    if isinstance(floor, Angles) and data.ends > 1:
+        floor = floor[np.arange(len(data)) // data.ends]
     if neighbors is None:
         return cast(Angles, floor)
     ranks = [min(neighbors, len(data))]
@@ -57,4 +60,5 @@ def own_bandwidths(data: Observations, floor: Angles | float, neighbors: int | N
             f"neighbors is {neighbors:,}, but the points are at fewer than {neighbors + 1:,} distinct places: use "
             "fewer neighbors if you can, or give only a bandwidth"
         )
+    distances = np.repeat(distances[:: data.ends], data.ends)  # the same for both ends of an axis, to the last bit
     return Angles(Column(np.maximum(distances, floor.floats() if isinstance(floor, Angles) else floor)), ONE)

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -10,8 +13,11 @@ from ..core.errors import InputError, shown
 from ..core.exact import Exact
 from ..core.types import Floats, Rational
 from ..geometry.angles import Angles
+from ..geometry.halves import check_one_sided
 from ..geometry.observations import Observations
-from ..geometry.points import Points, observations_of
+from ..geometry.places import places
+from ..geometry.points import Points, observations_of, points_at
+from ..geometry.region import Region, check_region, for_each
 from ..geometry.scales import Scale
 from .kernel import Kernel
 
@@ -44,7 +50,7 @@ class Smoothing:
         return None if self.multipliers is None else len(self.multipliers) - 1
 
     def bandwidths(self, count: int) -> Floats:
-        """h for each of `count` points."""
+        """h for each of `count` rows of the data."""
         return np.full(count, self.bandwidth) if self.own is None else self.own.floats()
 
     def common_degree(self, job: str) -> int:
@@ -62,11 +68,16 @@ class Smoothing:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A smoothing of `count` points, which a fit from chunks has not `kept`."""
+    """A smoothing of `count` points, which a fit from chunks has not `kept`.
+
+    Axes have two `ends`. Their density is that of all the ends, doubled so that half the space holds 1.
+    """
 
     smoothing: Smoothing
     count: int
     kept: Points | None
+    scale: Scale
+    ends: int
 
     @property
     def points(self) -> Points:
@@ -78,15 +89,29 @@ class Model:
             )
         return self.kept
 
-    @property
+    @cached_property
     def data(self) -> Observations:
-        """Their record."""
-        return observations_of(self.points)
+        """Their record, with a row for each end."""
+        return observations_of(self.points).both_ends()
 
-    @property
-    def scale(self) -> Scale:
-        """What a place on the circle means."""
-        return Scale() if self.kept is None else self.data.scale
+    def checked(self, region: object) -> Region:
+        """`region`, if it can be put to this fit."""
+        checked = check_region(region, self.smoothing.dimension, self.scale)
+        if self.ends > 1:
+            check_one_sided(checked)
+        return checked
+
+    def for_each(self, regions: object, compute: Callable[[list[Region]], object]) -> Any:
+        """Apply a function of a list of `checked` regions to one region, a list or a dict, and answer in kind."""
+        return for_each(regions, self.smoothing.dimension, lambda listed: compute(list(map(self.checked, listed))))
+
+    def places(self, points: Points | None, coordinates: dict[str, Any]) -> tuple[Observations, tuple[int, ...]]:
+        """Where a density is asked for, and the shape that the answer should have."""
+        return places(self.smoothing.dimension, points, coordinates, self.scale)
+
+    def points_at(self, locations: Floats) -> Points:
+        """Computed places, as points of the data's kind."""
+        return points_at(locations, self.scale, self.ends > 1)
 
 
 class Fitted:

@@ -63,6 +63,7 @@ class Recipe:
     background: Rational
     uncut: bool = False
     neighbors: int | None = None
+    cap: int | None = None  # a last degree that the data set, by their rounding
 
     @classmethod
     def checked(
@@ -122,6 +123,8 @@ class Recipe:
             degree = paper_degree(size, exact_size, self.s, kernel.order, dimension)
         else:
             degree = None if self.uncut or own is not None else _affordable_degree(kernel, h)
+        if self.cap is not None:
+            degree = min(self.cap, self.cap if degree is None else degree)
         if degree is None:
             if h < NARROWEST:
                 raise LimitError(

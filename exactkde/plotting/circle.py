@@ -1,20 +1,109 @@
-"""A density on the circle, polar or unrolled."""
+"""A density on the circle, polar or unrolled. Several can share axes."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
+from ..core.types import Floats
+from ..estimator.band import band_at
 from ..estimator.estimate import estimate_of
 from ..estimator.spaces import CircleKDE
 from ..geometry.points import points_at
 from ..geometry.region import Region
 from ..geometry.scales import Dial
 from . import style
+
+_CURVE, _FRAME = "density", "frame"  # ids of artists that a later fit on the same axes must find
+
+
+class Heights(NamedTuple):
+    """The ends of the density axis."""
+
+    floor: float
+    top: float
+    log: bool
+
+    def below_top(self, share: float) -> float:
+        """The height that lies this share of the axis below its top."""
+        return self.top * (self.floor / self.top) ** share if self.log else self.top - share * (self.top - self.floor)
+
+
+def _draw_data(ax: Any, kde: CircleKDE, dial: Dial, heights: Heights, look: style.Look) -> None:
+    """A tick for each point, or a histogram where ties would hide their number. For axes it is a rose."""
+    data = estimate_of(kde).data
+    angles, step = (data.locations()[:, 0] - dial.start) % math.tau, kde.selection.step if kde.selection else 0.0
+    if data.ends == 1 and step < 0.03 and (len(data) < 500 or look.is_shared):
+        ticks = angles[:: kde.n // style.MOST_POINTS + 1] + dial.start
+        low, high = (heights.below_top(0.035), heights.top) if ax.name == "polar" else (0, 0.03)
+        place = {} if ax.name == "polar" else {"transform": ax.get_xaxis_transform()}
+        ax.vlines(
+            ticks,
+            low,
+            high,
+            color=look.color or style.INK,
+            lw=0.5,
+            alpha=min(max(250 / len(ticks), 0.05), 0.8),
+            rasterized=True,
+            **place,
+        )
+        ax.plot(
+            [], [], "|", color=style.INK, label=None if look.is_shared else "data"
+        )  # the ticks are too faint for it
+        return
+    count = {"hour": 24, "day": 73}.get(dial.per, 36)
+    count = round(math.tau / step) if step > math.tau / count * 0.4 else count
+    width = math.tau / count
+    first = angles[0] % width - width / 2 if step >= 0.03 else -1e-9  # rounded values lie in the middles of the bars
+    masses = np.bincount(((angles - first) // width).astype(int) % count, data.weights, count)
+    centres = dial.start + first + width * (np.arange(count + (ax.name != "polar")) + 0.5)
+    bars = np.resize(masses, len(centres)) * data.ends * count / dial.turn
+    fill = {"color": look.color, "alpha": 0.15} if look.color else {"color": "#d5d9de", "edgecolor": "white"}
+    ax.bar(centres, bars, width, lw=0.4, zorder=1.5, label=None if look.is_shared else "data", **fill)
+
+
+def _draw_regions(ax: Any, regions: list[tuple[str, Region]], angles: Floats, heights: Heights, kde: CircleKDE) -> None:
+    places = points_at(angles[:, None], estimate_of(kde).scale, estimate_of(kde).ends > 1)
+    for name, region in regions:
+        covered = region.contains(places)
+        ax.plot(
+            angles, np.where(covered, heights.below_top(0.06), np.nan), color=style.REGION, lw=3, solid_capstyle="butt"
+        )
+        if name and covered.any():
+            rolled = np.roll(covered, -covered.argmin())  # an arc may wrap
+            inside = np.roll(angles, -covered.argmin())[rolled]
+            place = inside[len(inside) // (2 * estimate_of(kde).ends)], heights.below_top(0.14)
+            ax.text(*place, name, ha="center", va="center", zorder=6, **style.REGION_NAME)
+
+
+def _draw_dial(ax: Any, dial: Dial, heights: Heights, emptiest: float, is_rose: bool) -> None:
+    start, (floor, top, log) = dial.start, heights
+    for old in [artist for artist in ax.collections if artist.get_gid() == _FRAME]:
+        old.remove()
+    labels = dial.labels | ({math.pi: "24:00"} if ax.name != "polar" and dial.per == "hour" else {})
+    ax.set_xticks(list(labels), list(labels.values()))
+    ax.tick_params(axis="x", length=0, pad=8 if ax.name == "polar" else 4)
+    ax.grid(False, axis="x")
+    ax.grid(True, axis="y", color=style.FAINT, lw=0.3)
+    ax.set(yscale="log" if log else "linear", xlim=(start, start + math.tau))
+    ax.vlines(dial.lines, floor, top, color=style.FAINT, lw=0.3, zorder=1, gid=_FRAME)
+    if not log:
+        ax.set_yticks([tick for tick in MaxNLocator(4).tick_values(0, top) if 0 <= tick <= top / 1.05])
+    ax.set_ylim(floor, top)
+    if ax.name != "polar":
+        ax.set(xlabel=dial.title, ylabel=f"density per {dial.per}")
+        ax.spines[["top", "right"]].set_visible(False)
+        return
+    if not log:
+        ax.set_rorigin(floor if is_rose else floor - 0.3 * (top - floor))
+    if dial.clockwise:
+        ax.set(theta_direction=-1, theta_offset=math.pi / 2 + start)
+    ax.set_rlabel_position(math.degrees(emptiest))
+    ax.tick_params(axis="y", labelsize=8, labelcolor="#555b62")
 
 
 def draw_circle(
@@ -26,79 +115,39 @@ def draw_circle(
     levels: Sequence[float],
     points: bool,
     log: bool,
+    band: float | None,
+    look: style.Look,
 ) -> None:
     """Draw on polar or plain axes."""
-    start, polar, estimate = dial.start, ax.name == "polar", estimate_of(kde)
-    angles = np.linspace(start, start + math.tau, min(max(1440, round(8 / estimate.density.finest)), 20_000) + 1)
-    values = estimate.density.at(angles[:, None])
-    peak = values.max()
-    floor = max(values.min(), peak / 1e4) / 2 if log else min(values.min(), 0)
-    base, top = (floor, 1.5 * peak) if log else (0.0, 1.1 * peak)
-    ax.plot(angles, np.maximum(values, floor), color=style.ACCENT, lw=1.6, zorder=4, label="density")
+    estimate, color, per_unit = estimate_of(kde), look.color or style.ACCENT, math.tau / dial.turn
+    count = min(max(1440, round(8 / estimate.density.finest)), 20_000)
+    angles = np.linspace(dial.start, dial.start + math.tau, count + 1)
+    radians = estimate.density.at(angles[:, None])
+    values = radians * per_unit
+    ends = np.array(band_at(estimate, angles[:, None], radians, band) if band else (radians, radians)) * per_unit
+    floor = max(values.min(), values.max() / 1e4) / 2 if log else min(values.min(), 0)
+    heights = Heights(floor, (1.5 if log else 1.1) * ends.max(), log)
+    if any(line.get_gid() == _CURVE for line in ax.lines):
+        heights = Heights(min(floor, ax.get_ylim()[0]), max(heights.top, ax.get_ylim()[1]), log)
+    label = look.label if look.label is not None else f"density per {dial.per}" if ax.name == "polar" else "density"
+    ax.plot(angles, np.maximum(values, floor), color=color, lw=1.6, zorder=4, label=label, gid=_CURVE)
+    if band:
+        name = None if look.is_shared else f"{100 * band:g}% pointwise band"
+        ax.fill_between(angles, *np.maximum(ends, floor), color=color, alpha=0.22, lw=0, zorder=3, label=name)
     for level in levels:
-        dense = values >= kde.hdr(level).threshold
-        share = 0.4 if level == min(levels) else 0.18
+        shade = {"color": color, "alpha": 0.4 if level == min(levels) else 0.18, "lw": 0, "zorder": 2}
+        dense, name = radians >= kde.hdr(level).threshold, f"densest {100 * level:g}% of the mass"
         ax.fill_between(
-            angles,
-            base,
-            values,
-            where=dense,
-            color=style.ACCENT,
-            alpha=share,
-            lw=0,
-            label=f"densest {100 * level:g}% of the mass",
+            angles, floor if log else 0, values, where=dense, label=None if look.is_shared else name, **shade
         )
-    if (negative := values < -style.rounding_level(values)).any():
-        strip = 1.5 * floor if log else floor + 0.06 * (top - floor)  # low, so that it does not look like a peak
+    if (negative := values < -style.rounding_level(values)).any() and not look.is_shared:
+        strip = heights.below_top(0.94)  # low, so that it does not look like a peak
         ax.fill_between(angles, floor, strip, where=negative, color=style.NEGATIVE, lw=0, label="negative density")
     if points:
-        data = (estimate.data.locations()[:: kde.n // style.MOST_POINTS + 1, 0] - start) % math.tau + start
-        low = top / 1.2 if log else top - 0.035 * (top - floor)
-        ax.vlines(data, low, top, color=style.INK, lw=0.5, alpha=min(max(250 / len(data), 0.05), 0.8), rasterized=True)
-        ax.plot([], [], "|", color=style.INK, label="data")  # the ticks themselves are too faint for a legend
-    for name, region in regions:
-        covered = region.contains(points_at(angles[:, None]))
-        ax.plot(
-            angles,
-            np.where(covered, top / 1.35 if log else top - 0.06 * (top - floor), np.nan),
-            color=style.REGION,
-            lw=3,
-            solid_capstyle="butt",
-        )
-        if name and covered.any():
-            inside = np.roll(angles, -covered.argmin())[np.roll(covered, -covered.argmin())]  # an arc may wrap
-            place = inside[len(inside) // 2], top / 1.8 if log else top - 0.14 * (top - floor)
-            ax.text(
-                *place,
-                name,
-                color=style.REGION,
-                fontsize=8,
-                ha="center",
-                va="center",
-                bbox=style.LABEL_BACK,
-                zorder=6,
-                parse_math=False,
-                usetex=False,
-            )
-    ax.set_xticks(list(dial.labels), list(dial.labels.values()))
-    ax.tick_params(axis="x", length=0, pad=8 if polar else 4)
-    ax.grid(False, axis="x")
-    ax.grid(True, axis="y", color=style.FAINT, lw=0.3)
-    ax.set(yscale="log" if log else "linear", xlim=(start, start + math.tau), ylim=(floor, top))
-    ax.vlines(dial.lines, floor, top, color=style.FAINT, lw=0.3, zorder=1)
-    if not log:
-        ax.set_yticks([tick for tick in MaxNLocator(4).tick_values(0, peak) if 0 <= tick <= peak])
-    if polar:
-        if not log:
-            ax.set_rorigin(floor - 0.3 * (top - floor))
-        if dial.clockwise:
-            ax.set(theta_direction=-1, theta_offset=math.pi / 2 + start)
-        ax.set_rlabel_position(math.degrees(angles[values.argmin()]))
-        ax.tick_params(axis="y", labelsize=8, labelcolor="#555b62")
-    else:
-        ax.set_ylabel("density per radian")
-        ax.spines[["top", "right"]].set_visible(False)
-    legend = ax.legend(
-        loc="upper center", bbox_to_anchor=(0.5, -0.07), ncols=2 if polar else 5, frameon=False, fontsize=8
-    )
-    legend.get_texts()[0].set_text("density per radian" if polar else "density")
+        _draw_data(ax, kde, dial, heights, look)
+        tallest = max((bar.get_height() for bar in ax.patches), default=0)
+        heights = heights._replace(top=float(np.clip(1.03 * tallest, heights.top, 1.4 * heights.top)))
+    _draw_regions(ax, regions, angles, heights, kde)
+    _draw_dial(ax, dial, heights, angles[values.argmin()], estimate.ends > 1)
+    below = -0.07 if ax.name == "polar" or not dial.title else -0.15
+    style.add_legend(ax, [], below, 2 if ax.name == "polar" else 4 if look.is_shared else 5)

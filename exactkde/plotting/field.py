@@ -14,10 +14,11 @@ from matplotlib.patches import Patch, Polygon
 from ..core.types import Floats
 from ..densities.density import Density
 from . import style
-from .projections import Projection
+from .projections import Net, Projection
 
 _PIXELS = 1500
 _LOG_RANGE, _WIDEST_LOG_RANGE = 2000, 1e5
+_DASHES = ("solid", "dashed", "dotted")
 _WARM = ["#fffefa", "#fff3c4", "#fed976", "#fd9a44", "#ef4e2e"]
 # Under points and contours it is never dark, so that they show. A sharp map has neither, and needs the longer range.
 _LIGHT = LinearSegmentedColormap.from_list("density", _WARM)
@@ -55,16 +56,42 @@ def _log_scale(values: Floats) -> tuple[float, float]:
     ]
 
 
-def draw_field(
-    ax: Any, density: Density, projection: Projection, frame: Floats, log: bool | None, thresholds: dict[float, float]
-) -> list[Any]:
-    """Returns the legend's entries. `thresholds` are the densities to outline, by the share of the mass above each."""
+def _raster(density: Density, projection: Projection, frame: Floats) -> tuple[Floats, Floats, Floats]:
+    """The pixels' x and y, and the density in each."""
     (left, bottom), (right, top) = frame.min(axis=0), frame.max(axis=0)
     pixel = max(right - left, top - bottom) / _PIXELS
     x, y = np.arange(left, right + pixel, pixel), np.arange(bottom, top + pixel, pixel)
     locations = projection.inverse(np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2))
     values = _cell_means(density, locations, pixel) if density.finest < 10 * pixel else density.at(locations)
-    values = values.reshape(len(y), len(x))
+    return x, y, values.reshape(len(y), len(x))
+
+
+def _rim(ax: Any, frame: Floats) -> Any:
+    return ax.add_patch(Polygon(frame, fill=False, edgecolor=style.INK, linewidth=0.7, zorder=7, clip_on=False))
+
+
+def draw_contours(
+    ax: Any, density: Density, projection: Projection, frame: Floats, thresholds: dict[float, float], color: Any
+) -> list[Any]:
+    """`draw_field` for a fit that shares its axes: only its contours, in its own colour."""
+    (x, y, values), rim, entries = _raster(density, projection, frame), _rim(ax, frame), []
+    for (level, threshold), dash in zip(sorted(thresholds.items()), itertools.cycle(_DASHES)):
+        if values.min() < threshold < values.max():
+            ax.contour(
+                x, y, values, [threshold], colors=[color], linewidths=1.1, linestyles=dash, zorder=4
+            ).set_clip_path(rim)
+        entries.append(
+            Line2D([], [], color=style.FAINT, lw=0.9, ls=dash, label=f"densest {100 * level:g}% of the mass")
+        )
+    return entries
+
+
+def draw_field(
+    ax: Any, density: Density, projection: Projection, frame: Floats, log: bool | None, thresholds: dict[float, float]
+) -> list[Any]:
+    """Returns the legend's entries. `thresholds` are the densities to outline, by the share of the mass above each."""
+    x, y, values = _raster(density, projection, frame)
+    pixel = x[1] - x[0]
     peak, negative = max(values.max(), 1e-300), values < -style.rounding_level(values)
     if log is None:
         log = peak > 15 * np.abs(values).mean()
@@ -72,7 +99,7 @@ def draw_field(
     where = {"extent": (x[0] - pixel / 2, x[-1] + pixel / 2, y[0] - pixel / 2, y[-1] + pixel / 2), "origin": "lower"}
     colours, lowest = _FULL if is_sharp(density, frame) else _LIGHT, norm.vmin or 0
     artists = [ax.imshow(np.maximum(values, lowest), cmap=colours, norm=norm, **where)]
-    bar = ax.inset_axes([1.03, 0.12, 0.018 * (y.size / x.size + 0.5), 0.76])
+    bar = ax.inset_axes([1.08 if isinstance(projection, Net) else 1.03, 0.12, 0.018 * (y.size / x.size + 0.5), 0.76])
     extend = "min" if log and values.min() < lowest else "neither"
     ax.figure.colorbar(artists[0], cax=bar, label="density per steradian", extend=extend)
     entries: list[Any] = []
@@ -80,13 +107,13 @@ def draw_field(
         blue = ListedColormap([style.NEGATIVE])
         artists.append(ax.imshow(np.ma.masked_array(values, ~negative), cmap=blue, interpolation="nearest", **where))
         entries.append(Patch(color=style.NEGATIVE, label="negative density"))
-    for (level, threshold), dash in zip(sorted(thresholds.items()), itertools.cycle(["solid", "dashed", "dotted"])):
+    for (level, threshold), dash in zip(sorted(thresholds.items()), itertools.cycle(_DASHES)):
         if values.min() < threshold < peak:
             look = {"colors": style.CONTOUR, "linewidths": 0.45, "linestyles": dash}
             artists.append(ax.contour(x, y, values, [threshold], zorder=4, **look))
             label = f"densest {100 * level:g}% of the mass"
             entries.append(Line2D([], [], color=style.CONTOUR, lw=0.9, ls=dash, label=label))
-    edge = ax.add_patch(Polygon(frame, fill=False, edgecolor=style.INK, linewidth=0.7, zorder=7, clip_on=False))
+    edge = _rim(ax, frame)
     for artist in artists:
         artist.set_clip_path(edge)
     return entries

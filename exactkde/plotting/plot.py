@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from typing import Any, Literal
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.typing import ColorType
 
 from ..core import arguments
 from ..core.errors import InputError, shown
@@ -19,29 +21,36 @@ from ..estimator.selection import BandwidthSelection
 from ..estimator.spaces import CircleKDE, SphereKDE
 from ..geometry.angles import colatitude, to_angle
 from ..geometry.region import K, Regions, terms_of
-from ..geometry.scales import DIALS
+from ..geometry.scales import DIALS, Sky
 from ..geometry.shapes import Box
 from . import style
 from .circle import draw_circle
-from .projections import EqualEarth, Globe, Regional
+from .projections import EqualEarth, Globe, Net, Projection, Regional
 from .sphere import draw_map, regional_box
+
+_MAPS = ("equal-area", "globe", "net")
+_CANVAS = "exactkde"
+_VIEWS: WeakKeyDictionary[Axes, tuple[Projection, Box | None]] = WeakKeyDictionary()  # for later fits to share
 
 
 def plot(
     kde: SphereKDE | CircleKDE | BandwidthSelection,
     ax: Axes | None = None,
     *,
-    projection: Literal["equal-area", "globe", "polar", "unrolled"] | None = None,
+    projection: Literal["equal-area", "globe", "net", "polar", "unrolled"] | None = None,
     regions: Regions[K] | None = None,
     hdr: float | Sequence[float] | None = style.LEVELS,
     points: bool | None = None,
     log: bool | None = None,
     center: Pair | None = None,
     box: Box | None = None,
-    sky: bool = False,
+    sky: bool | None = None,
     coastlines: bool | None = None,
-    labels: Literal["degrees", "compass", "months"] | None = None,
+    labels: Literal["degrees", "compass", "months", "clock"] | None = None,
     title: str | None = None,
+    band: float | bool | None = None,
+    color: ColorType | None = None,
+    label: str | None = None,
 ) -> Axes:
     """Draw a fit, or the score curve `kde.selection`, and return the Matplotlib axes.
 
@@ -50,8 +59,8 @@ def plot(
     ax
         Axes to draw on. By default a new figure is made.
     projection
-        On the sphere "equal-area" (the default: Equal Earth, or Lambert's for a region) or "globe". On the circle
-        "polar" (the default) or "unrolled".
+        On the sphere "equal-area" (the default: Equal Earth, or Lambert's for a region), "globe", or "net" (the lower
+        hemisphere, and the default for axes). On the circle "polar" (the default) or "unrolled" (that for times).
     regions
         A region, a list or a dict to outline. Up to 12 names are drawn.
     hdr
@@ -64,9 +73,13 @@ def plot(
         The (lat, lon) in the middle of a map, and a `Box` to zoom to. By default regional data are framed on their
         region, and other maps are centred on Greenwich, unless much of the mass lies near the date line.
     sky, coastlines
-        `sky` reverses longitude, as astronomers do, and by default leaves the coastlines out.
+        `sky` reverses longitude, as astronomers do, and by default leaves the coastlines out. Sky positions set it.
     labels
-        On the circle: "degrees", "compass" or "months". Dates get months by default.
+        On the circle: "degrees", "compass", "months" or "clock". The default follows the data.
+    band
+        On the circle, shade `kde.band` at this level, or at 0.95 if it is True.
+    color, label
+        Either one draws the fit plainly, as a line or as contours, so that others can share its axes.
 
     >>> import exactkde as ek
     >>> plot(ek.fit(ek.datasets.seattle_rain(), s=2)).name
@@ -80,39 +93,59 @@ def plot(
         raise InputError(
             f"{shown(kde)} cannot be plotted: give a fit, or the .selection of one that chose its bandwidth"
         )
-    estimate = estimate_of(kde)
+    estimate, is_plain = estimate_of(kde), color is not None or label is not None
+    levels = [arguments.share(level, "hdr") for level in np.atleast_1d([] if hdr is None else hdr)]
     shared: dict[str, Any] = {
-        "regions": style.named_regions(regions, estimate.smoothing.dimension),
-        "levels": [arguments.share(level, "hdr") for level in np.atleast_1d([] if hdr is None else hdr)],
+        "regions": style.named_regions(regions, estimate.smoothing.dimension, estimate.scale),
         "points": estimate.kept is not None and points,
+        "log": log,
     }
     if isinstance(kde, CircleKDE):
         if sky or center is not None or box is not None:
             raise InputError("sky, center and box are for maps, and this fit is on the circle: drop them")
-        dial = DIALS[arguments.choice(labels or estimate.scale.dial, "labels", DIALS)]
-        polar = arguments.choice(projection or "polar", "projection", ("polar", "unrolled")) == "polar"
-        ax = ax or (style.new_axes((6, 6.2), projection="polar") if polar else style.new_axes((8, 3.8)))
+        own = DIALS["compass"] if estimate.ends > 1 else estimate.scale.dial
+        dial = own if labels is None else DIALS[arguments.choice(labels, "labels", DIALS)]
+        usual = "unrolled" if labels is None and dial is DIALS["clock"] else "polar"
+        polar = arguments.choice(projection or usual, "projection", ("polar", "unrolled")) == "polar"
+        ax = ax or (style.new_axes((6, 6.2), projection="polar") if polar else style.new_axes((8, 4.2)))
         canvas = _canvas(ax, ("polar" if polar else "rectilinear") if projection else ax.name)
-        shared["points"] = shared["points"] is None or shared["points"]
-        draw_circle(canvas, kde, dial=dial, log=bool(log), **shared)
+        unless_plain = estimate.kept is not None and not is_plain
+        shared |= {"points": unless_plain if points is None else shared["points"], "log": bool(log)}
+        shared["levels"] = [] if hdr is style.LEVELS and (is_plain or band) else levels
+        level = None if not band else 0.95 if band is True else arguments.share(band, "band")
+        draw_circle(canvas, kde, dial=dial, band=level, look=style.look_on(canvas, color, label), **shared)
     else:
-        if labels is not None or not isinstance(box, Box | None):
-            raise InputError("a map takes no labels, and its box must be a Box: drop or correct them")
-        globe = arguments.choice(projection or "equal-area", "projection", ("equal-area", "globe")) == "globe"
-        if not (globe or sky or estimate.kept is None) and center is None and box is None:
-            box = regional_box(estimate.data, kde.bandwidths)
-        if hdr is style.LEVELS:
-            shared["levels"] = None
-        theta, lon = _center(
-            estimate.density, (0, 0) if sky and center is None and box is None and not globe else center, box, globe
-        )
-        ax = ax or style.new_axes((7.2, 6.4) if globe or box is not None else (10, 5.2))
-        small = box is not None and center is None and max(np.ptp(box.lat), np.ptp(box.lon)) <= 120
-        view = Globe(theta, lon) if globe else Regional(theta, lon) if small else EqualEarth(lon)
-        coastlines = not sky if coastlines is None else coastlines
-        draw_map(_canvas(ax, "rectilinear"), kde, view, log=log, sky=sky, coastlines=coastlines, box=box, **shared)
-    style.set_title(ax, kde, title, on_earth=isinstance(kde, SphereKDE) and not sky)
+        if labels is not None or band or not isinstance(box, Box | None):
+            raise InputError("a map takes no labels and no band, and its box must be a Box: drop or correct them")
+        kind = arguments.choice(projection or ("net" if estimate.ends > 1 else "equal-area"), "projection", _MAPS)
+        sky = estimate.scale == Sky() if sky is None else sky
+        view = _VIEWS.get(ax) if ax is not None and is_plain else None
+        view = view or _view(kde, kind, center, box, sky)
+        ax = ax or style.new_axes((10, 5.2) if isinstance(view[0], EqualEarth) and view[1] is None else (7.2, 6.4))
+        _VIEWS[ax], canvas = view, _canvas(ax, "rectilinear")
+        shared |= {"levels": None if hdr is style.LEVELS else levels, "look": style.look_on(canvas, color, label)}
+        coastlines = not sky and estimate.ends == 1 and kind != "net" if coastlines is None else coastlines
+        draw_map(canvas, kde, view[0], sky=sky and kind != "net", coastlines=coastlines, box=view[1], **shared)
+    if title is not None or not is_plain:
+        style.set_title(ax, kde, title, on_earth=isinstance(kde, SphereKDE) and not sky and estimate.ends == 1)
     return ax
+
+
+def _view(kde: SphereKDE, kind: str, center: Pair | None, box: Box | None, sky: bool) -> tuple[Projection, Box | None]:
+    """The projection, and the box to show if not all of it."""
+    estimate, globe = estimate_of(kde), kind == "globe"
+    if kind == "net":
+        if center is not None or box is not None:
+            raise InputError(
+                "a net shows the whole lower hemisphere: drop center and box, or choose another projection"
+            )
+        return Net(), None
+    if not globe and center is None and box is None:
+        box = None if estimate.kept is None or estimate.ends > 1 else regional_box(estimate.data, kde.bandwidths)
+        center = (0, 0) if sky and box is None else None
+    theta, lon = _center(estimate.density, center, box, globe)
+    small = box is not None and center is None and max(np.ptp(box.lat), np.ptp(box.lon)) <= 120
+    return Globe(theta, lon) if globe else Regional(theta, lon) if small else EqualEarth(lon), box
 
 
 def _canvas(ax: Any, kind: str) -> Any:
@@ -120,7 +153,8 @@ def _canvas(ax: Any, kind: str) -> Any:
     if ax.name == kind:
         return ax
     ax.set_axis_off()
-    return ax.inset_axes([0, 0, 1, 1], projection=kind)
+    earlier = (child for child in ax.child_axes if child.name == kind and child.get_gid() == _CANVAS)
+    return next(earlier, None) or ax.inset_axes([0, 0, 1, 1], projection=kind, gid=_CANVAS)
 
 
 def _center(density: Density, center: Any, box: Box | None, globe: bool) -> tuple[float, float]:

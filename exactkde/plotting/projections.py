@@ -86,4 +86,23 @@ class Regional(Globe):
         return locations_of(np.hstack([xy * np.sqrt(1 - squares / 4), 1 - squares / 2]) @ self.axes())
 
 
+@dataclass(frozen=True)
+class Net(Globe):
+    """Schmidt's equal-area net of the lower hemisphere, seen from above. Longitude runs clockwise from the top."""
+
+    theta: float = math.pi
+    lon: float = 0.0
+
+    def forward(self, locations: Floats) -> Floats:
+        """Rows of (x, y), within the unit circle."""
+        theta, trend = locations.T
+        radius = np.where(theta >= math.pi / 2 - 1e-9, math.sqrt(2) * np.cos(theta / 2), np.nan)
+        return np.stack([radius * np.sin(trend), radius * np.cos(trend)], axis=1)
+
+    def inverse(self, xy: Floats) -> Floats:
+        """Rows of (colatitude, longitude)."""
+        theta = 2 * np.arccos(np.minimum(np.hypot(*xy.T) / math.sqrt(2), 1))
+        return np.stack([theta, np.arctan2(*xy.T) % math.tau], axis=1)
+
+
 Projection: TypeAlias = EqualEarth | Globe

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
 from matplotlib.ticker import MaxNLocator
@@ -14,14 +15,15 @@ from matplotlib.ticker import MaxNLocator
 from ..core.types import Floats
 from ..estimator.estimate import estimate_of
 from ..estimator.spaces import SphereKDE
+from ..geometry.locations import locations_of
 from ..geometry.observations import Observations
 from ..geometry.points import observations_of
 from ..geometry.region import Region
 from ..geometry.shapes import Box
 from . import style
-from .field import draw_field, is_sharp
+from .field import draw_contours, draw_field, is_sharp
 from .lines import coast_edges, draw_edges, edges_of, lon_lat_locations, projected, region_edges
-from .projections import Globe, Projection
+from .projections import Globe, Net, Projection
 
 _FEW_POINTS = 100
 
@@ -43,6 +45,19 @@ def regional_box(data: Observations, bandwidths: Floats) -> Box | None:
     if half_height > 40 or half_width > 60 or abs(up) + half_height > 90:
         return None
     return Box(lat=(up - half_height, up + half_height), lon=(across - half_width, across + half_width))
+
+
+def _net(ax: Any, projection: Net) -> None:
+    """Great and small circles about the north-south axis, ten degrees apart, and the compass points."""
+    tens, fine = np.radians(np.arange(10, 180, 10))[:, None], np.radians(np.arange(181.0))
+    for along, dip in (np.broadcast_arrays(tens, fine), np.broadcast_arrays(fine, tens)):
+        vectors = np.stack([np.cos(along), np.sin(along) * np.cos(dip), -np.sin(along) * np.sin(dip)], axis=-1)
+        lines = projection.forward(locations_of(vectors.reshape(-1, 3))).reshape(len(tens), -1, 2)
+        ax.add_collection(LineCollection(list(lines), colors=style.FAINT, linewidths=0.2, zorder=2), autolim=False)
+    for letter, (x, y) in zip("NESW", [(0, 1), (1, 0), (0, -1), (-1, 0)], strict=True):
+        ax.annotate(
+            letter, (x, y), (9 * x, 9 * y), textcoords="offset points", ha="center", va="center", annotation_clip=False
+        )
 
 
 def _graticule(ax: Any, projection: Projection, box: Box | None, sky: bool) -> None:
@@ -103,22 +118,32 @@ def draw_map(
     sky: bool,
     coastlines: bool,
     box: Box | None,
+    look: style.Look,
 ) -> None:
     """Draw on plain axes. Unless they are asked for, points and contours are left off a map that they would hide."""
     frame, density = _frame(projection, box), estimate_of(kde).density
     sharp = is_sharp(density, frame) and kde.n > _FEW_POINTS
-    levels = (() if sharp else style.LEVELS) if levels is None else levels
-    entries = draw_field(ax, density, projection, frame, log, {level: kde.hdr(level).threshold for level in levels})
-    _graticule(ax, projection, box, sky)
-    if coastlines:
+    levels = (() if sharp and not look.is_shared else style.LEVELS) if levels is None else levels
+    thresholds = {level: kde.hdr(level).threshold for level in levels}
+    is_first = not ax.patches
+    if look.is_shared:
+        entries = draw_contours(ax, density, projection, frame, thresholds, look.color)
+        ax.plot([], [], color=look.color, lw=1.1, label=look.label)
+    else:
+        entries = draw_field(ax, density, projection, frame, log, thresholds)
+    if is_first and isinstance(projection, Net):
+        _net(ax, projection)
+    elif is_first:
+        _graticule(ax, projection, box, sky)
+    if coastlines and is_first:
         draw_edges(ax, projection, coast_edges(box), colors="#3d444c", linewidths=0.3 if sharp else 0.45, zorder=3)
     if points or (points is None and not sharp):
         shown = kde.points[:: kde.n // (style.MOST_POINTS + 1) + 1] if kde.n > style.MOST_POINTS else kde.points
         size = min(max(3000 / max(len(shown) if box is None else box.contains(shown).sum(), 1), 0.5), 9)
         ax.scatter(
-            *projection.forward(observations_of(shown).locations()).T,
+            *projection.forward(observations_of(shown).both_ends().locations()).T,
             s=size,
-            c=style.INK,
+            color=look.color or style.INK,
             linewidths=0,
             alpha=0.6,
             zorder=5,
@@ -137,26 +162,11 @@ def draw_map(
         )
         if name and len(pieces):
             top = pieces[np.argmax(pieces[:, 0, 1] - 1e-3 * pieces[:, 0, 0]), 0]
-            ax.annotate(
-                name,
-                top,
-                (0, 3),
-                textcoords="offset points",
-                color=style.REGION,
-                fontsize=8,
-                parse_math=False,
-                usetex=False,
-                zorder=8,
-                bbox=style.LABEL_BACK,
-            )
+            ax.annotate(name, top, (0, 3), textcoords="offset points", zorder=8, **style.REGION_NAME)
     edge = Polygon(frame, transform=ax.transData)
     for collection in ax.collections:
         collection.set_clip_path(edge)
     (left, bottom), (right, top) = frame.min(axis=0), frame.max(axis=0)
     ax.set(xlim=(right, left) if sky else (left, right), ylim=(bottom, top), aspect="equal")
     ax.set_axis_off()
-    if entries:
-        columns = 4 if right - left > 1.5 * (top - bottom) else 2
-        ax.legend(
-            handles=entries, loc="upper center", bbox_to_anchor=(0.5, -0.04), ncols=columns, frameon=False, fontsize=8
-        )
+    style.add_legend(ax, entries, -0.04, 4 if right - left > 1.5 * (top - bottom) else 2)

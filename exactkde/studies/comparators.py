@@ -67,7 +67,7 @@ def numerical_probability(kde: SphereKDE | CircleKDE, region: Arc | Box, toleran
     dimension = model.smoothing.dimension
     if not isinstance(check_region(region, dimension), Arc | Box):
         raise InputError("the quadrature takes only an Arc or a Box: give one of those")
-    vectors, weights = unit_vectors(model.data.locations()), kde.points.weights
+    vectors, weights = unit_vectors(model.data.locations()), model.data.weights * model.ends
     degree = model.smoothing.common_degree("the quadrature")
     coefficients = point_spectrum(dimension, degree) * cast(Floats, model.smoothing.multipliers)
     accuracy = dict.fromkeys(("epsabs", "epsrel"), float(arguments.positive(tolerance, "tolerance")))

@@ -130,7 +130,7 @@ def exact_mise(truth: Distribution, n: int, **options: Unpack[Options]) -> float
     >>> [round(exact_mise(ek.studies.scenario(4), 1000, s=s), 5) for s in (0.5, 1, 2)]
     [0.00751, 0.00202, 0.04414]
     """
-    size, (recipe, h, criterion, _) = arguments.integer(n, "n", 1), read_options(**options)
+    size, (recipe, h, criterion, *_) = arguments.integer(n, "n", 1), read_options(**options)
     if criterion is not None:
         raise InputError("a bandwidth chosen from the data has no closed-form MISE: give s or a bandwidth, or use mise")
     if isinstance(h, Angles) or recipe.neighbors is not None:

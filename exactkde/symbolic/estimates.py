@@ -11,7 +11,7 @@ from ..core.exact import HALF_PI, Exact
 from ..core.limits import check_limit
 from ..geometry.angles import Span
 from ..geometry.observations import Observations, Polar, Vector
-from ..geometry.region import K, Region, Regions, for_each, terms_of
+from ..geometry.region import K, Region, Regions, terms_of
 from ..geometry.shapes import Disc, Rectangle
 from ..kernels.butterworth import Butterworth
 from ..kernels.kernel import Kernel
@@ -104,7 +104,7 @@ def probability(kde: Fitted, region: Regions[K]) -> Expr:
         "the number of terms in the closed form", terms, _MAX_TERMS, "use fewer points, a lower degree or digits="
     )
     multipliers = _multipliers(smoothing, points)
-    weights = [to_sympy(weight / points.weight_sums[0]) for weight in points.exact_weights()]
+    weights = [to_sympy(points.ends * weight / points.weight_sums[0]) for weight in points.exact_weights()]
 
     def one(region: Region) -> Expr:
         constant, sign, shapes = terms_of(region)
@@ -119,4 +119,4 @@ def probability(kde: Fitted, region: Regions[K]) -> Expr:
             )
         )
 
-    return for_each(region, smoothing.dimension, lambda regions: list(map(one, regions)))
+    return model_of(kde).for_each(region, lambda regions: list(map(one, regions)))

@@ -18,10 +18,22 @@ def test_netcdf_and_csv_hold_the_same_floats(grid, tmp_path):
     ek.export(grid, tmp_path / "grid.nc")
     ek.export(grid, tmp_path / "grid.csv")
     with xr.open_dataarray(tmp_path / "grid.nc", engine="scipy") as stored:
-        xr.testing.assert_identical(stored, grid.to_xarray())
+        xr.testing.assert_equal(stored.drop_vars("crs", errors="ignore"), grid.to_xarray())
     table = np.genfromtxt(tmp_path / "grid.csv", delimiter=",", names=True)
     expected = grid.to_xarray().to_dataframe().reset_index()
     assert all((table[name] == expected[name]).all() for name in expected)
+
+
+def test_gis_tools_can_place_a_netcdf_grid(tmp_path):
+    import rasterio
+
+    cells = KDE.cells(2, box=ek.Box(lat=(30, 40), lon=(-10, 20)))
+    ek.export(cells, tmp_path / "grid.nc")
+    with rasterio.open(tmp_path / "grid.nc") as raster:
+        assert tuple(raster.bounds) == (-10, 30, 20, 40) and raster.crs.to_epsg() == 4326
+        assert (raster.read(1)[::-1] == cells.values).all()
+    with xr.open_dataset(tmp_path / "grid.nc", engine="scipy") as stored:
+        assert stored.lat.standard_name == "latitude" and stored[stored.lon.bounds][0].values.tolist() == [-10, -8]
 
 
 def test_pycsep_loads_and_scores_a_forecast(tmp_path):

@@ -43,8 +43,11 @@ def read(content, **options):
         "free text that goes on\n" * 3000 + "lat;lon\n35,7;139,5\n-33,25;-71,75\n",
         "# a comment, with a comma and the word latitude in it, at some length\n" * 5000
         + "lat lon\n35.7 139.5\n-33.25 -71.75\n",
-        '{"meta": {"n": 2}, "data": {"items": [{"at": {"lat": 35.7, "lng": 139.5}}, {"at": {"lat": -33.25, "lng": -71.75}}]}}',
+        "_RAJ2000|_DEJ2000|RAJ2000|DEJ2000\ndeg|deg|h:m:s|d:m:s\n139.5|35.7|9 18 0|35 42 0\n288.25|-33.25|1 0 0|2 0 0",
+        '{"meta": {"n": 2}, "data": [{"at": {"lat": 35.7, "lng": 139.5}}, {"at": {"lat": -33.25, "lng": -71.75}}]}',
         '{"columns": {"lat": [35.7, -33.25], "lon": [139.5, -71.75]}}',
+        "lat\xa0\xa0\xa0\xa0lon\n\x1b[32m35.7\x1b[0m\xa0\xa0\xa0139.5\n-33.25\xa0-71.75\n",
+        "lat,min,lon,min\n35,４２,139,3.0E+01\n-33,15,-71,45\n",
         'WKT;id\n"SRID=4326;POINT Z (139.5 35.7 9)";1\npoint(-71.75 -33.25);2\n',
     ],
     ids=lambda content: content[:30],
@@ -58,6 +61,7 @@ def test_two_points_spelt_in_many_ways(content):
 @pytest.mark.parametrize(
     ("content", "options", "degrees"),
     [
+        ("Dir （10s deg）\n9\n", {}, [90]),
         ("bearing_gon\n100\n350\n", {}, [90, 315]),
         ("Azimuth [grads]\n100\n", {"degrees": 1}, [90]),
         ("Wind Dir (10's deg)\n9\n36\n", {}, [90, 360]),
@@ -87,6 +91,7 @@ LOG = "time,wd,ws\n" + "".join(f"2020-01-01 {hour:02}:00,{100 + hour},3\n" for h
         ("lat,lon,type\n1,2,not existing\n3,4,earthquake\n", "not existing", 1),
         ("date,easting,northing\n2020-01-01,500000,4000000\n", "seasons.*not used", 1),
         (LOG, "regular log", 10),
+        ("min,lon,min,lat\n1,2,3,4\n", "minutes.*not used", 1),
     ],
 )
 def test_a_guess_that_changes_the_meaning_is_said_once(content, message, count):

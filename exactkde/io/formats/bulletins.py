@@ -16,7 +16,7 @@ from .markup import rewritten, root_name, root_of
 _BULLETINS = {
     "NDK": ("NDK", r"\A\s*.*\n.*CMT:.*\nCENTROID:"),
     "CMTSOLUTION": ("CMTSOLUTION", r"\A\s*.*\nevent name:.*\ntime shift:"),
-    "Nordic": ("NORDIC", r"\A\n* [12][0-9]{3} [ 0-9]{4}[ F][ 0-9]{4} [ 0-9.]{4}[ -~][LRD].{57}[1 ]\r?$"),
+    "Nordic": ("NORDIC", r"\A\n* [12][0-9]{3} [ 0-9]{4}[ F][ 0-9]{4} [ 0-9.]{4}[ -~][LRD].{57}[1 ] *$"),
     "an ISF bulletin": ("IMS10BULLETIN", r"(?i)^DATA_TYPE +BULLETIN +IMS1\.0"),
     "a GSE2 bulletin": ("GSE2", r"(?i)\ABEGIN GSE2\.0"),
     "NonLinLoc": ("NLLOC_HYP", r"\ANLLOC "),
@@ -26,7 +26,7 @@ _BULLETINS = {
 def _format(source: Source) -> str | None:
     if root_name(source) == "seiscomp":
         return "SC3ML"
-    head = source.head_text()[:4000].replace("\r\n", "\n")
+    head = source.head_text()[:4000].replace("\r\n", "\n").replace("\xa0", " ")
     return next((name for name, (_, mark) in _BULLETINS.items() if re.search(mark, head, re.MULTILINE)), None)
 
 
@@ -41,7 +41,8 @@ def tables(source: Source, _hints: Hints) -> list[Table]:
     with source.parsed_as(form) as heard:
         obspy = import_extra("obspy", "seismic", f"reading {form}")
         if form in _BULLETINS:
-            text = re.sub(r"\r\n?", "\n", source.text()).lstrip("\n")
+            text = re.sub(r"\r\n?", "\n", source.text()).lstrip("\n").replace("\xa0", " ")
+            text = re.sub(r"(?m)^(.{80}) +$", r"\1", text) if form == "Nordic" else text
             data, name = text.encode("ascii", "replace"), _BULLETINS[form][0]  # a byte for each column
         else:
             renamed = entry_points(group="obspy.plugin.event", name="SCML")  # from ObsPy 1.5

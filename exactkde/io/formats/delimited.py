@@ -81,7 +81,8 @@ def _rows(text: Iterable[str], delimiter: str) -> Iterator[Row]:
 
 
 def _lines(text: str) -> IO[str]:
-    return io.StringIO(text.replace("\x00", ""), newline=None)  # fixed-width exports pad with NULs
+    # Fixed-width exports pad with NULs, and tables copied from the web with no-break spaces.
+    return io.StringIO(text.replace("\x00", "").replace("\xa0", " "), newline=None)
 
 
 def _merit(blocks: list[Block], delimiter: str) -> tuple[float, ...]:

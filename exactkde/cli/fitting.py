@@ -1,0 +1,127 @@
+"""From a command's options to its fits."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ..core.errors import InputError, shown, warn
+from ..core.progress import stage, track
+from ..core.threads import set_threads
+from ..estimator.fit import fit, read_options
+from ..estimator.spaces import CircleKDE, SphereKDE
+from ..geometry.points import Points
+from ..io.archive import is_archive, load_from
+from ..io.source import Source
+from .inputs import Options, keep_input
+
+if TYPE_CHECKING:
+    from ..io.points import Reading
+    from ..io.rows import Rows
+
+Fit = SphereKDE | CircleKDE
+_FITTING = ("s", "bandwidth", "bandwidth_km", "kernel", "background", "r", "degree", "neighbors")
+_MOST_GROUPS = 1000
+
+
+def reading_from(options: Options) -> tuple[dict[str, Any], Reading]:
+    """The columns that the options name, and how to read them."""
+    from ..io.points import ROLES, Reading
+
+    roles = {role: options[f"{role}_column"] for role in ROLES}
+    return roles, Reading(*(options["weights_column" if name == "weights" else name] for name in Reading._fields))
+
+
+def smoothing_from(options: Options) -> tuple[dict[str, Any], dict[str, str]]:
+    """The checked options of `fit`, and the columns that hold a bandwidth for each point."""
+    set_threads(options["threads"])
+    given = {name: options[name] for name in _FITTING if options[name] is not None}
+    columns = {name: key for name in ("bandwidth", "bandwidth_km") if (key := options[f"{name}_column"]) is not None}
+    if columns and len([*columns, *(name for name in given if name.startswith("bandwidth"))]) > 1:
+        raise InputError("there is more than one bandwidth: give one number, or one column")
+    with warnings.catch_warnings(
+        action="ignore"
+    ):  # the fit itself will warn; a mistake should not wait for a long read
+        read_options(**given, **{name: [1] for name in columns})  # type: ignore[arg-type]
+    return given, columns
+
+
+def _expected(options: Options) -> str | None:
+    """What kind of points the question is about."""
+    if options.get("dates") or options.get("labels") == "months":
+        return "dates"
+    if options.get("times") or options.get("labels") == "clock":
+        return "times"
+    return "angle" if options.get("arc") or options.get("labels") == "compass" else None
+
+
+def _groups(rows: Rows) -> dict[str, Any]:
+    """The rows of each value of --by, the largest group first."""
+    names, codes = rows.columns["by"].distinct()
+    if len(names) > _MOST_GROUPS:
+        raise InputError(
+            f"{shown(rows.columns['by'].name)} has {len(names):,} different values: choose a column of groups"
+        )
+    order = np.argsort(-np.bincount(codes), kind="stable")
+    return {names[code] or "(blank)": np.flatnonzero(codes == code) for code in order}
+
+
+def _fit_groups(points: Points, groups: dict[str, Any], given: dict[str, Any], sizes: dict[str, Any]) -> dict[str, Fit]:
+    """With one warning for each cause."""
+    fits, causes = {}, dict[str, list[tuple[str, str]]]()
+    for name, rows in track(groups.items(), "Groups"):
+        with warnings.catch_warnings(record=True, action="always") as heard:
+            try:
+                fits[name] = fit(points[rows], **given, **{key: column[rows] for key, column in sizes.items()})
+            except InputError as error:
+                raise type(error)(f"group {shown(name)}: {error}") from None
+        for text in (str(each.message) for each in heard):
+            causes.setdefault("".join(filter(str.isalpha, text))[:30], []).append((name, text))
+    for (name, text), *more in causes.values():
+        warn(f"group {shown(name)}{f' and {len(more)} more' * bool(more)}: {text}")
+    return fits
+
+
+class Fits(NamedTuple):
+    """The fits by group, or under "" the only one, and the rows that they were read from unless a fit was loaded."""
+
+    by_group: dict[str, Fit]
+    provenance: str | None
+    rows: Rows | None
+    left_out: int = 0  # groups
+
+
+def fits_from(
+    file: str,
+    options: Options,
+    defaults: Mapping[str, str] | None = None,
+    beside: Mapping[str, Any] | None = None,
+    most: int | None = None,
+) -> Fits:
+    """Fit the points in a file, or load the fit that it holds. `defaults` apply if no option says how to smooth.
+
+    Of the groups of --by, only the `most` largest are fitted.
+    """
+    from ..io.points import read_points
+
+    keep_input(file, options.get("output"))
+    (given, columns), (roles, reading) = smoothing_from(options), reading_from(options)
+    source, by = Source(file, options["encoding"]), {"by": options["by"]} if options.get("by") else {}
+    if is_archive(source):
+        if given or columns or by or any(roles.values()) or any(reading._replace(period=None, encoding=None)):
+            raise InputError(
+                f"{source.name} is a saved fit: drop the options for reading and fitting, or give the data"
+            )
+        return Fits({"": load_from(source)}, None, None)
+    points, rows = read_points(source, roles, reading, _expected(options), {**columns, **by, **(beside or {})})
+    sizes = {name: rows.sizes(name) for name in columns}
+    given = given if given or sizes else dict(defaults or {})
+    with stage("Fitting"):
+        if not by:
+            return Fits({"": fit(points, **given, **sizes)}, points.provenance, rows)  # type: ignore[call-overload]
+        groups = _groups(rows)
+        kept = dict(list(groups.items())[:most])
+        return Fits(_fit_groups(points, kept, given, sizes), points.provenance, rows, len(groups) - len(kept))

@@ -1,0 +1,34 @@
+"""Bursts: rows that follow one another at nearly one place, as aftershocks and a camera's frames of one visit do."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.types import Floats
+from ..geometry.locations import is_sorted, unit_vectors
+from ..geometry.observations import Observations
+
+_CLOSE, _LONGEST = 0.01, 0.1  # radians from one row to the next, and over a whole burst: 2 and 23 minutes of a day
+
+
+def comes_in_bursts(locations: Floats, reach: float) -> bool:
+    """Whether a point is within `reach` of the next far more often than of one that comes much later."""
+    if len(locations) < 10 or is_sorted(locations):
+        return False
+    vectors = unit_vectors(locations)
+    lags = 1, max(len(vectors) // 20, min(len(vectors) // 2, 50))
+    next_one, later = (np.mean(np.linalg.norm(vectors[lag:] - vectors[:-lag], axis=1) < reach) for lag in lags)
+    return bool(next_one > max(4 * later, 0.1))
+
+
+def with_bursts_tied(data: Observations) -> Observations:
+    """On the circle, with each burst moved to its first row's place, so that a search leaves it out as a whole."""
+    if data.dimension != 1 or not comes_in_bursts(locations := data.locations(), _CLOSE):
+        return data
+    steps = np.append(np.inf, np.linalg.norm(np.diff(unit_vectors(locations), axis=0), axis=1))
+    firsts, burst = np.flatnonzero(steps >= _CLOSE), np.cumsum(steps >= _CLOSE) - 1
+    is_short = np.bincount(burst, np.where(steps < _CLOSE, steps, 0)) < _LONGEST  # a dense record is no burst
+    rows = np.where(is_short[burst], firsts[burst], np.arange(len(data)))
+    return replace(data, angles=(data.angles[0][rows],))
