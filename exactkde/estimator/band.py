@@ -49,15 +49,18 @@ def band_at(estimate: Estimate, locations: Floats, values: Floats, level: float)
     check_limit("the nodes times the points", len(locations) * len(estimate.data), _MOST_PAIRS, "use a larger step")
     sources, kernels = unit_vectors(estimate.data.locations()), _kernels(estimate)
 
+    third = np.empty(len(values))
+
     def variances(rows: slice) -> Floats:
         squares = np.clip(2 - 2 * unit_vectors(locations[rows]) @ sources.T, 0, 4)
-        own = kernels(squares).reshape(len(squares), len(weights), -1).sum(axis=2)
-        return np.asarray((own - values[rows, None]) ** 2 @ weights**2 * size / (size - 1))
+        own = (kernels(squares).reshape(len(squares), len(weights), -1).sum(axis=2) - values[rows, None]) * weights
+        third[rows] = np.sum(own**3, axis=1)
+        return np.asarray(np.sum(own**2, axis=1) * size / (size - 1))
 
     variance = each_block("Band", len(locations), 2**20 // len(sources) + 1, variances)
     t = float(stdtrit(size - 1, (1 + level) / 2))
-    # As for a count, the variance grows with the mean, and Wilson's interval allows for that.
-    growth = variance / np.maximum(np.abs(values), np.sqrt(variance) + 1e-300)
+    # As for a count, the variance grows with the mean, by the third moment over the second: this is Wilson's interval.
+    growth = third / np.maximum(variance, 1e-300)
     centre, margin = values + t * t * growth / 2, t * np.sqrt(variance + (t * growth / 2) ** 2)
     return centre - margin, centre + margin
 

@@ -49,7 +49,7 @@ def _spectrum_score(
     usable = np.flatnonzero((own > 0) & ~aliased)[1:]
     if criterion == "auto" and dimension == 1 and tied * points.ends * _FEW_ANGLES > 1 and len(usable):
         signal[usable] = power[usable] * signal_shares(power[usable] / unit[usable], tied * points.ends)
-        noise, weight, deviations = (power - signal) * ~aliased, 1.0, 0.0
+        noise, weight, deviations = (power - signal + 1e-3 * tied * own) * ~aliased, 1.0, 0.0  # a tie goes to the wider
     scatter, cost = 2 * noise**2 * unit[0] / unit, weight * noise + signal + power * aliased
 
     def score(h: float) -> float:

@@ -111,6 +111,8 @@ class Estimate(Model):
             self._warn_of_cut()
 
     def _warn_of_cut(self) -> None:
+        if self.selection is not None and 0 < self.selection.step * (self.smoothing.degree or 0) < np.pi:
+            return  # what was cut off is the rounding's, not the kernel's
         warn(
             f"the kernel's series is cut at degree {self.smoothing.degree}, which changes the leading digits of the "
             f"smallest values: for the kernel's own tails, use {self.smoothing.kernel.cure}"

@@ -236,13 +236,13 @@ class KDE(Fitted, Generic[P]):
     def overlap(self, other: KDE[P]) -> float:
         """The integral of the smaller of two densities: 1 if they are the same, and 0 if they share nothing.
 
-        Each is taken as its positive part, scaled to mass 1. It is good to about 1e-5 on the circle, and 2e-3 on the
+        Each is taken as its positive part, scaled to mass 1. It is good to about 1e-4 on the circle, and 2e-3 on the
         sphere.
 
         >>> import exactkde as ek
         >>> day, dusk = (ek.fit(ek.CirclePoints.from_times([hour]), kernel="vmf", bandwidth=0.5) for hour in (12, 18))
         >>> round(day.overlap(dusk), 3)
-        0.151
+        0.142
         """
         return overlap(self._model, estimate_of(other))
 

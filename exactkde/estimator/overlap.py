@@ -11,7 +11,7 @@ from ..geometry.scales import check_scale
 from .estimate import Estimate
 
 _DRAWS = 2**18
-_MOST_NODES = {1: 2**21, 2: 1000}
+_MOST_NODES = {1: 2**22, 2: 1000}
 
 
 def _by_draws(first: Estimate, second: Estimate) -> float:

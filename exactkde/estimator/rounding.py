@@ -55,6 +55,20 @@ def _longest_run(nodes: Integers, count: int) -> int:
     return int(np.diff(gaps, append=gaps[0] + len(occupied)).max()) if len(gaps) else len(occupied)
 
 
+def _lies_on_nodes(steps: Floats, masses: Floats, count: int, strength: float) -> bool:
+    """A few clusters lie on many lattices. So nodes in a row must be taken: a few exactly, or many nearly."""
+    nodes = np.round(steps).astype(np.int64)
+    cells, close, near = (
+        np.bincount(nodes % count, masses * (np.abs(steps - nodes) <= reach), count) for reach in (1, 0.02, 0.15)
+    )
+    if (strength > 0.99 and _longest_run(nodes, count) >= 3) or _longest_run(
+        np.flatnonzero(close > 0.2 * cells), count
+    ) >= 5:
+        return True
+    taken, occupied = np.flatnonzero(near > 0.4 * cells), np.count_nonzero(cells)
+    return bool(len(taken) > 0.4 * occupied + 2.5 * math.sqrt(occupied)) and _longest_run(taken, count) >= 7
+
+
 def _lattice(angles: Floats, weights: Floats) -> tuple[int, float] | None:
     """The nodes to a turn, and the angle of one, for the coarsest lattice that holds a fair part of the points."""
     places, masses, _ = merge_equal(np.round(angles[:, None], 6) % math.tau, weights)
@@ -66,16 +80,11 @@ def _lattice(angles: Floats, weights: Floats) -> tuple[int, float] | None:
     spectrum = math.tau * moments(places, masses, _HARMONICS * (top + 1)).coefficients
     strengths = np.min([np.abs(spectrum[::k][: top + 2]) for k in range(1, _HARMONICS + 1)], axis=0)
     peaks = (strengths[1:-1] >= strengths[:-2]) & (strengths[1:-1] >= strengths[2:])
-    candidates = 1 + np.flatnonzero(peaks & (strengths[1:-1] > np.clip(2 * math.sqrt(tied), 0.1, 0.6)))
+    chance = max(math.sqrt(tied), 2.5 * math.sqrt(weights @ weights))
+    candidates = 1 + np.flatnonzero(peaks & (strengths[1:-1] > np.clip(chance, 0.1, 0.6)))
     for count in candidates[candidates >= 4][:200].tolist():
         origin = -float(np.angle(spectrum[count])) / count
-        steps = (places[:, 0] - origin) * count / math.tau
-        nodes = np.round(steps).astype(np.int64)
-        # A few clusters lie on many lattices, so several nodes in a row must be taken, each by points close to it.
-        cells = np.bincount(nodes % count, masses, count)
-        near = np.bincount(nodes % count, masses * (np.abs(steps - nodes) < 0.15), count)
-        exact = strengths[count] > 0.99 and _longest_run(nodes, count) >= 3
-        if exact or _longest_run(np.flatnonzero(near > 0.4 * cells), count) >= 7:
+        if _lies_on_nodes((places[:, 0] - origin) * count / math.tau, masses, count, strengths[count]):
             return count, origin
     return None
 

@@ -244,12 +244,12 @@ class CircleKDE(KDE[CirclePoints]):
         """The low and high ends of a pointwise confidence band, at the nodes of `grid`.
 
         Like `interval`, it is for the smoothed density and assumes independent points. At each node it covers about as
-        often as `level` says, as measured, where ten or more points lie within the kernel's reach.
+        often as `level` says, as measured, where ten or more points lie within three bandwidths.
 
         >>> import exactkde as ek
         >>> low, high = ek.fit(ek.datasets.seattle_rain(), s=2).band(step=180)
         >>> low.values.round(2), high.values.round(2)
-        (array([0.2 , 0.06]), array([0.26, 0.1 ]))
+        (array([0.19, 0.05]), array([0.25, 0.09]))
         """
         return confidence_band(self._model, self.grid(step), arguments.share(level, "level"))
 

@@ -79,8 +79,8 @@ def parse_filters(where: str | Iterable[str] | None) -> list[Filter]:
     return list(map(parse_filter, texts))
 
 
-def floats_of(column: Cells, decimal: str | None, quietly: bool = False) -> Floats:
-    """The column as floats, with NaN for what is not a number."""
+def floats_of(column: Cells, decimal: str | None, quietly: bool = False, gaps_matter: bool = False) -> Floats:
+    """The column as floats, with NaN for what is not a number. A warning counts those, and gaps if they matter."""
     if decimal != "," and (plain := column.plain_floats()) is not None:
         return plain
     texts, codes = column.distinct()
@@ -96,9 +96,13 @@ def floats_of(column: Cells, decimal: str | None, quietly: bool = False) -> Floa
     ]
     if odd and np.isnan(values).all():
         raise column.refusal(int((codes == odd[0]).argmax()), "not a number: quote the filter's value to compare text")
-    if odd:
+    if odd := odd + [code for code in np.flatnonzero(np.isnan(values)) if gaps_matter and code not in odd]:
         count, examples = (int(np.isin(codes, odd).sum()), ", ".join(shown(texts[code], 20) for code in odd[:3]))
-        warn(f"{count:,} row(s) hold no number in {shown(column.name)} ({examples}), so the filter leaves them out")
+        effect = ", as if nothing happened on those days" * gaps_matter
+        warn(
+            f"{count:,} row(s) hold no number in {shown(column.name)} ({examples}), so the filter leaves them "
+            f"out{effect}"
+        )
     return np.asarray(values[codes])
 
 
@@ -116,7 +120,7 @@ def _compare_dates(column: Cells, test: Comparison, dayfirst: bool | None) -> Ma
     return present
 
 
-def _holds(column: Cells, test: Comparison, decimal: str | None, dayfirst: bool | None) -> Mask:
+def _holds(column: Cells, test: Comparison, decimal: str | None, dayfirst: bool | None, of_dates: bool) -> Mask:
     compare = _OPERATORS[test.operator]
     if not test.value.isdigit() and spelling(test.value):
         return _compare_dates(column, test, dayfirst)
@@ -135,16 +139,20 @@ def _holds(column: Cells, test: Comparison, decimal: str | None, dayfirst: bool 
     unit = units.length_unit(column.name) if names.words(test.name) == ("depth",) else None
     if unit is not None and not unit.startswith("k"):
         warn(f"the filter compares {shown(column.name)} in {unit}, not in km: write its whole name to confirm that")
-    values = floats_of(column, decimal)
+    values = floats_of(column, decimal, gaps_matter=of_dates)
     if str(column.array.type) == "float":  # a float32 6.1 is the column's way to write 6.1
         values, limit = (values.astype(np.float32).astype(np.float64), float(np.float32(min(max(limit, -3e38), 3e38))))
     return np.asarray(compare(values, limit) & ~np.isnan(values))
 
 
-def passing(filters: list[Filter], column: Callable[[str], Cells], decimal: str | None, dayfirst: bool | None) -> Mask:
-    """Which rows pass every filter."""
+def passing(
+    filters: list[Filter], column: Callable[[str], Cells], decimal: str | None, dayfirst: bool | None, of_dates: bool
+) -> Mask:
+    """Which rows pass every filter. Among dates, one that fails for a gap in the record would pass for a dry day."""
 
     def all_hold(tests: list[Comparison]) -> Mask:
-        return np.asarray(np.all([_holds(column(test.name), test, decimal, dayfirst) for test in tests], axis=0))
+        return np.asarray(
+            np.all([_holds(column(test.name), test, decimal, dayfirst, of_dates) for test in tests], axis=0)
+        )
 
     return np.asarray(np.all([np.any([all_hold(tests) for tests in each], axis=0) for each in filters], axis=0))

@@ -145,14 +145,14 @@ def _fetch(table: Table, chosen: dict[str, int], others: dict[str, int], reading
 
 
 def _filter(rows: Rows, filters: list[Filter], source: str, of_dates: bool) -> None:
-    """Keep the rows that pass. Among dates, one that fails only for a gap in the record would pass for a dry day."""
-    keep = passing(filters, lambda name: rows.columns[f"where {name}"], rows.decimal, rows.dayfirst)
+    """Keep the rows that pass."""
+    keep = passing(filters, lambda name: rows.columns[f"where {name}"], rows.decimal, rows.dayfirst, of_dates)
     if not keep.any():
         raise InputError(f"no row of {source} passes the filter, so the data are empty: loosen it")
     for role in [role for role in rows.columns if role.startswith("where ")]:
         gaps = rows.columns[role].missing() & ~keep
         why = f"with no value in {shown(rows.columns.pop(role).name)} to filter on"
-        rows.leave_out(gaps, why, ". Such gaps count as days with no event" if of_dates else None)
+        rows.leave_out(gaps, why, None)
         keep = keep[~gaps]
     rows.leave_out(~keep, "by the filter", None)
 

@@ -61,7 +61,7 @@ def _draw_data(ax: Any, kde: CircleKDE, dial: Dial, heights: Heights, look: styl
     first = angles[0] % width - width / 2 if step >= 0.03 else -1e-9  # rounded values lie in the middles of the bars
     masses = np.bincount(((angles - first) // width).astype(int) % count, data.weights, count)
     centres = dial.start + first + width * (np.arange(count + (ax.name != "polar")) + 0.5)
-    bars = np.resize(masses, len(centres)) * data.ends * count / dial.turn
+    bars = np.resize(masses, len(centres)) * data.ends * count / math.tau
     fill = {"color": look.color, "alpha": 0.15} if look.color else {"color": "#d5d9de", "edgecolor": "white"}
     ax.bar(centres, bars, width, lw=0.4, zorder=1.5, label=None if look.is_shared else "data", **fill)
 
@@ -74,9 +74,10 @@ def _draw_regions(ax: Any, regions: list[tuple[str, Region]], angles: Floats, he
             angles, np.where(covered, heights.below_top(0.06), np.nan), color=style.REGION, lw=3, solid_capstyle="butt"
         )
         if name and covered.any():
-            rolled = np.roll(covered, -covered.argmin())  # an arc may wrap
-            inside = np.roll(angles, -covered.argmin())[rolled]
-            place = inside[len(inside) // (2 * estimate_of(kde).ends)], heights.below_top(0.14)
+            shift = covered.argmin() * (ax.name == "polar")  # there an arc may wrap
+            runs = np.split(np.roll(angles, -shift), np.flatnonzero(np.diff(np.roll(covered, -shift))) + 1)
+            longest = max(runs[int(not covered[shift]) :: 2], key=len)
+            place = longest[len(longest) // 2], heights.below_top(0.14)
             ax.text(*place, name, ha="center", va="center", zorder=6, **style.REGION_NAME)
 
 
@@ -84,7 +85,7 @@ def _draw_dial(ax: Any, dial: Dial, heights: Heights, emptiest: float, is_rose: 
     start, (floor, top, log) = dial.start, heights
     for old in [artist for artist in ax.collections if artist.get_gid() == _FRAME]:
         old.remove()
-    labels = dial.labels | ({math.pi: "24:00"} if ax.name != "polar" and dial.per == "hour" else {})
+    labels = dial.labels | ({math.pi: "24:00"} if ax.name != "polar" and dial.title else {})
     ax.set_xticks(list(labels), list(labels.values()))
     ax.tick_params(axis="x", length=0, pad=8 if ax.name == "polar" else 4)
     ax.grid(False, axis="x")
@@ -92,7 +93,9 @@ def _draw_dial(ax: Any, dial: Dial, heights: Heights, emptiest: float, is_rose: 
     ax.set(yscale="log" if log else "linear", xlim=(start, start + math.tau))
     ax.vlines(dial.lines, floor, top, color=style.FAINT, lw=0.3, zorder=1, gid=_FRAME)
     if not log:
-        ax.set_yticks([tick for tick in MaxNLocator(4).tick_values(0, top) if 0 <= tick <= top / 1.05])
+        per_unit = math.tau / dial.turn
+        ticks = [tick for tick in MaxNLocator(4).tick_values(0, top * per_unit) if 0 <= tick <= top * per_unit / 1.05]
+        ax.set_yticks(np.divide(ticks, per_unit), [f"{tick:.4g}" for tick in ticks])
     ax.set_ylim(floor, top)
     if ax.name != "polar":
         ax.set(xlabel=dial.title, ylabel=f"density per {dial.per}")
@@ -119,12 +122,12 @@ def draw_circle(
     look: style.Look,
 ) -> None:
     """Draw on polar or plain axes."""
-    estimate, color, per_unit = estimate_of(kde), look.color or style.ACCENT, math.tau / dial.turn
+    estimate, color = estimate_of(kde), look.color or style.ACCENT
+    dial = dial._replace(per="radian", turn=math.tau) if log else dial  # only a linear axis is marked in other units
     count = min(max(1440, round(8 / estimate.density.finest)), 20_000)
     angles = np.linspace(dial.start, dial.start + math.tau, count + 1)
-    radians = estimate.density.at(angles[:, None])
-    values = radians * per_unit
-    ends = np.array(band_at(estimate, angles[:, None], radians, band) if band else (radians, radians)) * per_unit
+    values = estimate.density.at(angles[:, None])
+    ends = np.array(band_at(estimate, angles[:, None], values, band) if band else (values, values))
     floor = max(values.min(), values.max() / 1e4) / 2 if log else min(values.min(), 0)
     heights = Heights(floor, (1.5 if log else 1.1) * ends.max(), log)
     if any(line.get_gid() == _CURVE for line in ax.lines):
@@ -136,7 +139,7 @@ def draw_circle(
         ax.fill_between(angles, *np.maximum(ends, floor), color=color, alpha=0.22, lw=0, zorder=3, label=name)
     for level in levels:
         shade = {"color": color, "alpha": 0.4 if level == min(levels) else 0.18, "lw": 0, "zorder": 2}
-        dense, name = radians >= kde.hdr(level).threshold, f"densest {100 * level:g}% of the mass"
+        dense, name = values >= kde.hdr(level).threshold, f"densest {100 * level:g}% of the mass"
         ax.fill_between(
             angles, floor if log else 0, values, where=dense, label=None if look.is_shared else name, **shade
         )

@@ -144,7 +144,7 @@ def rain(server, start="2020-01-01", end="2020-01-03"):
 
 def test_gaps_in_the_rain_are_counted(server):
     for _ in ("downloaded", "cached"):
-        with pytest.warns(ek.ExactKDEWarning, match="1 row.*no value in 'precipitation_sum"):
+        with pytest.warns(ek.ExactKDEWarning, match="1 row.*no number in 'precipitation_sum.*NaN"):
             assert rain(server).month_days == ["01-01"]
     with pytest.raises(datasets.DownloadError, match="every day"):
         rain(server, start="2019-12-31")

@@ -6,6 +6,8 @@ from scipy import stats
 from support import quiet, real_data
 
 import exactkde as ek
+from exactkde.estimator.rounding import find_rounding
+from exactkde.geometry.points import observations_of
 
 WINDS = np.degrees(np.random.default_rng(0).vonmises(np.pi / 2, 8, 5000)) % 360
 TENS = np.round(WINDS, -1)
@@ -76,6 +78,13 @@ def test_gridded_positions_on_the_sphere(options):
     expected = (2 * stats.norm.cdf(9 / 8) - 1) ** 2
     assert kde.probability(ek.Box(lat=(1, 19), lon=(21, 39))) == pytest.approx(expected, abs=0.04)
     assert kde.selection.step == pytest.approx(np.radians(2))
+
+
+def test_no_lattice_is_found_in_repeats_of_unrounded_angles():
+    rng = np.random.default_rng(0)
+    for count in [10, 30, 100, 300] * 10:
+        angles = np.repeat(rng.vonmises(0, rng.uniform(0, 5), count), rng.integers(1, 12, count))
+        assert find_rounding(observations_of(ek.CirclePoints(radians=angles))) is None
 
 
 def test_a_cameras_bursts_are_one_visit():

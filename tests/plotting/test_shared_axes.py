@@ -20,7 +20,8 @@ def test_fits_share_axes_under_their_own_names():
     assert ax.get_xticklabels()[2].get_text() == "06:00" and ax.get_ylabel() == "density per hour"
     first, second = ax.lines
     assert ax.get_ylim()[1] > first.get_ydata().max() > second.get_ydata().max() and first.get_color() == "red"
-    assert first.get_ydata()[:-1].mean() * 24 == pytest.approx(1, abs=1e-9)
+    assert float(ax.get_yticklabels()[1].get_text()) * 24 == pytest.approx(ax.get_yticks()[1] * 2 * np.pi)
+    assert first.get_ydata()[:-1].mean() * 2 * np.pi == pytest.approx(1, abs=1e-9)
 
 
 def test_a_net_has_east_on_the_right_and_the_sky_has_it_on_the_left():
