@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
+import signal
 import sys
+import threading
 import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
@@ -13,7 +15,7 @@ import click
 from ..core.errors import ExactKDEWarning, InputError, MissingExtraError, PrecisionError
 from ..core.version import __version__
 from ..io.output import printable
-from . import audit, demo, fit, maps, prob, reproduce, values, verify
+from . import audit, demo, fit, forecast, maps, prob, reproduce, values, verify
 
 _BAD_INPUT, _NO_PRECISION, _INTERRUPTED = 2, 3, 130
 
@@ -32,6 +34,8 @@ for _command in (
     prob.prob,
     maps.map_,
     fit.fit,
+    forecast.forecast,
+    forecast.score,
     verify.verify,
     values.value,
     values.table,
@@ -54,6 +58,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run one command and exit."""
     if hasattr(sys.stdout, "reconfigure"):  # a name that the terminal cannot encode must not lose the result
         sys.stdout.reconfigure(errors="backslashreplace")
+    if threading.current_thread() is threading.main_thread():  # so that a job that is ended clears up after itself
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with warnings.catch_warnings(action="default", category=ExactKDEWarning):
             warnings.showwarning = _show_warning

@@ -13,6 +13,7 @@ from ..core.errors import InputError, shown
 from ..core.exact import to_exact
 from ..io.output import csv_text
 from . import options as shared
+from .layout import GroupedCommand
 from .maps import save_figure
 
 
@@ -29,7 +30,7 @@ def _imported(name: str) -> Any:
     return found
 
 
-@click.command(short_help="Grade another implementation of a special function.")
+@click.command(cls=GroupedCommand, short_help="Grade another implementation of a special function.")
 @click.argument("function")
 @click.argument("file", required=False)
 @click.option(

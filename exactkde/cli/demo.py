@@ -8,13 +8,18 @@ from ..core.enclosure import rational_of
 from ..estimator.fit import fit
 from ..geometry.shapes import Box
 from ..io.output import aligned
+from .layout import GroupedCommand
 from .results import agreeing_digits, describe
 from .verify import timed
 
 
-@click.command(short_help="The main job on bundled data, in one screen.")
+@click.command(cls=GroupedCommand, short_help="The main job on bundled data, in one screen.")
 def demo() -> None:
-    """One probability from a week of earthquakes: in float64, proved, and by the printed formula. Offline."""
+    """One probability from a week of earthquakes: in float64, proved, and by the printed formula. Offline.
+
+    \b
+    exactkde demo
+    """
     from .. import datasets, expansion
 
     points, alaska = datasets.earthquake_week(), Box(lat=(51, 72), lon=(172, -130))

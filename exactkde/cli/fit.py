@@ -16,6 +16,7 @@ from ..io.archive import save
 from ..io.output import aligned
 from . import options as shared
 from .fitting import fits_from
+from .layout import GroupedCommand
 from .results import summary
 
 _MOST_LISTED = 5
@@ -51,7 +52,7 @@ def _findings(kde: SphereKDE | CircleKDE) -> tuple[str, str, str]:
     return _listed(_modes(kde)), where, f"{round(kde.negative_mass, 4) + 0.0:g}"
 
 
-@click.command(short_help="Fit once, summarise the density, and save it.")
+@click.command(cls=GroupedCommand, short_help="Fit once, summarise the density, and save it.")
 @click.argument("file")
 @click.option("-o", "--output", metavar="FILE", help="Save the fit, for the other commands to take as their FILE.")
 @shared.by

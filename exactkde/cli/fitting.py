@@ -31,8 +31,9 @@ def reading_from(options: Options) -> tuple[dict[str, Any], Reading]:
     """The columns that the options name, and how to read them."""
     from ..io.points import ROLES, Reading
 
-    roles = {role: options[f"{role}_column"] for role in ROLES}
-    return roles, Reading(*(options["weights_column" if name == "weights" else name] for name in Reading._fields))
+    roles = {role: options.get(f"{role}_column") for role in ROLES}
+    given = {name: options.get("weights_column" if name == "weights" else name) for name in Reading._fields}
+    return roles, Reading(**{name: value for name, value in given.items() if value is not None})
 
 
 def smoothing_from(options: Options) -> tuple[dict[str, Any], dict[str, str]]:

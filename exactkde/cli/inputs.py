@@ -10,11 +10,14 @@ from typing import Any
 
 from ..core import arguments
 from ..core.errors import InputError, import_extra, shown
+from ..core.exact import Exact, to_exact
 from ..core.limits import check_limit
+from ..core.types import Floats
 from ..geometry.arc import Arc, arc_on
 from ..geometry.region import Region
 from ..geometry.scales import Period, Scale
 from ..geometry.shapes import Box, Cap
+from ..io.csep import magnitude_edges
 
 Options = dict[str, Any]
 
@@ -45,12 +48,12 @@ def regions_from(options: Options, with_box: bool = True) -> dict[str, Region]:
     for lat, lon, size in options["cap"]:
         radius = {"km": size[:-2]} if size.lower().endswith("km") else {"radius": size}
         named.append(("cap", Cap(lat=lat, lon=lon, **radius)))
-    scale = Scale("radians" if options["radians"] else "degrees")
-    if options["period"] is not None and not options["radians"]:
+    scale = Scale("radians" if options.get("radians") else "degrees")
+    if options.get("period") is not None and not options["radians"]:
         scale = Period(length=options["period"])
-    named += [(f"arc {ends[0]} to {ends[1]}", arc_on(scale, ends)) for ends in options["arc"]]
-    named += [(f"{first} to {last}", Arc.from_dates(first, last)) for first, last in options["dates"]]
-    named += [(f"{start} to {end}", Arc.from_times(start, end)) for start, end in options["times"]]
+    named += [(f"arc {ends[0]} to {ends[1]}", arc_on(scale, ends)) for ends in options.get("arc", ())]
+    named += [(f"{first} to {last}", Arc.from_dates(first, last)) for first, last in options.get("dates", ())]
+    named += [(f"{start} to {end}", Arc.from_times(start, end)) for start, end in options.get("times", ())]
     if options["regions"] is not None:
         keep_input(options["regions"], options.get("output"))
         named += read_regions(
@@ -69,6 +72,28 @@ def required_regions(options: Options) -> dict[str, Region]:
     if not (regions := regions_from(options)):
         raise InputError("no region was given: use --lat and --lon, --cap, --regions, --arc, --dates or --times")
     return regions
+
+
+def number_range(text: str, name: str, most: int) -> list[Exact]:
+    """Numbers and inclusive ranges FIRST:LAST[:STEP], separated by commas."""
+    numbers: list[Exact] = []
+    for item in text.split(","):
+        first, *rest = (to_exact(part, f"--{name}") for part in item.split(":"))
+        last, step = [*rest, to_exact(1)][:2] if rest else (first, to_exact(1))
+        if len(rest) > 2 or step.sign() <= 0 or last < first:
+            raise InputError(
+                f"--{name} holds {shown(item)}: write a range as FIRST:LAST or FIRST:LAST:STEP, increasing"
+            )
+        steps = int((last - first).approximation() / step.approximation()) + 1
+        check_limit(f"the length of --{name}", len(numbers) + steps, most, "use a shorter range")
+        numbers += [number for k in range(steps + 1) if (number := first + step * k) <= last]
+    return numbers
+
+
+def magnitudes_from(options: Options) -> Floats | None:
+    """The checked edges of --magnitudes."""
+    given = options["magnitudes"]
+    return None if given is None else magnitude_edges(number_range(given, "magnitudes", 10_000))
 
 
 def _ignore_interrupts() -> None:

@@ -11,13 +11,16 @@ from ..core import arguments
 from ..core.errors import InputError, warn
 from ..core.progress import stage
 from ..estimator.spaces import SphereKDE
+from ..geometry.region import Region
 from ..geometry.scales import DIALS
+from ..geometry.shapes import Box
 from ..io.export import SUFFIXES, export
 from ..io.output import atomic
 from ..kernels import AUTO
 from . import options as shared
-from .fitting import Fits, fits_from
-from .inputs import Options, box_from, executor_from, regions_from
+from .fitting import Fit, Fits, fits_from
+from .inputs import Options, box_from, executor_from, magnitudes_from, regions_from
+from .layout import GroupedCommand
 from .results import summary
 
 PICTURES = (".png", ".svg", ".pdf")
@@ -53,59 +56,85 @@ def _draw(fits: Fits, options: Options, **looks: Any) -> Any:
     return ax
 
 
-@click.command("map", short_help="Draw the density, or export it as NetCDF, CSV or a CSEP forecast.")
+def _export_grid(kde: Fit, options: Options, box: Box | None, regions: list[Region]) -> None:
+    path, of_cells = options["output"], options["cells"] or options["output"].lower().endswith(".dat")
+    if len(regions) > of_cells or ((box is not None or regions) and not isinstance(kde, SphereKDE)):
+        raise InputError(
+            "an export covers the whole space, a box, or with --cells one region: use --merge, or drop some"
+        )
+    make: Any = kde.cells if of_cells else kde.grid
+    where = {name: each for name, each in (("box", box), ("region", next(iter(regions), None))) if each is not None}
+    with executor_from(options["workers"], options["scheduler"]) as executor:
+        grid = make(options["step"], digits=options["digits"], executor=executor, **where)
+    export(grid, path, rate=options["rate"], b_value=options["b_value"], magnitudes=magnitudes_from(options))
+
+
+@click.command(
+    "map", cls=GroupedCommand, short_help="Draw the density, or export it as a grid, outlines or a HEALPix map."
+)
 @click.argument("file")
-@click.option("-o", "--output", required=True, metavar="FILE", help=".png, .svg or .pdf; .nc or .csv; .dat for CSEP.")
-@click.option(
-    "--projection",
-    type=click.Choice(["equal-area", "globe", "net", "polar", "unrolled"]),
-    help="The net is a geologist's lower hemisphere. The last two are for the circle.",
+@shared.group(
+    "The figure",
+    click.option(
+        "-o", "--output", required=True, metavar="FILE", help=".png, .svg or .pdf, or one of the exports below."
+    ),
+    shared.by,
+    click.option("--title", metavar="TEXT", help="In place of the description of the fit."),
+    click.option(
+        "--projection",
+        type=click.Choice(["equal-area", "globe", "net", "polar", "unrolled"]),
+        help="The net is a geologist's lower hemisphere. The last two are for the circle.",
+    ),
+    click.option("--center", nargs=2, metavar="LAT LON", help="The middle of the map."),
+    click.option("--log/--linear", default=None, help="The scale (default: logarithmic for a sharply peaked map)."),
+    click.option(
+        "--hdr", multiple=True, metavar="LEVEL", help="Highest-density regions to mark (default 0.5 and 0.9), or none."
+    ),
+    click.option("--points/--no-points", default=None, help="Draw the data (default: unless they would hide the map)."),
+    click.option("--band", metavar="LEVEL", help="On the circle, shade a pointwise confidence band, such as 0.95."),
+    click.option("--sky/--no-sky", default=None, help="Reverse longitude, and leave out the coastlines."),
+    click.option("--labels", type=click.Choice(list(DIALS)), help="Labels round the circle."),
 )
-@click.option("--center", nargs=2, metavar="LAT LON", help="The middle of the map.")
-@click.option("--log/--linear", default=None, help="The scale (default: logarithmic for a sharply peaked map).")
-@click.option(
-    "--hdr", multiple=True, metavar="LEVEL", help="Highest-density regions to mark (default 0.5 and 0.9), or none."
-)
-@click.option("--points/--no-points", default=None, help="Draw the data (default: unless they would hide the map).")
-@click.option("--band", metavar="LEVEL", help="On the circle, shade a pointwise confidence band, such as 0.95.")
-@shared.by
-@click.option("--sky/--no-sky", default=None, help="Reverse longitude, and leave out the coastlines.")
-@click.option("--labels", type=click.Choice(list(DIALS)), help="Labels round the circle.")
-@click.option("--title", metavar="TEXT")
-@click.option("--step", default="1", metavar="DEGREES", help="The spacing of an exported grid (default 1).")
-@click.option(
-    "--cells", is_flag=True, help="Export probabilities of cells, not densities at nodes. A forecast always does."
-)
-@click.option(
-    "--rate", metavar="EVENTS", help="CSEP: events expected worldwide in the period, from the first magnitude up."
-)
-@click.option("--b-value", metavar="B", help="CSEP: the Gutenberg-Richter slope.")
-@click.option("--magnitudes", metavar="M,M,...", help="CSEP: lower bin edges (default 5.95 to 8.95 by 0.1).")
-@click.option("--digits", metavar="D", help="Prove this many digits of each value in a .csv.")
-@shared.workers
 @shared.regions
 @shared.fitting
 @shared.reading
+@shared.group(
+    "Exports (.nc, .csv, .geojson for --hdr, .fits for HEALPix, .dat for CSEP)",
+    click.option("--step", default="1", metavar="DEGREES", help="The spacing of a grid (default 1)."),
+    click.option(
+        "--cells", is_flag=True, help="Probabilities of cells, not densities at nodes. With a region, its cells."
+    ),
+    click.option("--digits", metavar="D", help="Prove this many digits of each value in a .csv."),
+    click.option("--nside", default="64", metavar="N", help="HEALPix: the resolution (default 64)."),
+    click.option(
+        "--rate", metavar="EVENTS", help="CSEP: events expected worldwide in the period, from the first magnitude up."
+    ),
+    click.option("--b-value", metavar="B", help="CSEP: the Gutenberg-Richter slope."),
+    click.option("--magnitudes", metavar="M,M,...", help="CSEP: lower bin edges (default 5.95 to 8.95 by 0.1)."),
+)
+@shared.workers
 def map_(file: str, **options: Any) -> None:
     """Draw or export a density fitted to FILE.
 
-    With no option for the smoothing, a figure or a forecast uses --kernel auto. With any, and for .csv and .nc, the
-    kernel is the paper's unless you name one. --lat and --lon limit the map to a box.
-    Other regions are outlined on a figure.
+    With no option for the smoothing it uses --kernel auto. With any, and for .csv and .nc, the kernel is the paper's
+    unless you name one. --lat and --lon limit the map to a box. Other regions are outlined on a figure.
 
     \b
     exactkde map quakes.csv -o map.png
     exactkde map rain.csv --where "precipitation>0" -o seasons.pdf
-    exactkde map quakes.csv --rate 150 --b-value 1 -o forecast.dat
+    exactkde map traps.csv --times-column time --by species -o activity.pdf
+    exactkde map quakes.csv --hdr 0.9 -o densest.geojson
     """
     path = options["output"]
-    suffix = arguments.choice(Path(path).suffix.lower(), "the output's ending", PICTURES + SUFFIXES)
+    suffix = arguments.choice(
+        Path(path).suffix.lower(), "the output's ending", (*PICTURES, *SUFFIXES, ".geojson", ".fits")
+    )
     if options["digits"] is not None and arguments.digit_count(options["digits"]) and suffix != ".csv":
         raise InputError("only text holds proved digits: end the output's name in .csv, or drop --digits")
     regions, box = regions_from(options, with_box=False), box_from(options)
     if options["by"] and suffix not in PICTURES:
         raise InputError("an export holds one fit: drop --by, and choose the group with --where")
-    fits = fits_from(file, options, {"kernel": AUTO} if suffix in (*PICTURES, ".dat") else None, most=_MOST_DRAWN)
+    fits = fits_from(file, options, {"kernel": AUTO} if suffix not in (".csv", ".nc") else None, most=_MOST_DRAWN)
     kde = next(iter(fits.by_group.values()))
     if fits.left_out:
         warn(
@@ -113,14 +142,13 @@ def map_(file: str, **options: Any) -> None:
         )
     if suffix in PICTURES:
         save_figure(lambda: _draw(fits, options, regions=regions, box=box), path)
+    elif suffix in SUFFIXES:
+        _export_grid(kde, options, box, list(regions.values()))
+    elif not isinstance(kde, SphereKDE) or regions or box is not None:
+        raise InputError(f"a {suffix} file is for the whole of a fit on the sphere: drop the regions, or export .csv")
     else:
-        if regions or (box is not None and not isinstance(kde, SphereKDE)):
-            raise InputError("an export covers the whole space, or a box on the sphere: drop the other regions")
-        make: Any = kde.cells if options["cells"] or suffix == ".dat" else kde.grid
-        with executor_from(options["workers"], options["scheduler"]) as executor:
-            grid = make(
-                options["step"], digits=options["digits"], executor=executor, **({} if box is None else {"box": box})
-            )
-        magnitudes = options["magnitudes"] and options["magnitudes"].split(",")
-        export(grid, path, rate=options["rate"], b_value=options["b_value"], magnitudes=magnitudes)
+        export(
+            kde.healpix(options["nside"]) if suffix == ".fits" else list(map(kde.hdr, options["hdr"] or (0.5, 0.9))),
+            path,
+        )
     click.echo(summary(fits), err=True)

@@ -28,7 +28,20 @@ def together(*decorators: Decorator) -> Decorator:
     return decorate
 
 
-fitting = together(
+def group(heading: str, *decorators: Decorator) -> Decorator:
+    """`together`, under a heading."""
+
+    def decorate(command: Any) -> Any:
+        earlier = len(getattr(command, "__click_params__", ()))
+        for parameter in together(*decorators)(command).__click_params__[earlier:]:
+            parameter.heading = heading
+        return command
+
+    return decorate
+
+
+fitting = group(
+    "Smoothing",
     option(
         "--kernel",
         type=click.Choice([AUTO, *KERNELS]),
@@ -50,34 +63,43 @@ fitting = together(
     option("--threads", metavar="N", help="Threads for the transforms (default: the CPU allowance)."),
 )
 
-reading = together(
+_columns = group(
+    "Rows and columns (found by name; choose one by name, or by position from 1)",
     option("--where", multiple=True, metavar="FILTER", help='Keep rows that pass, such as "mag>=6.5 and depth<70".'),
-    option(
-        "--lat-column", metavar="COLUMN", help="Columns are found by name. Choose one by name, or by position from 1."
-    ),
-    option("--lon-column", metavar="COLUMN"),
-    option("--degrees-column", metavar="COLUMN", help="Angles in degrees, or compass points."),
-    option("--radians-column", metavar="COLUMN", help="Angles in radians."),
-    option("--dates-column", metavar="COLUMN", help="Dates, placed in their year."),
-    option("--times-column", metavar="COLUMN", help="Times of day, or timestamps."),
-    option("--strike-column", metavar="COLUMN", help="Planes, by the right-hand rule."),
-    option("--dip-column", metavar="COLUMN"),
-    option("--trend-column", metavar="COLUMN", help="Lines."),
-    option("--plunge-column", metavar="COLUMN"),
-    option("--axial/--no-axial", default=None, help="Each point stands for its opposite too, as a strike does."),
+    option("--lat-column", metavar="COLUMN", help="Latitudes, or declinations."),
+    option("--lon-column", metavar="COLUMN", help="Longitudes, or right ascensions."),
+    option("--weights-column", metavar="COLUMN", help="Weights of the points."),
     option("--unit", metavar="NAME", help="The unit of the angles: degrees, radians, hours, arcmin, gon, tens..."),
+)
+_other_points = group(
+    "Directions, times and axes",
+    option("--degrees-column", metavar="COLUMN", help="Angles in degrees, or compass points."),
+    option("--times-column", metavar="COLUMN", help="Times of day, or timestamps."),
+    option("--dates-column", metavar="COLUMN", help="Dates, placed in their year."),
+    option("--radians-column", metavar="COLUMN", help="Angles in radians."),
     option("--values-column", metavar="COLUMN", help="Periodic values; needs --period."),
     option("--period", metavar="P", help="The period of --values-column, and of --arc."),
-    option("--weights-column", metavar="COLUMN", help="Weights of the points."),
-    option("--table", metavar="N|NAME", help="Which table or sheet, if FILE has several."),
+    option("--axial/--no-axial", default=None, help="Each point stands for its opposite too, as a strike does."),
+    option("--strike-column", metavar="COLUMN", help="Planes, by the right-hand rule."),
+    option("--dip-column", metavar="COLUMN", help="Their dips."),
+    option("--trend-column", metavar="COLUMN", help="Lines."),
+    option("--plunge-column", metavar="COLUMN", help="Their plunges."),
+)
+_format = group(
+    "What the file leaves open",
+    option("--table", metavar="N|NAME", help="Which table, sheet or layer, if FILE has several."),
     option("--day-first/--month-first", "dayfirst", default=None, help="How to read 01/02/2024."),
     option("--delimiter", metavar="CHAR", help="The field separator, or tab or space."),
     option("--decimal", metavar="MARK", help="The decimal mark, . or ,"),
     option("--encoding", metavar="NAME", help="The text encoding."),
     option("--keep-placeholders", is_flag=True, help="Keep -99, 999, a lone 0,0 and the direction of a calm."),
 )
+reading = together(_columns, _other_points, _format)
+reading_places = together(_columns, _format)
 
-regions = together(
+areas = group(
+    "Regions",
+    option("--regions", metavar="FILE", help="GeoJSON or GIS polygons, or a table of boxes, caps or arcs."),
     option("--lat", nargs=2, metavar="SOUTH NORTH", help="A box's latitudes, in degrees."),
     option("--lon", nargs=2, metavar="WEST EAST", help="A box's longitudes; 175 -172 crosses the date line."),
     option(
@@ -87,20 +109,37 @@ regions = together(
         metavar="LAT LON RADIUS",
         help="A cap. The radius is in degrees, or like 500km.",
     ),
-    option("--arc", nargs=2, multiple=True, metavar="START END", help="An arc in degrees, by increasing angle."),
-    option("--radians", is_flag=True, help="--arc is in radians."),
-    option("--dates", nargs=2, multiple=True, metavar="MM-DD MM-DD", help="A part of the year, both days included."),
-    option("--times", nargs=2, multiple=True, metavar="HH:MM HH:MM", help="A part of the day."),
-    option("--regions", metavar="FILE", help="GeoJSON or GIS polygons, or a table of boxes, caps or arcs."),
     option("--merge", is_flag=True, help="All of --regions as one, with overlaps counted once."),
     option("--name", metavar="KEY", help="The property or column that names the regions."),
     option("--edges", type=click.Choice(["straight", "great-circle"]), default="straight", help="A polygon's edges."),
     option("--wrap", is_flag=True, help="Polygon edges of over 180 degrees go the short way."),
 )
+_arcs = group(
+    "Parts of the circle",
+    option("--arc", nargs=2, multiple=True, metavar="START END", help="An arc in degrees, by increasing angle."),
+    option("--radians", is_flag=True, help="--arc is in radians."),
+    option("--times", nargs=2, multiple=True, metavar="HH:MM HH:MM", help="A part of the day."),
+    option("--dates", nargs=2, multiple=True, metavar="MM-DD MM-DD", help="A part of the year, both days included."),
+)
+regions = together(areas, _arcs)
+
+span = together(
+    option("--span", metavar="YEARS", help="The years that the catalogue covers (default: from its times)."),
+    option("--origin-time-column", metavar="COLUMN", help="The events' times."),
+)
+catalogue = group(
+    "The catalogue",
+    option("--min-magnitude", metavar="M", help="Leave out smaller events."),
+    option("--start", metavar="DATE", help="The first day that it covers. Earlier events are left out."),
+    option("--end", metavar="DATE", help="The last day that it covers. Later events are left out."),
+    span,
+    option("--magnitude-column", metavar="COLUMN", help="The events' magnitudes."),
+)
 
 by = option("--by", metavar="COLUMN", help="Fit each group in this column by itself.")
 
-workers = together(
+workers = group(
+    "Sharing the work",
     option("--workers", metavar="N", help="Share certified work between N local processes."),
     option("--scheduler", metavar="ADDRESS", help="Share certified work on a Dask cluster."),
 )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 import numpy as np
@@ -19,9 +19,15 @@ from ..geometry.points import observations_of
 from ..geometry.region import Region, terms_of
 from ..io.output import aligned, csv_text, spreadsheet_text
 from . import options as shared
-from .fitting import fits_from
+from .fitting import Fits, fits_from
 from .inputs import Options, executor_from, required_regions
+from .layout import GroupedCommand
 from .results import choose_arithmetic, number_text, summary, working_bits
+
+if TYPE_CHECKING:
+    from ..forecasting.catalogue import Coverage
+
+_INDEPENDENT = "The chance of at least one in a year assumes independent events."
 
 
 def _by_expansion(kde: KDE[Any], regions: list[Region], digits: int, fixed: str | None) -> tuple[list[Any], int, str]:
@@ -61,7 +67,9 @@ def _compute(
     return values.tolist(), arithmetic, 53, f"float64, {promise} as measured"
 
 
-def _rows(kde: KDE[Any], regions: dict[str, Region], values: list[Any], options: Options) -> list[dict[str, Any]]:
+def _rows(
+    kde: KDE[Any], regions: dict[str, Region], values: list[Any], options: Options, span: Coverage | None
+) -> list[dict[str, Any]]:
     rows: list[dict[str, Any]] = []
     kept = estimate_of(kde).kept
     for (name, region), value in zip(regions.items(), values, strict=True):
@@ -70,6 +78,10 @@ def _rows(kde: KDE[Any], regions: dict[str, Region], values: list[Any], options:
             inside = region.contains(kept)
             count, frequency = int(inside.sum()), observations_of(kept).share(inside)
         rows.append({"name": name, "count": count, "frequency": frequency, "probability": value})
+        if span is not None:
+            from ..forecasting.rates import annual_rate
+
+            rows[-1] |= annual_rate(float(value), kde.n / span.years)._asdict() | {"probability": value}
     if options["interval"] is not None:
         for row, (low, high) in zip(rows, kde.interval(regions.values(), options["interval"]).tolist(), strict=True):
             row |= {"low": low, "high": high}
@@ -78,27 +90,49 @@ def _rows(kde: KDE[Any], regions: dict[str, Region], values: list[Any], options:
     return rows
 
 
+def _fits_and_span(file: str, options: Options) -> tuple[Fits, Coverage | None]:
+    """With --per-year, the time that the points cover."""
+    if not options["per_year"]:
+        return fits_from(file, options), None
+    from ..forecasting.catalogue import event_days, find_times, span_of
+
+    fits = fits_from(
+        file, options, beside={} if options["span"] else {"origin": options["origin_time_column"] or find_times}
+    )
+    return fits, span_of(None if fits.rows is None else event_days(fits.rows), options)
+
+
 def _described(kde: KDE[Any]) -> dict[str, Any]:
     names = ("n", "kernel", "r", "bandwidth", "degree", "neighbors", "background")
     return {name: getattr(kde, name) for name in names}
 
 
-@click.command(short_help="Probabilities of regions, in float64 or to proved digits.")
+@click.command(cls=GroupedCommand, short_help="Probabilities of regions, in float64 or to proved digits.")
 @click.argument("file")
 @shared.regions
-@click.option("--digits", metavar="D", help="Prove this many significant digits.")
-@click.option(
-    "--rtol", metavar="TOL", help="A float with this relative error, by the cheapest arithmetic that holds it."
+@shared.group(
+    "The result",
+    click.option("--sort", is_flag=True, help="The most probable region first."),
+    click.option(
+        "--interval", metavar="LEVEL", help="Add a confidence interval, such as 0.95, that ignores smoothing bias."
+    ),
+    click.option("--per-year", is_flag=True, help="Add the events expected a year, and the chance of at least one."),
+    shared.span,
+    shared.by,
+    shared.output_format("table", "csv", "json"),
+    shared.output,
 )
-@click.option("--arithmetic", type=click.Choice(ARITHMETICS), help="expansion is the paper's printed sums in mpmath.")
-@shared.working_digits
-@click.option(
-    "--interval", metavar="LEVEL", help="Add a confidence interval, such as 0.95, that ignores smoothing bias."
+@shared.group(
+    "Accuracy",
+    click.option("--digits", metavar="D", help="Prove this many significant digits."),
+    click.option(
+        "--rtol", metavar="TOL", help="A float with this relative error, by the cheapest arithmetic that holds it."
+    ),
+    click.option(
+        "--arithmetic", type=click.Choice(ARITHMETICS), help="expansion is the paper's printed sums in mpmath."
+    ),
+    shared.working_digits,
 )
-@click.option("--sort", is_flag=True, help="The most probable region first.")
-@shared.by
-@shared.output_format("table", "csv", "json")
-@shared.output
 @shared.fitting
 @shared.reading
 @shared.workers
@@ -109,7 +143,7 @@ def prob(file: str, **options: Any) -> None:
 
     \b
     exactkde prob quakes.csv --s 0.05 --lat 31 45.5 --lon 129.4 145.5 --digits 50
-    exactkde prob quakes.csv --kernel auto --regions countries.geojson --sort
+    exactkde prob quakes.csv --kernel auto --regions countries.geojson --per-year --sort
     exactkde prob rain.csv --where "precipitation>0" --dates 02-01 03-31
     """
     arithmetic = choose_arithmetic(options["arithmetic"], options["digits"], options["working_digits"])
@@ -117,17 +151,22 @@ def prob(file: str, **options: Any) -> None:
     if options["rtol"] is not None and tolerance(options["rtol"]) and arithmetic != "fast":
         raise InputError("--rtol chooses the arithmetic by itself: drop --digits and --arithmetic")
     regions = required_regions(options)
-    fits = fits_from(file, options)
+    fits, span = _fits_and_span(file, options)
     rows: list[dict[str, Any]] = []
     promises = []
     for group, kde in fits.by_group.items():
         values, used, bits, promise = _compute(
             kde, list(map(estimate_of(kde).checked, regions.values())), arithmetic, digits, options
         )
-        rows += [({"group": group} if options["by"] else {}) | row for row in _rows(kde, regions, values, options)]
+        rows += [
+            ({"group": group} if options["by"] else {}) | row for row in _rows(kde, regions, values, options, span)
+        ]
         promises.append((bits, kde.degree or math.inf, used, promise))
     bits, _, arithmetic, promise = max(promises)  # the weakest, or the dearest
     heading = f"{summary(fits)}\narithmetic {arithmetic}, {bits} bits: {promise}\n"
+    if span is not None:
+        count = sum(each.n for each in fits.by_group.values())
+        heading += f"{count:,} events in {span}: {count / span.years:.4g} a year. {_INDEPENDENT}\n"
     if options["regions"] is not None and len(rows) > 1 and not options["by"]:
         heading += f"the {len(rows)} probabilities add up to {sum(float(row['probability']) for row in rows):.6g}\n"
 
@@ -153,6 +192,7 @@ def prob(file: str, **options: Any) -> None:
     def as_json() -> str:
         groups = {group: _described(each) for group, each in fits.by_group.items()}
         about = ({"groups": groups} if options["by"] else groups[""]) | {"provenance": fits.provenance}
+        about |= {} if span is None else {"years": span.years, "note": _INDEPENDENT}
         return json.dumps({**about, "arithmetic": arithmetic, "bits": bits, "regions": rows}, indent=1) + "\n"
 
     shared.emit({"table": as_table, "csv": as_csv, "json": as_json}, options["form"], options["output"])

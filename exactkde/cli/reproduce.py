@@ -10,6 +10,7 @@ import click
 
 from ..io.output import aligned, csv_text
 from . import options as shared
+from .layout import GroupedCommand
 
 _VERDICTS = {True: "agrees", False: "DIFFERS", None: "not run"}
 
@@ -32,7 +33,7 @@ def _as_table(rows: list[Any]) -> str:
     return "\n".join([*blocks, "{} rows agree, {} differ, {} not run. +- is a standard error.\n".format(*counts)])
 
 
-@click.command(short_help="The paper's tables beside ours.")
+@click.command(cls=GroupedCommand, short_help="The paper's tables beside ours.")
 @click.argument("tables", nargs=-1)
 @click.option(
     "--samples", default="30", metavar="N", help="Samples for each simulated figure (default 30, as in the paper)."

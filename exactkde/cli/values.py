@@ -9,12 +9,12 @@ from typing import Any
 import click
 
 from ..core import arguments
-from ..core.errors import InputError, shown
-from ..core.exact import to_exact
-from ..core.limits import check_limit
+from ..core.errors import InputError
 from ..core.plan import ARITHMETICS
 from ..io.output import csv_text
 from . import options as shared
+from .inputs import number_range
+from .layout import GroupedCommand
 from .results import choose_arithmetic, number_text
 
 _SIGNATURES = """\b
@@ -26,7 +26,10 @@ sph_harm L M THETA PHI"""
 
 
 @click.command(
-    context_settings=shared.NEGATIVE_ARGUMENTS, short_help="One value of a special function.", epilog=_SIGNATURES
+    context_settings=shared.NEGATIVE_ARGUMENTS,
+    cls=GroupedCommand,
+    short_help="One value of a special function.",
+    epilog=_SIGNATURES,
 )
 @click.argument("function")
 @click.argument("args", nargs=-1)
@@ -71,23 +74,9 @@ def value(function: str, args: tuple[str, ...], **options: Any) -> None:
         click.echo(number_text(chosen.call(special, args), digits))
 
 
-def _range(text: str, name: str, most: int) -> list[Any]:
-    """Numbers and inclusive ranges FIRST:LAST[:STEP], separated by commas."""
-    numbers: list[Any] = []
-    for item in text.split(","):
-        first, *rest = (to_exact(part, f"--{name}") for part in item.split(":"))
-        last, step = [*rest, to_exact(1)][:2] if rest else (first, to_exact(1))
-        if len(rest) > 2 or step.sign() <= 0 or last < first:
-            raise InputError(
-                f"--{name} holds {shown(item)}: write a range as FIRST:LAST or FIRST:LAST:STEP, increasing"
-            )
-        steps = int((last - first).approximation() / step.approximation()) + 1
-        check_limit(f"the length of --{name}", len(numbers) + steps, most, "use a shorter range")
-        numbers += [number for k in range(steps + 1) if (number := first + step * k) <= last]
-    return numbers
-
-
-@click.command(short_help="Certified reference tables for other projects' tests.", epilog=_SIGNATURES)
+@click.command(
+    cls=GroupedCommand, short_help="Certified reference tables for other projects' tests.", epilog=_SIGNATURES
+)
 @click.argument("function")
 @click.option("--l", "--degree", "l", metavar="RANGE", help="Degrees. A RANGE is like 5, 0:100, 0:1:1/8 or 1,10,100.")
 @click.option("--m", "--order", "m", metavar="RANGE", help="Orders. Those beyond their degree are left out.")
@@ -114,7 +103,7 @@ def table(function: str, **options: Any) -> None:
     forms = {name: options[name] for name in ("normalized", "regularized")}
     chosen, digits = look_up(function, **forms), arguments.digit_count(options["digits"])
     names = [name for name in ("l", "m", "x", "a", "b", "lower", "theta", "phi") if options[name] is not None]
-    ranges: dict[str, Any] = {name: _range(options[name], name, MAX_ROWS) for name in names}
+    ranges: dict[str, Any] = {name: number_range(options[name], name, MAX_ROWS) for name in names}
     if options["float_inputs"]:
         ranges = {name: list(map(float, numbers)) for name, numbers in ranges.items()}
     rows = reference_table(function, digits=digits, **forms, **ranges)

@@ -19,6 +19,7 @@ from ..io.output import aligned, printable
 from . import options as shared
 from .fitting import fits_from
 from .inputs import required_regions
+from .layout import GroupedCommand
 from .results import agreeing_digits, number_text, summary
 
 T = TypeVar("T")
@@ -32,7 +33,7 @@ def timed(work: Callable[[], T]) -> tuple[T, str]:
     return result, f"{seconds:.2f} s" if seconds >= 0.1 else f"{1000 * seconds:.1f} ms"
 
 
-@click.command(short_help="One probability by three independent arithmetics.")
+@click.command(cls=GroupedCommand, short_help="One probability by three independent arithmetics.")
 @click.argument("file")
 @shared.regions
 @click.option(

@@ -33,13 +33,14 @@ def _cache() -> Path:
 
 
 def find(name: str) -> Path | None:
-    """The file of this name in the folder named by EXACTKDE_DATA or in the cache, if it is there.
+    """The file of this name in the folder named by EXACTKDE_DATA, in the cache, or among the bundled data.
 
     >>> find("no such file.csv") is None
     True
     """
     folders = [Path(folder).expanduser() for folder in [os.environ.get("EXACTKDE_DATA")] if folder]
-    return next((folder / name for folder in [*folders, _cache()] if (folder / name).is_file()), None)
+    bundled = [Path(__file__).parent] * name.endswith(".csv")
+    return next((folder / name for folder in [*folders, _cache(), *bundled] if (folder / name).is_file()), None)
 
 
 def download(url: str, timeout: float) -> bytes:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 import numpy as np
@@ -14,11 +14,12 @@ from ..core.errors import InputError, import_extra, shown
 from ..core.exact import DEGREE, PI, ZERO, Exact, to_exact
 from ..core.limits import MAX_GRID_VALUES, check_limit, check_memory
 from ..core.plan import Job
-from ..core.types import Array, Floats, Number, Objects
+from ..core.types import Array, Floats, Mask, Number, Objects
 from ..densities.density import SMALLER_GRID
 from ..geometry.angles import Angles, Span
 from ..geometry.clock import clock_text
-from ..geometry.points import Points, points_at
+from ..geometry.points import Points, SpherePoints, points_at
+from ..geometry.region import Region
 from ..geometry.scales import Scale
 from ..geometry.shapes import Box, Rectangle, rectangle_of
 from .estimate import Accuracy, Estimate
@@ -50,6 +51,7 @@ class Grid(Generic[V_co]):
     step: float
     _axes: dict[str, Floats]
     _scale: Scale = field(default_factory=Scale)
+    _inside: Mask | None = None
 
     def _axis(self, name: str) -> Floats:
         if name not in self._axes:
@@ -77,6 +79,11 @@ class Grid(Generic[V_co]):
         return np.radians(self.degrees)
 
     @property
+    def inside(self) -> Mask:
+        """Which values count: all, unless the cells are those of a region. An export leaves out the others."""
+        return np.broadcast_to(True, self.values.shape) if self._inside is None else self._inside
+
+    @property
     def points(self) -> Points:
         """The nodes, or the cells' centres, in the order of ``values.ravel()`` and in the data's own unit."""
         return points_at(nodes_of(self), self._scale)
@@ -100,7 +107,13 @@ class Grid(Generic[V_co]):
         """
         coords = {name: (along, values, notes) for name, (along, values, notes) in coordinates_of(self).items()}
         xarray = import_extra("xarray", "xarray")
-        return xarray.DataArray(self.values, coords, list(self._axes), self.quantity, attributes_of(self))
+        return xarray.DataArray(
+            self.values if self.inside.all() else np.where(self.inside, self.values, np.nan),
+            coords,
+            list(self._axes),
+            self.quantity,
+            attributes_of(self),
+        )
 
     def __repr__(self) -> str:
         sizes = " x ".join(f"{len(axis)} {name}" for name, axis in self._axes.items())
@@ -117,6 +130,14 @@ def nodes_of(grid: Grid[Array]) -> Floats:
     *lat, around = axes_of(grid).values()
     mesh = np.meshgrid(*(90 - each for each in lat), around % 360, indexing="ij")
     return np.radians(np.stack(mesh, axis=-1).reshape(-1, len(mesh)))
+
+
+def within(cells: Grid[Array], region: Region) -> Grid[Array]:
+    """Only the cells whose centres lie in a region."""
+    lat, lon = np.meshgrid(cells.lat, cells.lon, indexing="ij")
+    if not (inside := region.contains(SpherePoints(lat=lat.ravel(), lon=lon.ravel())).reshape(lat.shape)).any():
+        raise InputError(f"no cell of {cells.step:g} degrees has its centre in the region: use a smaller step")
+    return replace(cells, values=np.where(inside, cells.values, 0), _inside=inside)
 
 
 def coordinates_of(grid: Grid[Array]) -> dict[str, tuple[str, Floats, dict[str, str]]]:

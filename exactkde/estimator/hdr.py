@@ -4,13 +4,19 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property, reduce
+from operator import or_
 
 from ..core.exact import PI, TURN
+from ..core.progress import stage
 from ..core.types import Mask
 from ..geometry.angles import Span
 from ..geometry.arc import Arc, arc_of
 from ..geometry.points import Points
+from ..geometry.polygon import Polygon
+from ..geometry.region import Region
 from ..geometry.scales import Scale, Stretch
+from .contours import outline_above
 from .estimate import Estimate
 
 
@@ -27,6 +33,20 @@ class HighestDensityRegion:
     area: float
     arcs: tuple[Arc, ...]
     _estimate: Estimate = field(repr=False)
+
+    @cached_property
+    def region(self) -> Region:
+        """The same places as a `Region`: arcs, or a polygon that holds the level to about 0.002, as measured.
+
+        >>> import exactkde as ek
+        >>> kde = ek.fit(ek.SpherePoints(lat=[0], lon=[180]), kernel="vmf", bandwidth_km=1)
+        >>> round(kde.probability(kde.hdr(0.9).region), 2)
+        0.9
+        """
+        if self._estimate.smoothing.dimension == 1:
+            return reduce(or_, self.arcs)
+        with stage("Outlining"):
+            return Polygon(outline_above(self._estimate, self.threshold))
 
     def contains(self, points: Points) -> Mask:
         """Which points lie in the region.

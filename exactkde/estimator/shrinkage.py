@@ -12,9 +12,10 @@ import numpy as np
 from ..core.types import Floats
 
 _HEIGHTS = np.array([1, 0.5, 0.25, 0.1, 0.03, 0.01, 0.001])
-_PRIOR = np.array([1, 1, 1, 1, 0.3, 0.1, 0.03])
+_PRIOR = np.array([1, 1, 1, 0.3, 0.03, 0.01, 0.001])
 _POWERS = np.array([1, 2])
-_UNIFORM_ODDS = 1
+# Picked on simulated mixtures. The likelihood is tempered, as a real spectrum is less regular than the model's.
+_UNIFORM_ODDS, _TEMPERING = 0.1, 0.55
 
 
 def signal_shares(squares: Floats, noise: float) -> Floats:
@@ -25,8 +26,9 @@ def signal_shares(squares: Floats, noise: float) -> Floats:
     middles, lengths = starts + (counts + 1) / 2, 0.3 * 1.15 ** np.arange(np.log(10 * len(squares)) / np.log(1.15))
     falls = np.exp(-((middles / lengths[:, None]) ** _POWERS[:, None, None])).reshape(-1, len(middles))
     signals = np.vstack([(_HEIGHTS[:, None, None] * falls).reshape(-1, len(middles)), 0 * middles])
-    prior = np.repeat(_PRIOR, len(falls))
+    usual = np.minimum(lengths / 1.5, 1) ** 2 / np.maximum(lengths / 4, 1) ** 1.5  # most densities are broad
+    prior = np.outer(_PRIOR, np.tile(usual, len(_POWERS))).ravel()
     logs = np.log(np.append(prior, _UNIFORM_ODDS * prior.sum()))
-    logs -= np.log(signals + noise) @ counts + 1 / (signals + noise) @ sums
+    logs -= _TEMPERING * (np.log(signals + noise) @ counts + 1 / (signals + noise) @ sums)
     weights = np.exp(logs - logs.max())
     return np.asarray(np.interp(degrees, middles, weights @ (signals / (signals + noise)) / weights.sum()))

@@ -12,11 +12,14 @@ from ..core.enclosure import Certified
 from ..core.types import Array, Complexes, Floats, Many, Number, Numbers, Objects, Workers
 from ..fast.indices import degrees_of
 from ..geometry.clock import Time
+from ..geometry.extent import box_round
 from ..geometry.points import CirclePoints, SpherePoints
+from ..geometry.region import Region, check_region
 from ..geometry.shapes import Box
 from .band import confidence_band
 from .estimate import Accuracy, Estimate, harmonics_of
-from .grid import Grid, make_grid
+from .grid import Grid, make_grid, within
+from .healpix import HealpixMap, healpix_map
 from .kde import KDE, InFloats, Proved
 
 
@@ -93,22 +96,46 @@ class SphereKDE(KDE[SpherePoints]):
         return make_grid(self._model, step, box, False, Accuracy(None, digits, executor))
 
     @overload
-    def cells(self, step: Number = 1, *, box: Box | None = None, digits: None = None) -> Grid[Floats]: ...
-    @overload
-    def cells(self, step: Number = 1, *, box: Box | None = None, **options: Unpack[Proved]) -> Grid[Objects]: ...
     def cells(
-        self, step: Number = 1, *, box: Box | None = None, digits: int | None = None, executor: Workers | None = None
+        self, step: Number = 1, *, box: Box | None = None, region: Region | None = None, digits: None = None
+    ) -> Grid[Floats]: ...
+    @overload
+    def cells(
+        self, step: Number = 1, *, box: Box | None = None, region: Region | None = None, **options: Unpack[Proved]
+    ) -> Grid[Objects]: ...
+    def cells(
+        self,
+        step: Number = 1,
+        *,
+        box: Box | None = None,
+        region: Region | None = None,
+        digits: int | None = None,
+        executor: Workers | None = None,
     ) -> Grid[Array]:
         """The probability of every cell of `step` degrees, over the globe or a box.
 
         Each is an integral, not a sample: as accurate as `probability`, or for an uncut fit to 1e-6 of itself.
-        `digits` is as for `grid`.
+        `digits` is as for `grid`. With a `region`, the grid's `inside` marks the cells whose centres lie in it, and
+        the others hold 0.
 
         >>> import exactkde as ek
         >>> round(float(ek.fit(ek.datasets.earthquake_week(), s=1).cells(step=0.5).values.sum()), 12)
         1.0
         """
-        return make_grid(self._model, step, box, True, Accuracy(None, digits, executor))
+        if region is None:
+            return make_grid(self._model, step, box, True, Accuracy(None, digits, executor))
+        cover = box_round(check_region(region, 2), step) if box is None else box
+        return within(make_grid(self._model, step, cover, True, Accuracy(None, digits, executor)), region)
+
+    def healpix(self, nside: int) -> HealpixMap:
+        """The probability of every HEALPix pixel, to about 1e-3 of the largest near it, as measured.
+
+        >>> import exactkde as ek
+        >>> pixels = ek.fit(ek.datasets.earthquake_week(), s=1).healpix(8)
+        >>> len(pixels), round(float(pixels.values.sum()), 3)
+        (768, 1.0)
+        """
+        return healpix_map(self._model, nside)
 
     def band(
         self, step: Number = 1, level: Number = 0.95, *, box: Box | None = None

@@ -109,6 +109,13 @@ def filled(ring: Floats, doubts: set[str] | None = None) -> Any:
     return shapely.union_all([part for part in shapely.get_parts(pieces) if part.area])
 
 
+def _share_within(shape: Any, other: Any) -> float:
+    import shapely
+
+    shapely.prepare(other)
+    return 1.0 if other.covers(shape) else float((other & shape).area / max(shape.area, 1e-300))
+
+
 def nested(shapes: Sequence[Any], doubts: set[str]) -> list[list[int]]:
     """One polygon's rings as parts, each a shell and then its holes, from the Shapely shapes that they enclose.
 
@@ -122,8 +129,8 @@ def nested(shapes: Sequence[Any], doubts: set[str]) -> list[list[int]]:
     parts: dict[int, list[int]] = {}
     for ring in np.argsort(-areas, kind="stable").tolist():
         larger = [other for other in tree.query(shapes[ring]).tolist() if other in parts or areas[other] > areas[ring]]
-        shared = {other: (shapes[other] & shapes[ring]).area / max(areas[ring], 1e-300) for other in larger}
-        around = [other for other in larger if shared[other] > 0.999 or shapes[other].covers(shapes[ring])]
+        shared = {other: _share_within(shapes[ring], shapes[other]) for other in larger}
+        around = [other for other in larger if shared[other] > 0.999]
         innermost = min(around, key=areas.__getitem__, default=None)
         touched = [other for other in larger if other in parts and shared[other] > 1e-6]
         if not areas[ring] and parts:  # too thin for floats to place, so it stays the hole that it was given as

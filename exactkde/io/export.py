@@ -1,20 +1,25 @@
-"""Grids as NetCDF, CSV or a CSEP gridded forecast."""
+"""Grids as NetCDF, CSV or a CSEP forecast, regions as GeoJSON, and HEALPix maps as FITS."""
 
 from __future__ import annotations
 
 import itertools
+import json
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..core import arguments
-from ..core.column import to_column
-from ..core.errors import InputError, shown
+from ..core.errors import InputError, import_extra, shown
 from ..core.limits import check_limit
 from ..core.progress import track
-from ..core.types import Array, FilePath, Floats, Number, Numbers, Pair
+from ..core.types import Array, FilePath, Number, Numbers, Pair
 from ..estimator.grid import Grid, attributes_of, axes_of, coordinates_of
+from ..estimator.hdr import HighestDensityRegion
+from ..estimator.healpix import HealpixMap
+from ..geometry.region import K, Region
+from .csep import ForecastFile
 from .output import atomic
 
 SUFFIXES = (".nc", ".csv", ".dat")
@@ -26,11 +31,11 @@ _WGS84 = {
     "crs_wkt": 'GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],PRIMEM["Greenwich",0],'
     'UNIT["degree",0.0174532925199433],AUTHORITY["EPSG","4326"]]',
 }
-_MAGNITUDES = np.round(5.95 + 0.1 * np.arange(31), 2)  # CSEP's global bins
+Outlined = Region | HighestDensityRegion
 
 
 def export(
-    grid: Grid[Array],
+    grid: Grid[Array] | HealpixMap | Outlined | Iterable[Outlined] | Mapping[K, Outlined],
     path: FilePath,
     *,
     rate: Number | None = None,
@@ -40,10 +45,12 @@ def export(
 ) -> None:
     """Write a grid as NetCDF (.nc), CSV (.csv) or a CSEP forecast (.dat). An interrupted write changes nothing.
 
-    A certified grid is written as CSV, with every digit. A forecast is made from `cells`.
-    `rate` is the number of events expected on the whole globe in the
+    Regions of the sphere, alone or in a list or a dict, go to .geojson, and `kde.healpix` to .fits. A certified grid is
+    written as CSV, with every digit.
+
+    A forecast is made from `cells`. `rate` is the number of events expected on the whole globe in the
     forecast's period, at or above the first magnitude. `b_value` shares them between `magnitudes` by the
-    Gutenberg-Richter law: lower bin edges, 5.95 to 8.95 by default, the last open-ended. `depth` is in km.
+    Gutenberg-Richter law: even lower bin edges, 5.95 to 8.95 by default, the last open-ended. `depth` is in km.
 
     >>> import exactkde as ek, pathlib, tempfile
     >>> cells = ek.fit(ek.datasets.seattle_rain(), s=2).cells(step=180)
@@ -53,18 +60,53 @@ def export(
     degrees,probability,day
     -90.0,0.5
     """
-    if not isinstance(grid, Grid):
-        raise InputError(f"{shown(grid)} is not a grid: export kde.grid() or kde.cells(), or use save for a fit")
-    suffix = arguments.choice(Path(str(path)).suffix.lower(), "the file's ending", SUFFIXES)
-    if suffix != ".csv" and grid.values.dtype == object:
+    endings = (
+        SUFFIXES if isinstance(grid, Grid) else (".fits",) if isinstance(grid, HealpixMap) else (".geojson", ".json")
+    )
+    features = [] if isinstance(grid, Grid | HealpixMap) else _features(grid)
+    suffix = arguments.choice(Path(str(path)).suffix.lower(), f"the file's ending for a {type(grid).__name__}", endings)
+    if isinstance(grid, Grid) and suffix != ".csv" and grid.values.dtype == object:
         raise InputError(f"a {suffix} file holds floats, which would lose the proved digits: end the name in .csv")
     if suffix != ".dat" and not (rate is None and b_value is None and magnitudes is None):
         raise InputError("rate, b_value and magnitudes are for a CSEP forecast: end the file's name in .dat")
     with atomic(path) as draft:
-        if suffix == ".dat":
-            _write_forecast(grid, draft, _magnitude_rates(rate, b_value, magnitudes), arguments.pair(depth, "depth"))
+        if isinstance(grid, HealpixMap):
+            _write_fits(grid, draft)
+        elif not isinstance(grid, Grid):
+            draft.write_text(json.dumps({"type": "FeatureCollection", "features": features}) + "\n")
+        elif suffix == ".dat":
+            ForecastFile(grid, rate, b_value, magnitudes, depth).write(draft)
         else:
             (_write_netcdf if suffix == ".nc" else _write_csv)(grid, draft)
+
+
+def _features(given: object) -> list[dict[str, Any]]:
+    """By RFC 7946: longitude first, cut at the date line, and wound anticlockwise."""
+    listed = given if isinstance(given, list | tuple) else [given]
+    named = given.items() if isinstance(given, Mapping) else [(None, each) for each in listed]
+    features = []
+    for name, each in named:
+        notes: dict[str, Any] = {} if name is None else {"name": str(name)}
+        if isinstance(each, HighestDensityRegion):
+            notes = {"name": f"densest {100 * each.level:g}%", "level": each.level, "threshold": each.threshold} | notes
+            each = each.region
+        if not isinstance(each, Region) or not (geometry := getattr(each, "__geo_interface__", None)):
+            raise InputError(
+                f"{shown(each)} cannot be exported: give kde.grid(), kde.cells(), kde.healpix() or regions of the "
+                "sphere, "
+                "or use save for a fit"
+            )
+        features.append({"type": "Feature", "properties": notes, "geometry": geometry})
+    return features
+
+
+def _write_fits(pixels: HealpixMap, path: Path) -> None:
+    fits = import_extra("astropy.io.fits", "astro", "writing FITS")
+    table = fits.BinTableHDU.from_columns([fits.Column("PROB", "D", "pix-1", array=pixels.values)])
+    table.header.update(PIXTYPE="HEALPIX", ORDERING="RING", NSIDE=pixels.nside, FIRSTPIX=0, LASTPIX=len(pixels) - 1)
+    table.header.update(INDXSCHM="IMPLICIT", OBJECT="FULLSKY", CREATOR="exactkde")
+    with path.open("wb") as file:
+        table.writeto(file)
 
 
 def _write_netcdf(grid: Grid[Array], path: Path) -> None:
@@ -90,7 +132,9 @@ def _write_netcdf(grid: Grid[Array], path: Path) -> None:
             variables["crs"], notes["grid_mapping"] = ((), np.zeros(()), _WGS84), "crs"
         if spare := [name for name in variables if name not in axes]:
             file.coordinates = " ".join(spare)  # so that xarray finds one array of data
-        for name, (dimensions, values, own) in (variables | {grid.quantity: (tuple(axes), grid.values, notes)}).items():
+        gaps = {} if grid.inside.all() else {"_FillValue": np.float64("nan")}
+        variables[grid.quantity] = tuple(axes), np.where(grid.inside, grid.values, np.nan), notes | gaps
+        for name, (dimensions, values, own) in variables.items():
             variable = file.createVariable(name, "d", dimensions)
             variable.data[...] = values
             for key, note in own.items():
@@ -103,49 +147,8 @@ def _write_csv(grid: Grid[Array], path: Path) -> None:
     endings = ["".join(f",{column[i]}" for column in own.values()) + "\n" for i in range(len(inner))]
     with path.open("w", newline="") as file:
         file.write(",".join([*axes_of(grid), grid.quantity, *own]) + "\n")
-        for place, row in zip(itertools.product(*outer), track(np.atleast_2d(grid.values), "Writing"), strict=True):
+        rows = zip(itertools.product(*outer), np.atleast_2d(grid.values), np.atleast_2d(grid.inside), strict=True)
+        for place, row, inside in track(rows, "Writing", len(np.atleast_2d(grid.values))):
             start = "".join(f"{coordinate}," for coordinate in place)
-            file.writelines(
-                f"{start}{x},{value}{end}" for x, value, end in zip(inner, row.tolist(), endings, strict=True)
-            )
-
-
-def _magnitude_rates(rate: Number | None, b_value: Number | None, magnitudes: Numbers | None) -> tuple[Floats, Floats]:
-    """The bins' edges, and the events expected in each."""
-    if rate is None or b_value is None:
-        raise InputError(
-            "a CSEP forecast needs a number of events and a b-value: give rate= and b_value= (--rate, --b-value)"
-        )
-    total, b = float(arguments.positive(rate, "rate")), float(arguments.positive(b_value, "b_value"))
-    edges = _MAGNITUDES if magnitudes is None else to_column(magnitudes, "magnitudes").floats
-    if not len(edges) or (np.diff(edges) <= 0).any():
-        raise InputError("magnitudes do not increase: give the bins' lower edges in order")
-    above = 10 ** (-b * (edges - edges[0]))
-    return np.append(edges, max(10.0, edges[-1] + 1)), total * (above - np.append(above[1:], 0))
-
-
-def _write_forecast(grid: Grid[Array], path: Path, bins: tuple[Floats, Floats], depth: tuple[Any, Any]) -> None:
-    """Ten columns, with magnitude varying fastest, then latitude, then longitude."""
-    edges, rates = bins
-    if grid.quantity != "probability" or "lat" not in axes_of(grid):
-        raise InputError("a CSEP forecast needs the probabilities of cells on the sphere: export kde.cells()")
-    if count := int(np.sum(grid.values * rates.min() <= 0)):
-        raise InputError(
-            f"{count:,} of {grid.values.size:,} cells have a rate that is not positive, and one event there "
-            'would sink the forecast: fit with kernel="auto" (--kernel auto), or kernel="vmf", background=0.01 '
-            "(--kernel vmf --background 0.01)"
-        )
-
-    def sides(centres: Floats) -> list[str]:
-        lines = np.round(centres[0] + grid.step * (np.arange(len(centres) + 1) - 0.5), 10) + 0.0
-        return [f"{a}\t{b}\t" for a, b in itertools.pairwise(lines.tolist())]
-
-    layer = "\t".join(str(float(arguments.rational(end, "depth"))) for end in depth)
-    magnitudes = [f"{layer}\t{a}\t{b}\t" for a, b in itertools.pairwise(edges.tolist())]
-    lats, lons = sides(grid.lat), sides(grid.lon)
-    with path.open("w", newline="") as file:
-        for lon, column in zip(track(lons, "Writing"), grid.values.T, strict=True):
-            for lat, row in zip(lats, np.outer(column, rates).tolist(), strict=True):
-                file.writelines(
-                    f"{lon}{lat}{bin_}{value:.15e}\t1\n" for bin_, value in zip(magnitudes, row, strict=True)
-                )
+            cells = itertools.compress(zip(inner, row.tolist(), endings, strict=True), inside)
+            file.writelines(f"{start}{x},{value}{end}" for x, value, end in cells)

@@ -1,0 +1,130 @@
+"""exactkde forecast and exactkde score."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..core import arguments
+from ..core.errors import InputError
+from ..geometry.region import Region
+from ..io.output import aligned, printable
+from . import options as shared
+from .fitting import reading_from, smoothing_from
+from .inputs import Options, keep_input, magnitudes_from, regions_from
+from .layout import GroupedCommand
+
+
+def _catalogue_options(file: str, options: Options) -> dict[str, Any]:
+    keep_input(file, options["output"])
+    (given, columns), (roles, reading) = smoothing_from(options), reading_from(options)
+    own = {name: options[name] for name in ("min_magnitude", "start", "end", "span")}
+    own |= {"origin_time": options["origin_time_column"], "magnitude": options["magnitude_column"]}
+    read = {name: value for name, value in reading._asdict().items() if name not in ("period", "axial")}
+    return given | own | read | {"lat": roles["lat"], "lon": roles["lon"], "bandwidth_columns": columns}
+
+
+def _one_region(options: Options) -> Region | None:
+    if len(regions := list(regions_from(options | {"merge": True}).values())) > 1:
+        raise InputError("there is more than one region: give one box, one cap or one file of outlines")
+    return regions[0] if regions else None
+
+
+def _lines(text: str) -> str:
+    return "".join(f"{printable(line)}\n" for line in text.splitlines())
+
+
+@click.command(cls=GroupedCommand, short_help="From a catalogue to a CSEP forecast of events in every cell.")
+@click.argument("file")
+@shared.group(
+    "The forecast",
+    click.option("--years", required=True, metavar="YEARS", help="The period that it is for."),
+    click.option("-o", "--output", required=True, metavar="FILE", help="A CSEP gridded forecast, ending in .dat."),
+    click.option("--step", metavar="DEGREES", help="The cells (default 0.1 over a region, and 1 over the globe)."),
+    click.option(
+        "--magnitudes", metavar="FIRST:LAST:STEP", help="Lower bin edges (default: the lowest to 8.95 by 0.1)."
+    ),
+    click.option("--depth", nargs=2, default=("0", "70"), metavar="TOP BOTTOM", help="The layer to write, in km."),
+    click.option("--rate", metavar="EVENTS", help="Events expected anywhere in the period, from the first bin up."),
+    click.option("--b-value", metavar="B", help="The Gutenberg-Richter slope, in place of the catalogue's."),
+)
+@shared.catalogue
+@shared.areas
+@shared.fitting
+@shared.reading_places
+def forecast(file: str, **options: Any) -> None:
+    """Write the events expected in every cell and magnitude bin, from the catalogue in FILE.
+
+    The rate and the b-value come from the catalogue, and the map from --kernel auto, unless options give them.
+
+    \b
+    exactkde forecast quakes.csv --years 5 -o forecast.dat
+    exactkde forecast italy.csv --years 1 --min-magnitude 3 --magnitudes 4.95:8.95:0.1 --regions italy.geojson -o it.dat
+    """
+    from ..forecasting import rates
+
+    arguments.choice(Path(options["output"]).suffix.lower(), "the output's ending", [".dat"])
+    own = {name: options[name] for name in ("years", "step", "rate", "b_value", "depth")}
+    own |= {"magnitudes": magnitudes_from(options), "region": _one_region(options)}
+    found = rates.forecast(file, **own, **_catalogue_options(file, options))
+    click.echo(_lines(found.summary), nl=False)
+    size, rows = found.file_size, found.cells.inside.sum() * len(found.magnitudes)
+    click.echo(f"writing {rows:,} rows, {f'{size / 1e9:.3g} GB' if size >= 1e9 else f'{size / 1e6:.3g} MB'}")
+    found.export(options["output"])
+
+
+@click.command(cls=GroupedCommand, short_help="Fit a catalogue before a date, and score the events after it.")
+@click.argument("file")
+@shared.group(
+    "The score",
+    click.option("--split", required=True, metavar="DATE", help="The first day that is scored, such as 2005-01-01."),
+    click.option("--step", metavar="DEGREES", help="Score the cells of a forecast, as CSEP's tests do."),
+    shared.output_format("table", "json"),
+    shared.output,
+)
+@shared.catalogue
+@shared.areas
+@shared.fitting
+@shared.reading_places
+def score(file: str, **options: Any) -> None:
+    """Say how much better than a uniform map the earlier events in FILE predict the later ones.
+
+    A regional catalogue is compared with a map that is uniform over its own extent, or over the region given.
+
+    \b
+    exactkde score quakes.csv --split 2005-01-01
+    """
+    from ..forecasting import scoring
+
+    own = {"split": options["split"], "step": options["step"], "region": _one_region(options)}
+    found = scoring.score(file, **own, **_catalogue_options(file, options))
+    skills = {"this fit": found.skill, "the paper's estimator": found.paper}
+
+    def as_table() -> str:
+        rows = [
+            (name, f"{gain:.4g}", f"{low:.4g} to {high:.4g}", f"{bits:.3f}")
+            for name, (gain, bits, (low, high)) in skills.items()
+        ]
+        table = aligned([("map", "gain per event", "95% interval", "bits per event"), *rows, ("uniform", 1, "", 0)])
+        at_least, at_most = found.number_test
+        notes = (
+            "The intervals allow for clustering in time. The paper's estimator has s = 0.05, is cut off at zero, and "
+            "is 1% uniform.\n"
+            f"{found.expected:.5g} events were expected. If they were independent, the chance of at least "
+            f"{found.events:,} would be "
+            f"{at_least:.3g}, and of at most that {at_most:.3g}.\n"
+        )
+        spatial = "" if found.spatial_likelihood is None else f"spatial log-likelihood {found.spatial_likelihood:.6g}\n"
+        return f"{_lines(found.summary)}\n{table}\n{notes}{spatial}"
+
+    def as_json() -> str:
+        counts = {
+            name: getattr(found, name)
+            for name in ("events", "expected", "number_test", "spatial_likelihood", "summary")
+        }
+        return json.dumps({**found.skill._asdict(), "paper": found.paper._asdict(), **counts}, indent=1) + "\n"
+
+    shared.emit({"table": as_table, "json": as_json}, options["form"], options["output"])

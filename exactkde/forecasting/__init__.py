@@ -1,0 +1,1 @@
+"""From a seismic catalogue to rates, forecasts and their scores."""

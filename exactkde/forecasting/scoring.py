@@ -1,0 +1,181 @@
+"""How well a catalogue's earlier events predict its later ones."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from dataclasses import dataclass
+from typing import NamedTuple, Unpack
+
+import numpy as np
+
+from ..core.errors import ExactKDEWarning, InputError
+from ..core.types import Floats, Integers, Mask, Number
+from ..estimator.fit import fit
+from ..estimator.grid import Grid
+from ..estimator.interval import Interval
+from ..estimator.spaces import SphereKDE
+from ..geometry.dates import Day
+from ..geometry.extent import regional_extent
+from ..geometry.points import SpherePoints, observations_of
+from ..geometry.region import Region, check_region
+from ..geometry.shapes import Box
+from ..io.objects import Readable
+from .catalogue import CatalogueOptions, Coverage, day_number, read_catalogue, span_of
+from .rates import REGIONAL_STEP, cells_of
+
+_PERIODS, _LEVEL = 20, 0.95
+_PAPER_S, _PAPER_FLOOR, _PAPER_MOST = "0.05", 0.01, 50_000  # its cost grows like the cube of the events
+_GLOBE = Box(lat=(-90, 90), lon=(-180, 180))
+
+
+class Skill(NamedTuple):
+    """The probability `gain` for each event over a uniform map, the same in `bits`, and the gain's 95% `interval`."""
+
+    gain: float
+    bits: float
+    interval: Interval
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Score:
+    """The `skill` of the fit `kde` on so many later `events` in the `region`, beside that of the `paper`'s estimator.
+
+    The earlier rate gives the number `expected`. With cells, `spatial_likelihood` is the statistic of CSEP's S-test.
+    """
+
+    kde: SphereKDE
+    region: Region
+    events: int
+    expected: float
+    skill: Skill
+    paper: Skill
+    spatial_likelihood: float | None
+    summary: str
+
+    @property
+    def gain(self) -> float:
+        """The probability gain for each event over a uniform map of the region."""
+        return self.skill.gain
+
+    @property
+    def bits(self) -> float:
+        """The information gained for each event."""
+        return self.skill.bits
+
+    @property
+    def number_test(self) -> tuple[float, float]:
+        """CSEP's N-test: the Poisson chances of at least, and of at most, so many events."""
+        from scipy.special import pdtr, pdtrc
+
+        return float(pdtrc(self.events - 1, self.expected)), float(pdtr(self.events, self.expected))
+
+    def __repr__(self) -> str:
+        return f"Score(gain={self.gain:.4g}, bits={self.bits:.3f}, events={self.events})"
+
+
+def _skill(logs: Floats, days: Floats) -> Skill:
+    """The interval is a jackknife over periods of equal length, so a sequence of aftershocks counts about once."""
+    from scipy.special import stdtrit
+
+    periods = np.unique(((days - days[0]) / (np.ptp(days) + 1e-6) * _PERIODS).astype(int), return_inverse=True)[1]
+    counts, mean, margin = np.bincount(periods), float(logs.mean()), math.inf
+    if len(counts) > 1:
+        without = (logs.sum() - np.bincount(periods, logs)) / (len(logs) - counts)
+        margin = float(stdtrit(len(counts) - 1, (1 + _LEVEL) / 2) * without.std()) * math.sqrt(len(counts) - 1)
+    return Skill(
+        math.exp(mean), mean / math.log(2), Interval(math.exp(mean - margin), math.exp(min(mean + margin, 709)))
+    )
+
+
+def _cells_of_events(cells: Grid[Floats], points: SpherePoints) -> tuple[Integers, Mask]:
+    """The flat index of each event's cell, which holds its lower edges, and whether it has one."""
+    row = np.floor(np.round((points.lat - cells.lat[0]) / cells.step + 0.5, 7)).astype(np.int64)
+    column = np.floor(np.round((points.lon - cells.lon[0] + cells.step / 2 + 1e-10) % 360 / cells.step, 7)).astype(
+        np.int64
+    )
+    found = (row >= 0) & (row < len(cells.lat)) & (column < len(cells.lon))
+    flat = np.where(found, row * len(cells.lon) + column, 0)
+    return flat, found & cells.inside.ravel()[flat]
+
+
+def _cell_gains(cells: Grid[Floats], flat: Integers, floor: float) -> Floats:
+    """Each event's probability over that of a uniform map, with negative cells cut off and this share made uniform."""
+    areas, shares = np.cos(np.radians(cells.lat))[:, None] * cells.inside, np.maximum(cells.values, 0)
+    return np.asarray((1 - floor) * (shares.ravel()[flat] / shares.sum()) / (areas.ravel()[flat] / areas.sum()) + floor)
+
+
+def _density_logs(kde: SphereKDE, later: SpherePoints, region: Region, floor: float) -> Floats:
+    """The logarithms of the same, from densities."""
+    if not floor:
+        return np.asarray(kde.logpdf(later) + math.log(region.area / kde.probability(region)))
+    positive = (1 - kde.negative_mass) * (1 if region is _GLOBE else region.contains(kde.sample(50_000, rng=0)).mean())
+    return np.asarray(np.log((1 - floor) * np.maximum(kde.pdf(later), 0) * region.area / max(positive, 1e-5) + floor))
+
+
+def score(
+    catalogue: Readable,
+    *,
+    split: Day,
+    region: Region | None = None,
+    step: Number | None = None,
+    **options: Unpack[CatalogueOptions],
+) -> Score:
+    """Fit the events before the date `split`, and score those from then on. The options are those of `forecast`.
+
+    A gain is over a map that is uniform in the `region`: by default a regional catalogue's own extent, or else the
+    globe.
+    With a `step` it is that of the cells of a forecast, as CSEP's tests find it. A density that can be negative, as the
+    paper's can, is cut off at zero and has 1% of its mass made uniform. The intervals allow for clustering in time.
+
+    >>> import exactkde as ek
+    >>> week = ek.datasets.find("earthquake_week.csv")
+    >>> found = score(week, split="2018-02-05", kernel="powerlaw", bandwidth_km=10)
+    >>> found.gain > 500 > found.paper.gain
+    True
+    """
+    from scipy.special import gammaln
+
+    events, day = read_catalogue(catalogue, options, with_magnitudes=False), day_number(split, "split")
+    if events.days is None:
+        raise InputError(
+            "the catalogue has no times to split it by: name their column with origin_time= (--origin-time-column)"
+        )
+    whole = span_of(events.days, {**options, "span": None})
+    if not events.days[0] < day <= events.days[-1]:
+        raise InputError(f"split is {split}, which leaves no events on one side: choose a date within the {whole}")
+    earlier, later = events.take(events.days < day), events.take(events.days >= day)
+    own = regional_extent(observations_of(events.points), step or REGIONAL_STEP) if region is None else None
+    area, kde = check_region(region or own or _GLOBE, 2), earlier.fit()
+    with warnings.catch_warnings(action="ignore", category=ExactKDEWarning):
+        paper = fit(earlier.points[-_PAPER_MOST:], s=_PAPER_S)
+    floors = _PAPER_FLOOR * (kde.r is not None), _PAPER_FLOOR
+    if step is None:
+        later, likelihood, share = (
+            later.keep(area.contains(later.points), "outside the region"),
+            None,
+            kde.probability(area),
+        )
+        logs = [
+            _density_logs(each, later.points, area, floor) for each, floor in zip((kde, paper), floors, strict=True)
+        ]
+    else:
+        ours, theirs = (cells_of(each, step, area) for each in (kde, paper))
+        flat, found = _cells_of_events(ours, later.points)
+        later, flat, share = later.keep(found, "outside the region"), flat[found], float(ours.values.sum())
+        logs = [
+            np.log(np.maximum(_cell_gains(each, flat, floor), 1e-300))
+            for each, floor in zip((ours, theirs), floors, strict=True)
+        ]
+        rates = np.maximum(len(flat) * ours.values.ravel()[flat] / share, 1e-300)
+        likelihood = float(np.log(rates).sum() - len(flat) - gammaln(np.bincount(flat) + 1).sum())
+    before, after = Coverage.between(whole.first or 0, day), Coverage.between(day, whole.last or 0)
+    lines = [
+        later.provenance,
+        f"fitted to {len(earlier.points):,} events in {before}: {kde!r}",
+        f"scored on {len(later.points):,} events in {after}, over {'the globe' if area is _GLOBE else repr(area)}"
+        + ("" if step is None else f" in cells of {step} degrees"),
+    ]
+    skills = (_skill(each, np.asarray(later.days)) for each in logs)
+    expected = len(earlier.points) / before.years * after.years * share
+    return Score(kde, area, len(later.points), expected, next(skills), next(skills), likelihood, "\n".join(lines))
