@@ -18,6 +18,7 @@ import forecasts  # noqa: F401
 import rounded  # noqa: F401
 import scale  # noqa: F401
 import skill  # noqa: F401
+import special  # noqa: F401
 from harness import BENCHMARKS, NoDataError, Row
 
 import exactkde as ek

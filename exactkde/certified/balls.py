@@ -5,8 +5,7 @@ from __future__ import annotations
 import math
 import os
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -35,16 +34,20 @@ if hasattr(os, "register_at_fork"):  # a child must not inherit a lock that anot
     os.register_at_fork(after_in_child=_reset_lock)
 
 
-@contextmanager
-def working_precision(bits: int) -> Iterator[None]:
+class working_precision:
     """Set FLINT's precision for a block. It is one value for the process, so threads take turns."""
-    check_limit("the working precision in bits", bits, _MAX_BITS, "ask for fewer digits, or less extreme input")
-    with _lock:
-        found, ctx.prec = ctx.prec, bits
-        try:
-            yield
-        finally:
-            ctx.prec = found
+
+    def __init__(self, bits: int) -> None:
+        check_limit("the working precision in bits", bits, _MAX_BITS, "ask for fewer digits, or less extreme input")
+        self._bits, self._lock = bits, _lock
+
+    def __enter__(self) -> None:
+        self._lock.acquire()
+        self._found, ctx.prec = ctx.prec, self._bits
+
+    def __exit__(self, *_: object) -> None:
+        ctx.prec = self._found
+        self._lock.release()
 
 
 def to_fmpq(value: Rational) -> Any:
@@ -118,8 +121,10 @@ def bits_below_one(number: Exact) -> int:
 
 def enclosure(ball: Ball, digits: int, bits: int) -> Certified:
     """The ball in integers, widened by at most a unit far below its precision."""
-    (mid, mid_exponent), (rad, rad_exponent) = (map(int, part.man_exp()) for part in (ball.mid(), ball.rad()))
-    top = max((v.bit_length() + e for v, e in ((mid, mid_exponent), (rad, rad_exponent)) if v), default=0)
+    (mid, mid_exponent), (rad, rad_exponent) = map(int, ball.mid().man_exp()), map(int, ball.rad().man_exp())
+    top = mid.bit_length() + mid_exponent
+    if rad and (not mid or rad.bit_length() + rad_exponent > top):
+        top = rad.bit_length() + rad_exponent
     check_limit("the result's binary exponent", abs(top), MAX_RESULT_EXPONENT, "use less extreme arguments")
     if not rad:
         return Certified(mid, 0, mid_exponent, digits, bits)
@@ -187,3 +192,25 @@ def refine(
         if bits >= cap:
             raise _unproved(best, digits, bits)
         bits = min(bits + more, cap)
+
+
+def certify(
+    ball: Callable[[], Ball], digits: int, bits: int, is_zero: Callable[[], bool] | None = None, cap: int = 0
+) -> Certified:
+    """`refine`, for a function that works at whatever precision is set."""
+
+    def compute(bits: int) -> Ball:
+        with working_precision(bits):
+            return ball()
+
+    return refine(compute, digits, bits, is_zero, cap)
+
+
+def exactly(whole: int, digits: int) -> Certified:
+    """A whole number."""
+    return Certified(whole, 0, 0, digits, digit_bits(digits))
+
+
+def written_bits(*numbers: Exact) -> int:
+    """Bits in some arguments as written: about how close they can come to a zero."""
+    return sum(int(x.rational.denominator.bit_length() + x.pi.denominator.bit_length()) for x in numbers)

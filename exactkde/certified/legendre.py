@@ -67,11 +67,14 @@ def integral_columns(degree: int, low: Any, high: Any, angle: Ball, first: int =
 
 
 def value(l: int, m: int, x: Ball, sine_squared: Ball) -> Ball:
-    """One P_l^m(x), for 0 <= m <= l, as a terminating series in the smaller of x**2 and 1 - x**2."""
+    """One P_l^m(x), for 0 <= m <= l, as a terminating series in the smaller of x**2 and 1 - x**2.
+
+    Beyond |x| = 1 it takes the root of x**2 - 1 for the sine.
+    """
     half, odd = divmod(l - m, 2)
-    if not m and l * l * x * x > 1 and not sine_squared.contains(0):
+    if not m and l * l * x * x > 1 and sine_squared > 0:
         return x.legendre_p(l)  # Arb's own asymptotic routes, whose error is absolute
-    factor = double_factorial(m) * sine_squared.nonnegative_part().sqrt() ** m * x**odd
+    factor = double_factorial(m) * abs(sine_squared).nonnegative_part().sqrt() ** m * x**odd
     parameters = [-half, arb(2 * (half + odd + m) + 1) / 2]
     if x * x < sine_squared:
         # C_n(x) = (-1)**half (2x)**odd (m + 1/2)_{half + odd} / half! 2F1(...; odd + 1/2; x**2).

@@ -1,11 +1,10 @@
-"""Special functions to proved digits. Arguments are checked, exact and single."""
+"""Legendre functions to proved digits. Arguments are checked, exact and single."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
 
 from flint import acb, arb
 
@@ -15,19 +14,17 @@ from ..core.plan import digit_bits, guard_bits, recurrence_bits
 from ..core.progress import track
 from ..core.types import Ball
 from . import legendre
-from .balls import bits_below_one, enclosure, phase, refine, to_ball, to_fmpq, working_precision
-
-
-def _certify(ball: Callable[[], Ball], digits: int, bits: int, is_zero: Any = None, cap: int = 0) -> Certified:
-    def compute(bits: int) -> Ball:
-        with working_precision(bits):
-            return ball()
-
-    return refine(compute, digits, bits, is_zero, cap)
-
-
-def _zero(digits: int) -> Certified:
-    return Certified(0, 0, 0, digits, digit_bits(digits))
+from .balls import (
+    bits_below_one,
+    certify,
+    enclosure,
+    exactly,
+    phase,
+    to_ball,
+    to_fmpq,
+    working_precision,
+    written_bits,
+)
 
 
 def _factor(l: int, m: int, normalized: bool) -> Ball:
@@ -46,33 +43,55 @@ def _sine_squared(x: Exact) -> Ball:
     return to_ball(ONE - x) * to_ball(ONE + x)
 
 
-def _length(*numbers: Exact) -> int:
-    """Bits in the arguments as written: about how close they can come to a zero."""
-    return sum(int(part.denominator.bit_length()) for x in numbers for part in (x.rational, x.pi))
-
-
 def _root_test(l: int, m: int, x: Exact) -> Callable[[], bool] | None:
-    return None if x.pi else partial(legendre.is_root, l, m, to_fmpq(x.rational))
+    return None if x.pi else lambda: legendre.is_root(l, m, to_fmpq(x.rational))
 
 
 def assoc_legendre(l: int, m: int, x: Exact, normalized: bool, digits: int) -> Certified:
-    """P_l^m(x)."""
+    """P_l^m(x). Beyond |x| = 1 it has no Condon-Shortley phase, and the parity of l."""
     if abs(m) > l:
-        return _zero(digits)
-    bits = _series_bits(l, abs(m), float(x), digits)
-    return _certify(
-        lambda: _factor(l, m, normalized) * legendre.value(l, abs(m), to_ball(x), _sine_squared(x)),
-        digits,
-        bits,
-        _root_test(l, abs(m), x),
-        cap=4 * (bits + l + _length(x)) + 2048,
-    )
+        return exactly(0, digits)
+    is_beyond = abs(x) > ONE if x.pi else abs(x.rational) > 1
+    is_for_arb = not (m or x.pi) and 1 < l * abs(x.rational) < l  # its asymptotic routes' error is absolute
+
+    def ball() -> Ball:
+        at = to_ball(x)
+        value = at.legendre_p(l) if is_for_arb else legendre.value(l, abs(m), at, _sine_squared(x))
+        if (
+            is_beyond and m % 2 and (x.sign() > 0) == (m > 0)
+        ):  # the phase goes, twice for m < 0, and P(-x) = (-1)**l P(x)
+            value = -value
+        return value * _factor(l, m, normalized) if normalized or m < 0 else value
+
+    bits = _series_bits(l, abs(m) * (not is_beyond), float(x) if m else 0, digits)
+    is_zero = None if is_beyond else _root_test(l, abs(m), x)
+    return certify(ball, digits, bits, is_zero, cap=4 * (bits + l + written_bits(x)) + 2048)
+
+
+def of_real_degree(degree: Exact, m: int, x: Exact, normalized: bool, digits: int) -> Certified:
+    """P_nu^m(x) for x > -1 and a degree that is not whole: Ferrers's function, and past 1 Hobson's."""
+    if x == ONE and m:
+        return exactly(0, digits)
+
+    def ball() -> Ball:
+        nu = to_ball(degree)
+        value = arb(1) if x == ONE else to_ball(x).legendre_p(nu, m, type=2 if x < ONE else 3)
+        return (
+            value * ((2 * nu + 1) * (nu - m + 1).gamma() * (nu + m + 1).rgamma() / (4 * arb.pi())).sqrt()
+            if normalized
+            else value
+        )
+
+    size = math.ceil(abs(float(degree))) + abs(m)
+    near_an_end = max(bits_below_one(end) for end in (ONE - x, ONE + x) if end)
+    bits = digit_bits(digits) + guard_bits(size) + near_an_end
+    return certify(ball, digits, bits, cap=4 * (bits + written_bits(x, degree)) + 16 * size + 2048)
 
 
 def sph_harm(l: int, m: int, theta: Exact, phi: Exact, digits: int) -> CertifiedComplex:
     """Y_l^m(theta, phi)."""
     if abs(m) > l:
-        return CertifiedComplex(_zero(digits), _zero(digits))
+        return CertifiedComplex(exactly(0, digits), exactly(0, digits))
 
     def part(name: str) -> Ball:
         turn = phase(theta)
@@ -83,8 +102,8 @@ def sph_harm(l: int, m: int, theta: Exact, phi: Exact, digits: int) -> Certified
     cosine = {HALF_PI: ZERO, PI / 3: ONE / 2, PI * 2 / 3: -ONE / 2}.get(theta)
     is_zero = None if cosine is None else _root_test(l, abs(m), cosine)
     bits = _series_bits(l, abs(m), math.cos(float(theta)), digits)
-    cap = 4 * (bits + l + _length(theta, phi)) + 2048
-    return CertifiedComplex(*(_certify(partial(part, name), digits, bits, is_zero, cap) for name in ("real", "imag")))
+    cap = 4 * (bits + l + written_bits(theta, phi)) + 2048
+    return CertifiedComplex(*(certify(partial(part, name), digits, bits, is_zero, cap) for name in ("real", "imag")))
 
 
 def _integral_columns(degree: int, a: Exact, b: Exact, first: int = 0) -> Iterator[Iterator[Ball]]:
@@ -105,7 +124,7 @@ def assoc_legendre_integral(l: int, m: int, a: Exact, b: Exact, normalized: bool
     """The integral of P_l^m from a to b."""
     order = abs(m)
     if order > l or a == b or (a == -b and (l - m) % 2):
-        return _zero(digits)
+        return exactly(0, digits)
 
     def ball() -> Ball:
         *_, last = next(_integral_columns(l, a, b, order))
@@ -115,7 +134,7 @@ def assoc_legendre_integral(l: int, m: int, a: Exact, b: Exact, normalized: bool
         None if a.pi or b.pi else partial(legendre.integral_is_zero, l, order, to_fmpq(a.rational), to_fmpq(b.rational))
     )
     bits = _integral_bits(l, order, a, b, digits)
-    return _certify(ball, digits, bits, is_zero, cap=4 * (bits + _length(a, b)) + 2048)
+    return certify(ball, digits, bits, is_zero, cap=4 * (bits + written_bits(a, b)) + 2048)
 
 
 def table(degree: int, ends: tuple[Exact, ...], normalized: bool, digits: int) -> Iterator[list[Certified]]:
@@ -125,6 +144,9 @@ def table(degree: int, ends: tuple[Exact, ...], normalized: bool, digits: int) -
     """
     single: Callable[..., Certified] = assoc_legendre if len(ends) == 1 else assoc_legendre_integral
     for m in track(range(degree + 1), "Certified table"):
+        if abs(ends[0]) > ONE:
+            yield [single(l, m, *ends, normalized, digits) for l in range(m, degree + 1)]
+            continue
         bits = digit_bits(digits) + guard_bits(degree) + recurrence_bits(degree)
         if len(ends) == 2 and ends[0] != ends[1]:
             bits = _integral_bits(degree, m, *ends, digits)
@@ -140,34 +162,3 @@ def table(degree: int, ends: tuple[Exact, ...], normalized: bool, digits: int) -
             else single(l, m, *ends, normalized, digits)
             for l, ball in enumerate(balls, m)
         ]
-
-
-def incomplete_beta(x: Exact, a: Exact, b: Exact, lower: Exact, regularized: bool, digits: int) -> Certified:
-    """The integral of t**(a - 1) (1 - t)**(b - 1) from `lower` to `x`."""
-    if x == lower:
-        return _zero(digits)
-
-    def ball() -> Ball:
-        p, q = to_ball(a), to_ball(b)
-        whole = (p.lgamma() + q.lgamma() - (p + q).lgamma()).exp()
-
-        def tail(t: Exact, p: Ball, q: Ball) -> Ball:
-            """B(t; p, q) by its series of positive terms (DLMF 8.17.8)."""
-            if not t:
-                return arb(0)
-            z = to_ball(t)
-            return z**p * to_ball(ONE - t) ** q / p * z.hypgeom_2f1(p + q, 1, p + 1)
-
-        # Each end is measured from the side that it is on, so that two small tails do not cancel.
-        (first, first_past), (second, second_past) = (
-            (-tail(ONE - t, q, p), 1)
-            if float(t) > (float(a) + 1) / (float(a) + float(b) + 2) or t == ONE
-            else (tail(t, p, q), 0)
-            for t in (lower, x)
-        )
-        difference, wholes = second - first, second_past - first_past
-        return difference / whole + wholes if regularized else difference + wholes * whole
-
-    size = math.ceil(float(a) + float(b))
-    bits = digit_bits(digits) + guard_bits(size) + bits_below_one(x - lower)
-    return _certify(ball, digits, bits, cap=4 * (bits + _length(x, lower)) + 2048 + min(size, 100_000))

@@ -43,7 +43,15 @@ def _imported(name: str) -> Any:
     "--float-inputs", is_flag=True, help="FILE's inputs mean their nearest float64s, not the decimals as written."
 )
 @click.option("--plot", metavar="FILE", help="Draw correct digits against degree.")
-@shared.function_forms
+@click.option("--wide", is_flag=True, help="Add |x| > 1, real degrees and huge Beta parameters to the hard inputs.")
+@shared.group(
+    "Its convention (known for SciPy, mpmath and pyshtools)",
+    click.option("--order", metavar="M,L,X", help="The order of a callable's arguments."),
+    click.option("--normalization", metavar="NAME", help="none, orthonormal, real-orthonormal, unit, 4pi or schmidt."),
+    click.option("--phase/--no-phase", default=True, help="Whether it has the Condon-Shortley phase, (-1)^m."),
+    click.option("--factor", default="1", metavar="C", help="Its values are this constant times ours."),
+    shared.function_forms,
+)
 def audit(function: str, file: str | None, target: str | None, **options: Any) -> int:
     """Grade an implementation of FUNCTION against certified values. The exit status is 1 if it fails.
 
@@ -52,6 +60,7 @@ def audit(function: str, file: str | None, target: str | None, **options: Any) -
 
     \b
     exactkde audit legendre --callable scipy.special:eval_legendre --plot digits.png
+    exactkde audit assoc_legendre --callable mine:plm --order m,l,x --normalization schmidt --no-phase
     exactkde audit assoc_legendre --inputs > inputs.csv     # then add a value column
     exactkde audit assoc_legendre outputs.csv --float-inputs
     """
@@ -60,13 +69,11 @@ def audit(function: str, file: str | None, target: str | None, **options: Any) -
     if (file is not None) + (target is not None) + options["inputs"] != 1:
         raise InputError("there must be one thing to grade: give one of FILE, --callable and --inputs")
     if options["inputs"]:
-        rows = validation.hard_inputs(function, options["max_degree"])
+        rows = validation.hard_inputs(function, options["max_degree"], wide=options["wide"])
         exact = ([str(to_exact(v)) if isinstance(v, float) else v for v in row.values()] for row in rows)
         click.echo(csv_text(list(rows[0]), exact), nl=False)
         return 0
-    settings = {
-        name: options[name] for name in ("max_degree", "min_digits", "normalized", "regularized", "float_inputs")
-    }
+    settings = {name: value for name, value in options.items() if name not in ("inputs", "plot")}
     report = validation.audit(str(file) if target is None else _imported(target), function, **settings)
     click.echo(report)
     if options["plot"] is not None:

@@ -38,7 +38,7 @@ def _as_table(rows: list[Any]) -> str:
 @click.option(
     "--samples", default="30", metavar="N", help="Samples for each simulated figure (default 30, as in the paper)."
 )
-@click.option("--seed", default="0", metavar="N")
+@click.option("--seed", default="0", metavar="N", help="Of the random samples (default 0).")
 @shared.output_format("table", "csv", "json")
 @shared.output
 def reproduce(tables: tuple[str, ...], samples: Any, seed: Any, form: str | None, output: str | None) -> None:

@@ -17,11 +17,13 @@ from .inputs import number_range
 from .layout import GroupedCommand
 from .results import choose_arithmetic, number_text
 
+_ARGUMENTS = ("l", "m", "x", "p", "a", "b", "lower", "theta", "phi")
 _SIGNATURES = """\b
 legendre L X
 assoc_legendre L M X
 assoc_legendre_integral L M A B
 incomplete_beta X A B [LOWER]
+inverse_incomplete_beta P A B
 sph_harm L M THETA PHI"""
 
 
@@ -78,17 +80,23 @@ def value(function: str, args: tuple[str, ...], **options: Any) -> None:
     cls=GroupedCommand, short_help="Certified reference tables for other projects' tests.", epilog=_SIGNATURES
 )
 @click.argument("function")
-@click.option("--l", "--degree", "l", metavar="RANGE", help="Degrees. A RANGE is like 5, 0:100, 0:1:1/8 or 1,10,100.")
-@click.option("--m", "--order", "m", metavar="RANGE", help="Orders. Those beyond their degree are left out.")
-@shared.together(*(click.option(f"--{name}", metavar="RANGE") for name in ("x", "a", "b", "lower", "theta", "phi")))
-@click.option("--digits", default="50", metavar="D", help="Significant digits (default 50).")
-@click.option("--float-inputs", is_flag=True, help="First round each input to float64, as the code under test will.")
-@click.option(
-    "--arithmetic", type=click.Choice(ARITHMETICS[1:]), help="expansion adds its value beside the certified one."
+@shared.group(
+    "Arguments (a RANGE is like 5, 0:100, 0:1:1/8 or 1,10,100)",
+    click.option("--l", "--degree", "l", metavar="RANGE", help="Degrees."),
+    click.option("--m", "--order", "m", metavar="RANGE", help="Orders. Those beyond their degree are left out."),
+    *(click.option(f"--{name}", metavar="RANGE", help=f"Values of {name}.") for name in _ARGUMENTS[2:]),
+    click.option("--float-inputs", is_flag=True, help="First round each to float64, as the code under test will."),
 )
-@shared.function_forms
-@shared.output_format("csv", "json")
-@shared.output
+@shared.group(
+    "The table",
+    shared.output,
+    shared.output_format("csv", "json"),
+    click.option("--digits", default="50", metavar="D", help="Significant digits (default 50)."),
+    shared.function_forms,
+    click.option(
+        "--arithmetic", type=click.Choice(ARITHMETICS[1:]), help="expansion adds its value beside the certified one."
+    ),
+)
 def table(function: str, **options: Any) -> None:
     """Write FUNCTION at every combination of its arguments, with the exact inputs, the enclosure, the
     correctly rounded float64 and the convention.
@@ -102,7 +110,7 @@ def table(function: str, **options: Any) -> None:
 
     forms = {name: options[name] for name in ("normalized", "regularized")}
     chosen, digits = look_up(function, **forms), arguments.digit_count(options["digits"])
-    names = [name for name in ("l", "m", "x", "a", "b", "lower", "theta", "phi") if options[name] is not None]
+    names = [name for name in _ARGUMENTS if options[name] is not None]
     ranges: dict[str, Any] = {name: number_range(options[name], name, MAX_ROWS) for name in names}
     if options["float_inputs"]:
         ranges = {name: list(map(float, numbers)) for name, numbers in ranges.items()}

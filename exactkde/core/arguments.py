@@ -21,7 +21,7 @@ def rational(value: Number, name: str) -> Rational:
 
 def integer(value: Number, name: str, minimum: int | None = None) -> int:
     """A whole number, at least `minimum`."""
-    number = rational(value, name)
+    number = value if type(value) is int else rational(value, name)
     if number.denominator != 1 or (minimum is not None and number < minimum):
         floor = "" if minimum is None else f" of at least {minimum}"
         raise InputError(f"{name} is {shown(value)}: give a whole number{floor}")

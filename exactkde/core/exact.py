@@ -64,6 +64,8 @@ class Exact:
     def __lt__(self, other: Exact) -> bool:
         if self.rational == other.rational:
             return bool(self.pi < other.pi)
+        if self.pi == other.pi:
+            return bool(self.rational < other.rational)
         return (self - other).sign() < 0
 
     def approximation(self, bits: int = 80) -> Rational:
@@ -210,6 +212,8 @@ def to_exact(value: Any, name: str = "the number") -> Exact:
         return value
     if isinstance(value, str):
         return _parse(value, name)
+    if type(value) is int or (type(value) is float and math.isfinite(value)):
+        return Exact(mpq(value))
     if isinstance(value, float | np.floating):
         if not np.isfinite(value):
             raise _not_finite(value, name)

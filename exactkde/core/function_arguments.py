@@ -9,7 +9,8 @@ from .limits import MAX_SPECIAL_DEGREE, check_limit
 from .types import Number
 
 DOMAINS = {"x": (-ONE, ONE, "[-1, 1]"), "t": (ZERO, ONE, "[0, 1]"), "theta": (ZERO, PI, "[0, pi]")}
-_MAX_BETA_PARAMETER = 10**7
+MAX_BETA_PARAMETER = 10**15
+_MAX_REAL_DEGREE = 20_000
 
 
 def degree(value: Number, limit: int = MAX_SPECIAL_DEGREE, remedy: str = "use a lower degree") -> int:
@@ -32,8 +33,43 @@ def within(value: Number, name: str, domain: str = "x") -> Exact:
     return number
 
 
+def legendre_arguments(
+    l: Number,
+    m: Number,
+    x: Number,
+    normalized: bool,
+    limit: int = MAX_SPECIAL_DEGREE,
+    remedy: str = "use a lower degree",
+) -> tuple[int | Exact, int, Exact]:
+    """A whole degree, or one that is not and is at least -1/2; an order; and an x at which the function is real."""
+    nu, whole, at = to_exact(l, "the degree l"), order(m), to_exact(x, "x")
+    if not nu.pi and nu.rational.denominator == 1:
+        if nu.rational < 0:
+            raise InputError(f"the degree l is {shown(l)}: give the same function's other degree, {-nu.rational - 1}")
+        return degree(nu, limit, remedy), whole, at
+    nu = max(nu, -nu - ONE)  # the same function
+    check_limit(
+        "a degree that is not whole, plus its order,",
+        float(nu) + min(abs(whole), 10**9),
+        min(limit, _MAX_REAL_DEGREE),
+        remedy,
+    )
+    if at <= -ONE:
+        raise InputError(f"x is {shown(x)}, where a function of degree {shown(l)} is infinite or complex: give x > -1")
+    if normalized and not (nu + ONE > ONE * abs(whole) and nu > -ONE / 2):
+        raise InputError(
+            f"degree {shown(l)} and order {whole} have no normalised form, which needs |m| < l + 1: drop normalized"
+        )
+    return nu, whole, at
+
+
+def beta_parameters(a: Number, b: Number) -> tuple[Exact, Exact]:
+    """The two parameters of a Beta function."""
+    p, q = arguments.positive(a, "a"), arguments.positive(b, "b")
+    check_limit("the larger of a and b", max(float(p), float(q)), MAX_BETA_PARAMETER, "use smaller parameters")
+    return p, q
+
+
 def beta_arguments(x: Number, a: Number, b: Number, lower: Number) -> tuple[Exact, Exact, Exact, Exact]:
     """The arguments of the incomplete Beta function."""
-    p, q = arguments.positive(a, "a"), arguments.positive(b, "b")
-    check_limit("a + b", float(p + q), _MAX_BETA_PARAMETER, "use smaller parameters")
-    return within(x, "x", "t"), p, q, within(lower, "lower", "t")
+    return within(x, "x", "t"), *beta_parameters(a, b), within(lower, "lower", "t")

@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 from .precision import Context, Real, Sum
 
+_LARGE = 10_000
+
 
 class Split(NamedTuple):
     """t in [0, 1] and 1 - t, each to its own precision."""
@@ -17,8 +19,23 @@ class Split(NamedTuple):
     rest: Real
 
 
+def _fraction(ctx: Context, at: Split, a: Real, b: Real) -> Sum:
+    """B(t; a, b) by its continued fraction (DLMF 8.17.22), which for large a needs far fewer steps than the series."""
+    value, upper, lower, k, change = ctx.one, ctx.one, ctx.zero, 0, 0
+    while k % 2 or abs(change - 1) > 4 * ctx.eps:  # Lentz's method
+        k, m = k + 1, (k + 1) // 2
+        part = (-(a + m) * (a + b + m) if k % 2 else m * (b - m)) * at.t / ((a + k - 1) * (a + k))
+        upper, lower = 1 + part / upper, 1 / (1 + part * lower)
+        change = upper * lower * (1 if k % 2 else change)
+        value *= upper * lower
+    total = at.t**a * at.rest**b / (a * value)
+    return Sum(total, total * (a + b))  # the powers and the first step lose that much
+
+
 def _series(ctx: Context, at: Split, a: Real, b: Real) -> Sum:
     """B(t; a, b) = t**a (1 - t)**b / a times the sum of (a + b)_k / (a + 1)_k t**k, all positive."""
+    if a > _LARGE and at.t:
+        return _fraction(ctx, at, a, b)
     total = term = at.t**a * at.rest**b / a
     k = 0
     while term:

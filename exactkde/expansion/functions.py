@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from ..core import function_arguments as checked
@@ -33,6 +34,18 @@ def _nothing(ctx: Context) -> Sum:
     return Sum(ctx.zero, ctx.zero)
 
 
+def _of_real_degree(degree: Exact, m: int, u: Exact, normalized: bool, ctx: Context) -> Sum:
+    """The printed sum no longer ends, so it is mpmath's hypergeometric function (DLMF 14.3.4, 14.3.5 and 14.9.13)."""
+    nu, order, at = real(ctx, degree), abs(m), _split(ctx, u)
+    series = ctx.hyp2f1(order - nu, order + nu + 1, order + 1, at.rest, maxterms=10**7, maxprec=10**6)
+    value = series * ctx.sqrt(abs(at.t * at.rest)) ** order / ctx.factorial(order)
+    if m > 0:
+        value *= ctx.rf(nu - m + 1, 2 * m) * (1 if u > ONE else (-1) ** m)
+    if normalized:
+        value *= ctx.sqrt((2 * nu + 1) / (4 * ctx.pi) * ctx.gamma(nu - m + 1) / ctx.gamma(nu + m + 1))
+    return Sum(value, abs(value) / min(at.t, 1))  # rounding 1 - t loses digits beside -1
+
+
 def legendre(l: Numbers, x: Numbers, *, digits: int = 50, working_digits: WorkingDigits = None) -> Real:
     """P_l(x), by the paper's sum in powers of 1 - x.
 
@@ -62,15 +75,23 @@ def assoc_legendre(
     """
 
     def one(l: Number, m: Number, x: Number) -> Any:
-        l, m, u = checked.degree(l, _MAX_DEGREE, _REMEDY), checked.order(m), checked.within(x, "x")
+        degree, order, u = checked.legendre_arguments(l, m, x, normalized, _MAX_DEGREE, _REMEDY)
+        if not isinstance(degree, int):
+            size = int(float(degree)) + abs(order)
+            return evaluate(partial(_of_real_degree, degree, order, u, normalized), size, digits, working_digits)
 
         def formula(ctx: Context) -> Sum:
-            if abs(m) > l:
+            if abs(order) > degree:
                 return _nothing(ctx)
             rest = None if u.pi or ctx.prec < 1000 else (1 - u.rational) / 2
-            return sums.assoc_legendre(ctx, l, abs(m), _split(ctx, u), rest).times(_factor(ctx, l, m, normalized))
+            sign = -1 if order % 2 and abs(u) > ONE and (u > ONE) == (order > 0) else 1
+            factor = sign * _factor(ctx, degree, order, normalized)
+            return sums.assoc_legendre(ctx, degree, abs(order), _split(ctx, u), rest).times(factor)
 
-        return evaluate(formula, l, digits, working_digits, lambda: not u.pi and sums.is_root(l, abs(m), u.rational))
+        def is_zero() -> bool:
+            return not u.pi and sums.is_root(degree, abs(order), u.rational)
+
+        return evaluate(formula, degree, digits, working_digits, is_zero)
 
     return each(one, l=l, m=m, x=x)
 
@@ -165,6 +186,8 @@ def incomplete_beta(
             p, q = real(ctx, a), real(ctx, b)
             return beta_between(ctx, low, high, p, q).times(1 / ctx.beta(p, q) if regularized else 1)
 
-        return evaluate(formula, int(float(a + b)), digits, working_digits, lambda: x == lower, space="circle")
+        return evaluate(
+            formula, min(int(float(a + b)), 10**7), digits, working_digits, lambda: x == lower, space="circle"
+        )
 
     return each(one, x=x, a=a, b=b, lower=lower)

@@ -42,7 +42,7 @@ def assoc_legendre(ctx: Context, l: int, m: int, at: Split, exact_rest: Rational
     With m = 0 it is the printed sum for P_l. Each term comes from the last by a ratio, which is cheaper
     at high precision if (1 - u) / 2 is also given as a rational.
     """
-    term = ctx.mpf(int(next(coefficients(l, m)))) * ctx.sqrt(at.t * at.rest) ** m
+    term = ctx.mpf(int(next(coefficients(l, m)))) * ctx.sqrt(abs(at.t * at.rest)) ** m
     top, bottom = (at.rest, 1) if exact_rest is None else (int(exact_rest.numerator), int(exact_rest.denominator))
     value = size = ctx.zero
     for k in range(m, l + 1):

@@ -20,6 +20,7 @@ from ..core.types import Array, Floats, Integers, Mask
 
 Scaled: TypeAlias = tuple[Floats, Array]
 _RESCALE_EVERY = 16  # a step grows a value by less than 2**10
+_SPLITTER = 2.0**27 + 1
 NO_EXPONENT = -(2**29)  # stands in for the exponent of zero
 
 
@@ -91,17 +92,30 @@ def sectoral_constant(m: Integers) -> Scaled:
     return mantissa * (1 - 2 * (m & 1)), exponent - m.astype(np.int32)
 
 
+def _rounding_of_sine(x: Arguments) -> Floats:
+    """The relative error of `sine_squared`, at the very x that the recurrence takes."""
+    near_end = x.size >= 0.5
+    root, whole = np.where(near_end, x.gap, x.size), np.where(near_end, 2 * x.gap, 1.0)  # 1 - x**2 = whole - root**2
+    high = root * _SPLITTER - (root * _SPLITTER - root)  # 26 bits, so its square is exact
+    lost = (whole - x.sine_squared) - high * high - (root - high) * (root + high)
+    return np.asarray(lost / np.maximum(x.sine_squared, 1e-300))
+
+
 def sine_power(x: Arguments, m: Integers) -> Scaled:
-    """(1 - x**2) ** (m / 2)."""
+    """(1 - x**2) ** (m / 2).
+
+    The power would multiply the rounding of its base by m / 2. An integral is a difference of terms that are hundreds
+    of times its size, only some of which carry this factor, so the rounding is put back.
+    """
     base, exponent = np.frexp(x.sine_squared)
     base, exponent = np.ldexp(base, exponent & 1), exponent >> 1  # base in [1/2, 2), times 4**exponent
     high, shift = np.frexp(base**512)
-    mantissa, more = np.frexp(high ** (m // 1024) * base ** (m % 1024 / 2))
+    mantissa, more = np.frexp(high ** (m // 1024) * base ** (m % 1024 / 2) * (1 + m / 2 * _rounding_of_sine(x)))
     total = exponent * m + shift * (m // 1024) + more
     return mantissa, np.where(mantissa == 0, NO_EXPONENT, total).astype(np.int32)
 
 
-def _root(top: Array, bottom: Array) -> Floats:
+def near_one_root(top: Array, bottom: Array) -> Floats:
     """sqrt(top / bottom) for whole numbers. Near 1, a plain root rounds down more often than up, which adds up."""
     return np.asarray(1 + (top - bottom) / (bottom + np.sqrt(top * bottom)))
 
@@ -113,7 +127,7 @@ def _step(l: Array, m: Array, x: Arguments, value: Floats, memory: Floats, near_
     `memory` is instead the change in P_l^m / sin**m relative to its value at 1 (Reinsch's form).
     """
     if near_end:
-        growth = _root((2 * l + 1) * (l + m), (2 * l - 1) * (l - m))
+        growth = near_one_root((2 * l + 1) * (l + m), (2 * l - 1) * (l - m))
         memory *= (l - m - 1) / (l + m)
         memory -= (2 * l - 1) / (l + m) * x.gap * value
         value += memory
@@ -121,9 +135,9 @@ def _step(l: Array, m: Array, x: Arguments, value: Floats, memory: Floats, near_
         memory *= growth
     else:
         following = x.size * value
-        following -= _root(4 * ((l - 1) ** 2 - m**2), np.abs(4 * (l - 1) ** 2 - 1)) / 2 * memory
+        following -= near_one_root(4 * ((l - 1) ** 2 - m**2), np.abs(4 * (l - 1) ** 2 - 1)) / 2 * memory
         memory[...] = value
-        np.multiply(following, 2 * _root(4 * l**2 - 1, 4 * (l**2 - m**2)), out=value)
+        np.multiply(following, 2 * near_one_root(4 * l**2 - 1, 4 * (l**2 - m**2)), out=value)
 
 
 def _rescale(value: Floats, memory: Floats, exponent: Array) -> None:

@@ -10,7 +10,9 @@ In a narrow one the two ends would cancel, so it takes a Gauss rule.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cache
 
+import gmpy2
 import numpy as np
 
 from ..core.types import Array, Floats, Integers
@@ -20,6 +22,23 @@ from .legendre import NO_EXPONENT, Arguments, Scaled, climb, distinct, pick, sec
 # resolve. Above it, the ends cancel by at most a factor of 100. At high orders they differ sooner.
 _NARROW = 0.01
 _NARROW_NODES, _SECTORAL_NODES = 32, 48
+
+
+@cache
+def _gauss_rule(count: int) -> tuple[Floats, Floats]:
+    """Nodes and weights on [0, 1], each rounded once. NumPy's are off by 1e-14 at the ends, where integrands peak."""
+    rule = []
+    with gmpy2.context(precision=120):
+        for x in map(gmpy2.mpfr, np.polynomial.legendre.leggauss(count)[0].tolist()):
+            for _ in range(2):  # Newton's method
+                before, value = 1, x
+                for l in range(2, count + 1):
+                    before, value = value, ((2 * l - 1) * x * value - (l - 1) * before) / l
+                slope = count * (before - x * value) / (1 - x * x)
+                x -= value / slope
+            rule.append((float((1 + x) / 2), float(1 / ((1 - x * x) * slope**2))))
+    nodes, weights = np.array(rule).T
+    return nodes, weights
 
 
 def _add(*terms: Scaled) -> Scaled:
@@ -39,14 +58,14 @@ def _from_peak(m: Integers, inner: Arguments, outer: Arguments) -> Scaled:
     In the angle v beyond `inner`, the integrand is its first value times (cos v - cot(theta) sin v)**(m + 1),
     which is below exp(-(m + 1)(v cot(theta) + v**2 / 2)). It is cut where that is exp(-40).
     """
-    nodes, weights = np.polynomial.legendre.leggauss(_SECTORAL_NODES)
+    nodes, weights = _gauss_rule(_SECTORAL_NODES)
     cotangent, reach = inner.size / np.sqrt(np.maximum(inner.sine_squared, 1e-300)), 80 / (m + 1)
     cut = reach / (cotangent + np.hypot(cotangent, np.sqrt(reach)))
     span = np.minimum(_colatitude(inner) - _colatitude(outer), cut)
-    v = span[:, None] * (nodes + 1) / 2
+    v = span[:, None] * nodes
     logarithm = np.log1p(-2 * np.sin(v / 2) ** 2 - cotangent[:, None] * np.sin(v))
     mantissa, exponent = sine_power(inner, m + 1)
-    return mantissa * span / 2 * (np.exp((m + 1)[:, None] * logarithm) @ weights), exponent
+    return mantissa * span * (np.exp((m + 1)[:, None] * logarithm) @ weights), exponent
 
 
 def _sectoral(m: Integers, a: Arguments, b: Arguments) -> Scaled:
@@ -88,12 +107,12 @@ def _wide(m: Integers, a: Arguments, b: Arguments, steps: int) -> Iterator[Scale
 
 
 def _narrow(m: Integers, a: Arguments, width: Floats, steps: int) -> Iterator[Scaled]:
-    nodes, weights = np.polynomial.legendre.leggauss(_NARROW_NODES)
-    offset = width[:, None] * (nodes + 1) / 2
+    nodes, weights = _gauss_rule(_NARROW_NODES)
+    offset = width[:, None] * nodes
     x = (a.sign * a.size)[:, None] + offset
     gap = np.where(a.size[:, None] >= 0.5, a.gap[:, None] - a.sign[:, None] * offset, 1 - np.abs(x))
     inside = Arguments(np.where(x < 0, -1.0, 1.0).ravel(), np.abs(x).ravel(), gap.ravel())
-    scale, shift = np.frexp(width / 2)
+    scale, shift = np.frexp(width)
     for value, exponent in _climb_both_forms(np.repeat(m, _NARROW_NODES), inside, steps):
         exponent = exponent.reshape(x.shape)
         top = exponent.max(axis=1)

@@ -5,7 +5,8 @@ the measured error is at most 1e-12 of the larger of the value and the function'
 float64 cannot hold that, the value is certified and then rounded. With `digits`, results are `Certified`.
 """
 
-from .functions import assoc_legendre, assoc_legendre_integral, incomplete_beta, legendre, sph_harm
+from .beta import incomplete_beta, inverse_incomplete_beta
+from .functions import assoc_legendre, assoc_legendre_integral, legendre, sph_harm
 from .tables import assoc_legendre_integral_table, assoc_legendre_table
 
 __all__ = [
@@ -14,6 +15,7 @@ __all__ = [
     "assoc_legendre_integral_table",
     "assoc_legendre_table",
     "incomplete_beta",
+    "inverse_incomplete_beta",
     "legendre",
     "sph_harm",
 ]

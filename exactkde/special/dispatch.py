@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ from ..fast.legendre import Arguments, Scaled, denormalizer
 
 TOLERANCE = 1e-12
 _SMALLEST = np.finfo(np.float64).tiny
+SINGLE = (int, float, str, np.float64, np.int64, Exact, Fraction)  # types that need no array round them
+FLOATS, WHOLE = (float, int, np.float64), (int, np.int64)
 
 
 def columns(**values: Numbers) -> tuple[list[Column], tuple[int, ...]]:
@@ -60,8 +63,8 @@ def floats_hold(l: Array, m: Array, x: Arguments, rounded: bool) -> Mask:
     Its own roundings add up like sqrt(l), and sin**m takes m times the rounding of sin. If x had to be
     rounded, that moves the phase by up to l |x| epsilon, or l sin(theta) epsilon nearer the ends.
     """
-    leverage = np.minimum(x.size, np.sqrt(x.sine_squared)) * rounded
-    representable = (x.gap > 1e-290) | (x.gap == 0) & (not rounded)
+    leverage = np.minimum(x.size, np.sqrt(np.abs(x.gap)) * 1.42) * rounded
+    representable = (x.gap > 1e-290) | (x.gap == 0) & (not rounded)  # and so not beyond |x| = 1
     return np.asarray((EPSILON * (10 * np.sqrt(l) + np.abs(m) + l * leverage) < TOLERANCE) & representable)
 
 

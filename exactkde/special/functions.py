@@ -1,32 +1,59 @@
-"""The special functions, element by element."""
+"""The Legendre functions, element by element."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cache
 from types import ModuleType
-from typing import Any, overload
+from typing import Any, cast, overload
 
 import numpy as np
 
-from ..core import function_arguments
+from ..core import arguments, function_arguments
 from ..core.column import Column
 from ..core.enclosure import Certified, CertifiedComplex
 from ..core.limits import MAX_INTEGRAL_DEGREE, MAX_SPECIAL_DEGREE
 from ..core.plan import EPSILON
 from ..core.types import Array, Complexes, Floats, Integers, Mask, Number, Numbers, Objects
-from ..fast import beta, legendre_integral
 from ..fast import legendre as recurrence
+from ..fast import legendre_integral, single
 from ..fast.legendre import Arguments, Scaled
-from .dispatch import TOLERANCE, check_within, columns, evaluate, exact_at, floats_hold, indices, to_floats
+from .dispatch import (
+    FLOATS,
+    SINGLE,
+    TOLERANCE,
+    WHOLE,
+    check_within,
+    columns,
+    evaluate,
+    exact_at,
+    floats_hold,
+    indices,
+    to_floats,
+)
 
 FLOAT_INTEGRAL_DEGREE = 2000
 
 
+@cache
 def certified() -> ModuleType:
     """The certified functions, which load FLINT."""
     from ..certified import special
 
     return special
+
+
+def _proved(l: Any, m: Any, x: Any, normalized: bool, digits: int) -> Certified:
+    degree, order, at = function_arguments.legendre_arguments(l, m, x, normalized)
+    prove = certified().assoc_legendre if isinstance(degree, int) else certified().of_real_degree
+    return cast(Certified, prove(degree, order, at, normalized, digits))
+
+
+def _are_whole(degrees: Column) -> Mask:
+    whole: Mask = (degrees.floats % 1 == 0) & (degrees.floats >= 0)
+    if degrees.written is not None:
+        whole &= [not each.pi and each.rational.denominator == 1 for each in degrees.exact()]
+    return whole
 
 
 def _fill(
@@ -54,12 +81,14 @@ def legendre(l: Numbers, x: Numbers, *, digits: None = None) -> Floats: ...
 @overload
 def legendre(l: Numbers, x: Numbers, *, digits: int) -> Objects: ...
 def legendre(l: Numbers, x: Numbers, *, digits: int | None = None) -> object:
-    """The Legendre polynomial P_l(x), for x in [-1, 1].
+    """The Legendre function P_l(x): a polynomial for whole l, and otherwise defined for x > -1.
 
     >>> round(legendre(60, 0.9), 12)
     0.031789592417
     >>> print(legendre(60, "9/10", digits=30))
     0.0317895924173870038252974269827
+    >>> legendre(3, 2), round(legendre(2.5, 0.3), 12)
+    (17.0, -0.463661013457)
     """
     return assoc_legendre(l, 0, x) if digits is None else assoc_legendre(l, 0, x, digits=digits)
 
@@ -75,7 +104,10 @@ def assoc_legendre(l: Numbers, m: Numbers, x: Numbers, normalized: bool = False,
 def assoc_legendre(
     l: Numbers, m: Numbers, x: Numbers, normalized: bool = False, *, digits: int | None = None
 ) -> object:
-    """P_l^m(x) with the Condon-Shortley phase, for x in [-1, 1] and any whole m. It is 0 for |m| > l.
+    """P_l^m(x) for any whole m, with the Condon-Shortley phase for x in [-1, 1]. For whole l it is 0 if |m| > l.
+
+    Beyond 1 it is (x**2 - 1)**(m / 2) times the m-th derivative of P_l, with no phase, and for whole l P(-x) is
+    (-1)**l P(x) there. These are DLMF 14.3.1 and 14.3.6, and mpmath's types 2 and 3. A real degree needs x > -1.
 
     `normalized` multiplies by N_lm = sqrt((2l + 1) (l - m)! / (4 pi (l + m)!)), which cannot overflow.
 
@@ -84,16 +116,32 @@ def assoc_legendre(
     >>> print(assoc_legendre(151, 151, 0, digits=10))
     -1.129735508e+309
     """
+    degree, order, place = cast("tuple[int, int, float]", (l, m, x))
+    is_plain = digits is None and type(l) in WHOLE and type(m) in WHOLE and abs(order) <= degree <= single.MOST_DEGREE
+    if is_plain and type(x) in FLOATS and abs(place) < 2**53:
+        if (value := single.at_one(int(degree), int(order), float(place), normalized)) is not None:
+            return value
+    elif digits is not None and type(l) in SINGLE and type(m) in SINGLE and type(x) in SINGLE:
+        return _proved(l, m, x, normalized, arguments.digit_count(digits))
     (l_column, m_column, xs), shape = columns(l=l, m=m, x=x)
-    degrees, orders = indices(l_column, m_column, MAX_SPECIAL_DEGREE)
-    check_within(xs, "x")
 
     def certify(row: int, digits: int) -> Any:
-        return certified().assoc_legendre(int(degrees[row]), int(orders[row]), exact_at(xs, row), normalized, digits)
+        return _proved(exact_at(l_column, row), exact_at(m_column, row), exact_at(xs, row), normalized, digits)
 
     def floats() -> tuple[Floats, Mask, Mask]:
+        whole = _are_whole(l_column)
+        degrees, orders = indices(Column(np.where(whole, l_column.floats, 0)), m_column, MAX_SPECIAL_DEGREE)
         at = Arguments.of(xs)
-        return _fill_values(degrees, orders, at, floats_hold(degrees, orders, at, xs.written is not None), normalized)
+        held = floats_hold(degrees, orders, at, xs.written is not None) & whole
+        quick = is_plain and xs.written is None and held.all()
+        if (
+            quick
+            and (found := single.at_many(int(degrees[0]), int(orders[0]), xs.floats, normalized))
+            and found[1].all()
+        ):
+            return found[0], held, ~held
+        values, held, lost = _fill_values(degrees, orders, at, held, normalized)
+        return values, held & whole, lost
 
     return evaluate(shape, digits, certify, floats)
 
@@ -193,45 +241,3 @@ def assoc_legendre_integral(
         return certified().assoc_legendre_integral(int(degrees[row]), int(orders[row]), *ends, normalized, digits)
 
     return evaluate(shape, digits, certify, lambda: integral_floats(degrees, orders, lows, highs, normalized))
-
-
-@overload
-def incomplete_beta(
-    x: Number, a: Number, b: Number, lower: Number = 0, regularized: bool = False, *, digits: None = None
-) -> float: ...
-@overload
-def incomplete_beta(
-    x: Number, a: Number, b: Number, lower: Number = 0, regularized: bool = False, *, digits: int
-) -> Certified: ...
-@overload
-def incomplete_beta(
-    x: Numbers, a: Numbers, b: Numbers, lower: Numbers = 0, regularized: bool = False, *, digits: None = None
-) -> Floats: ...
-@overload
-def incomplete_beta(
-    x: Numbers, a: Numbers, b: Numbers, lower: Numbers = 0, regularized: bool = False, *, digits: int
-) -> Objects: ...
-def incomplete_beta(
-    x: Numbers, a: Numbers, b: Numbers, lower: Numbers = 0, regularized: bool = False, *, digits: int | None = None
-) -> object:
-    """The integral of t**(a - 1) (1 - t)**(b - 1) from `lower` to `x`, for a, b > 0 and ends in [0, 1].
-
-    `regularized` divides by the complete Beta function. Floats have a relative error of at most 1e-12.
-
-    >>> print(incomplete_beta("0.6", 206, 385, lower="0.55", regularized=True, digits=10))
-    3.429089355e-23
-    """
-    given, shape = columns(x=x, a=a, b=b, lower=lower)
-
-    def certify(row: int, digits: int) -> Any:
-        checked = function_arguments.beta_arguments(*(exact_at(column, row) for column in given))
-        return certified().incomplete_beta(*checked, regularized, digits)
-
-    def floats() -> tuple[Floats, Mask, Mask]:
-        check_within(given[0], "x", "t")
-        check_within(given[3], "lower", "t")
-        xs, p, q, lows = (column.floats for column in given)
-        values, held = beta.incomplete_beta(xs, p, q, lows, regularized)
-        return values, held & (p > 0) & (q > 0), np.zeros_like(held)
-
-    return evaluate(shape, digits, certify, floats)

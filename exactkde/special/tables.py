@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -11,8 +12,9 @@ from ..core.column import Column
 from ..core.exact import ZERO
 from ..core.limits import MAX_INTEGRAL_DEGREE, check_memory
 from ..core.plan import FLOAT_DIGITS
-from ..core.types import Array, Numbers
-from ..fast.legendre import Arguments, table_rows
+from ..core.types import Array, Floats, Numbers
+from ..fast import triangle
+from ..fast.legendre import Arguments, denormalizer, table_rows
 from .dispatch import check_within, columns, exact_at, floats_hold, out_of_range, to_floats, warn_out_of_range
 from .functions import certified, integral_floats
 
@@ -37,6 +39,28 @@ def _certify(table: Array, row: int, ends: list[Column], normalized: bool, digit
     return lost
 
 
+def _fill_at_once(table: Floats, x: Arguments, normalized: bool) -> int:
+    """Fill every argument's table in floats, and count those that are out of range."""
+    size, lost = table.shape[1], 0
+    factor, power = (1, np.broadcast_to(np.int32(0), (size, size))) if normalized else _denormalizers(size)
+    for own, sign, shifts in zip(table, x.sign, triangle.fill(table, x), strict=True):
+        if sign < 0:  # P_l^m(-x) = (-1)**(l + m) P_l^m(x)
+            own[::2, 1::2] *= -1
+            own[1::2, ::2] *= -1
+        if (first := int(np.argmax(np.append(shifts < 0, True))) * normalized) < size:
+            part = own[first:, first:]
+            nonzero = part != 0
+            with np.errstate(over="ignore", under="ignore"):
+                np.ldexp(part * factor, power[first:, first:] + shifts[first:], out=part)
+            lost += int(np.count_nonzero(out_of_range(part, nonzero)))
+    return lost
+
+
+def _denormalizers(size: int) -> tuple[Any, Array]:
+    l, m = np.ogrid[:size, :size]
+    return denormalizer(l, np.minimum(l, m))
+
+
 def _finished(table: Array, shape: tuple[int, ...], lost: int) -> Array:
     warn_out_of_range(lost)
     return np.moveaxis(table, 0, -1).reshape(*table.shape[1:], *shape)
@@ -53,9 +77,10 @@ def assoc_legendre_table(degree: int, x: Numbers, normalized: bool = False, *, d
     degree = function_arguments.degree(degree)
     digits = None if digits is None else arguments.digit_count(digits)
     (xs,), shape = columns(x=x)
-    check_within(xs, "x")
     table, at, lost = _blank(degree, math.prod(shape), digits), Arguments.of(xs), 0
     held = floats_hold(np.asarray(degree), np.asarray(degree), at, xs.written is not None) & (digits is None)
+    if held.all() and degree <= triangle.MOST_DEGREE:
+        return _finished(table, shape, _fill_at_once(table, at, normalized))
     rows, orders = np.flatnonzero(held), np.arange(degree + 1)
     for l, some, scaled in table_rows(degree, at[rows], degree + 1):
         table[rows[some], l, : l + 1], beyond = to_floats(scaled, np.array([l]), orders[: l + 1], normalized)

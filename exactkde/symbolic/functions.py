@@ -51,11 +51,14 @@ def assoc_legendre(l: Number, m: Number, x: Number, normalized: bool = False) ->
     >>> assoc_legendre(2, 1, "1/2")
     -3*sqrt(3)/4
     """
-    x, m = _expression(x, "x"), checked.order(m)
+    x, m = _expression(x, "x", None), checked.order(m)
     l = checked.degree(l, _MAX_DEGREE if x.is_Rational else _MAX_POLYNOMIAL_DEGREE, _REMEDY)
     if abs(m) > l:
         return sympy.S.Zero
-    return _factor(l, m, normalized) * exact.value(l, abs(m), x, sympy.sqrt(1 - x**2) if m else sympy.S.One)
+    sine = sympy.sqrt(1 - x**2)
+    if x.is_number and x.is_real and abs(x) > 1:
+        sine = sympy.sqrt(x**2 - 1) * (-1 if bool(x > 0) == (m > 0) else 1)
+    return _factor(l, m, normalized) * exact.value(l, abs(m), x, sine if m else sympy.S.One)
 
 
 def sph_harm(l: Number, m: Number, *, theta: Number, phi: Number) -> Expr:

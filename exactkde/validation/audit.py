@@ -6,120 +6,39 @@ import math
 import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 import numpy as np
-from gmpy2 import mpq
 
-from .. import special
 from ..core import arguments
-from ..core.enclosure import Certified, decimal_text, rational_of
-from ..core.errors import InputError, shown, warn
-from ..core.exact import Exact, to_exact
-from ..core.progress import stage, track
-from ..core.types import File, Number, Rational
+from ..core.errors import InputError, warn
+from ..core.exact import to_exact
+from ..core.progress import collect, track
+from ..core.types import File, Number
 from ..io import cells
 from ..io.choose import choose_table
 from ..io.formats import read_tables
 from ..io.source import Source
 from ..io.table import Hints, NoSuchColumnError, Table
 from .catalogue import Function, look_up
+from .conventions import Convention, known
+from .diagnosis import Result, diagnosis
+from .grading import grade
 from .inputs import hard_inputs
-from .report import AuditReport, Case
+from .report import AuditReport
 
-_HUGE, _TINY = mpq(2) ** 1024, mpq(2) ** -1022
 _OUTPUTS = ("value", "result", "output", "got", "y")
-Result = tuple[dict[str, Any], Any]  # the inputs, and a number, a pair of numbers or an exception
 
 
-def _amplitude(l: int, m: int, x: Exact, normalized: bool) -> Rational:
-    """The size of the oscillation about a zero of P_l^m, which the next order gives."""
-    order = abs(m)
-    if order >= l:
-        return mpq(0)
-    step = order + 1 if m >= 0 else -order - 1
-    neighbour = abs(rational_of(special.assoc_legendre(l, step, x, normalized, digits=3)))
-    return neighbour * (1 if normalized else mpq(((l - order) * (l + order + 1)) ** (-0.5 if m >= 0 else 0.5)))
-
-
-def _floor(function: Function, inputs: dict[str, Any]) -> Rational:
-    """The size below which a value's own digits are not asked for."""
-    if function.name == "incomplete_beta":
-        return mpq(0)
-    l, m = int(float(to_exact(inputs["l"]))), int(float(to_exact(inputs.get("m", 0))))
-    if function.name == "sph_harm":
-        return _amplitude(l, m, to_exact(math.cos(float(to_exact(inputs["theta"])))), True)
-    if "x" in inputs:
-        x = to_exact(inputs["x"])
-        # The zero at x = 0 is a float, so values beside it are well conditioned.
-        return _amplitude(l, m, x, function.switched) * (min(abs(x).approximation() * l, 1) if x else 1)
-    a, b = to_exact(inputs["a"]), to_exact(inputs["b"])
-    places = (a, (a + b) / 2, b)
-    sizes = [abs(rational_of(special.assoc_legendre(l, m, x, function.switched, digits=3))) for x in places]
-    sizes += [_amplitude(l, m, x, function.switched) for x in places]
-    return max(sizes) * min(abs(b - a).approximation(), mpq(1, l + 1)) / (l + 1)
-
-
-def _error(got: Any, truth: Rational) -> Rational | None:
-    """The absolute error, or None if there is no telling. Overflow and underflow as in float64 are right."""
-    if isinstance(got, float) and math.isinf(got):
-        return mpq(0) if abs(truth) >= _HUGE and (got > 0) == (truth > 0) else None
-    value = to_exact(got, "the function's value").approximation(4000)
-    return (
-        mpq(0)
-        if abs(truth) < _TINY and abs(value - truth) < _TINY and (not value or abs(value) >= _TINY / 2**52)
-        else abs(value - truth)
-    )
-
-
-def _parts(got: Any) -> Sequence[Any]:
-    if isinstance(got, np.ndarray) and got.size == 1:
-        got = got.reshape(())[()]
-    parts = got if isinstance(got, tuple) else (got.real, got.imag) if hasattr(got, "imag") else (got, 0)
-    return [float(part) if str(part).lstrip("+-") in ("nan", "inf", "oo") else part for part in parts]
-
-
-def _grade(function: Function, inputs: dict[str, Any], got: Any, most: int) -> Case:
-    value = function.call(special, list(inputs.values()), digits=most + 5)
-    parts = [value] if isinstance(value, Certified) else [value.real, value.imag]
-    truth = [*map(rational_of, parts), mpq(0)][:2]
-    size = float(to_exact(inputs["l"]) if "l" in inputs else to_exact(inputs["a"]) + to_exact(inputs["b"]))
-    expected = decimal_text(truth[0], 17) + (f", {decimal_text(truth[1], 17)}j" if truth[1] else "")
-    case = Case(
-        {name: str(v) if isinstance(v, Exact) else v for name, v in inputs.items()},
-        round(size),
-        shown(got, 50),
-        expected,
-        0.0,
-        "",
-    )
-    if isinstance(got, Exception):
-        return case._replace(problem=f"raised {type(got).__name__}: {shown(got, 50)}")
-    found = _parts(got)
-    if any(isinstance(part, float) and math.isnan(part) for part in found):
-        return case._replace(problem="NaN")
-    errors = list(map(_error, found, truth))
-    if None in errors:
-        return case
-    error, scale = max(errors), max(*map(abs, truth), _floor(function, inputs))  # type: ignore[type-var]
-    share = error / scale if scale else mpq(bool(error))
-    return case._replace(digits=float(most) if share < mpq(10) ** -most else max(0.0, -_log10(share)))
-
-
-def _log10(value: Rational) -> float:
-    return math.log10(int(value.numerator)) - math.log10(int(value.denominator))
-
-
-def _called(implementation: Callable[..., Any], function: Function, max_degree: int) -> Iterator[Result]:
-    for row in track(hard_inputs(function.name, max_degree), "Auditing"):
-        inputs = {name: value for name, value in row.items() if name != "kind"}
-        with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-            try:
-                got = implementation(*inputs.values())
-            except Exception as error:  # whatever it raises is a finding
-                got = error
-        yield inputs, got
+def _call(implementation: Callable[..., Any], convention: Convention, inputs: dict[str, Any]) -> Any:
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        try:
+            return implementation(*convention.arranged(inputs))
+        except Exception as error:  # whatever it raises is a finding
+            return error
 
 
 def _output(text: str) -> Any:
@@ -162,7 +81,7 @@ def _recorded(path: Any, function: Function, float_inputs: bool) -> Iterator[Res
             "some inputs look like float64s printed to 17 digits, but are graded as the decimals written, which "
             "costs digits: if the code used floats, pass float_inputs=True (--float-inputs)"
         )
-    for row, texts in enumerate(track(rows, "Auditing")):
+    for row, texts in enumerate(rows):
         try:
             numbers = list(map(_output, texts))
         except InputError as error:
@@ -182,12 +101,22 @@ def audit(
     normalized: bool = False,
     regularized: bool = False,
     float_inputs: bool = False,
+    order: str | Sequence[str] | None = None,
+    normalization: str | None = None,
+    phase: bool = True,
+    factor: Number = 1,
+    wide: bool = False,
 ) -> AuditReport:
     """Grade an implementation of a function of `exactkde.special`: a callable, or a CSV of its outputs.
 
-    A callable gets `hard_inputs` up to `max_degree`, one at a time and in the function's own order, such
-    as (l, m, x). A CSV has a column for each argument and one called `value` (`real` and `imag` for
-    `sph_harm`). Its inputs are the decimals as written, or with `float_inputs` their nearest float64s.
+    A callable gets `hard_inputs` up to `max_degree`, `wide` or not, one at a time. A CSV has a column for each argument
+    and one called `value` (`real` and `imag` for `sph_harm`). Its inputs are the decimals as written, or with
+    `float_inputs` their nearest float64s.
+
+    The conventions of SciPy, mpmath and pyshtools are known. For other code, state the `order` of its arguments, such
+    as "m,l,x"; its `normalization`: "none", "orthonormal", "real-orthonormal", "unit", "4pi" or "schmidt"; whether it
+    has the Condon-Shortley `phase`; and any constant `factor`. The report's `note` says if a failure looks like one of
+    those.
 
     >>> from scipy.special import eval_legendre
     >>> audit(eval_legendre, "legendre", max_degree=100, min_digits=10).passed
@@ -195,10 +124,22 @@ def audit(
     """
     chosen, required = (look_up(function, normalized, regularized), float(arguments.positive(min_digits, "min_digits")))
     most = arguments.digit_count(max(17, math.ceil(required) + 2), "min_digits")
-    results = (
-        _called(implementation, chosen, max_degree)
-        if callable(implementation)
-        else _recorded(implementation, chosen, float_inputs)
+    convention, note = Convention(chosen, phase=bool(phase), factor=arguments.rational(factor, "factor")), None
+    convention = convention if normalization is None else convention.normalized_as(normalization)
+    convention = convention if order is None else convention.ordered_as(order)
+    if callable(implementation):
+        if convention == Convention(chosen) and (usual := known(implementation, chosen)) is not None:
+            implementation, convention, note = usual
+        call = partial(_call, implementation)
+        rows = (
+            {name: value for name, value in row.items() if name != "kind"}
+            for row in hard_inputs(chosen.name, max_degree, wide=wide)
+        )
+        results = [(inputs, call(convention, inputs)) for inputs in track(list(rows), "Running")]
+    else:
+        call, results = None, list(_recorded(implementation, chosen, float_inputs))
+    cases = tuple(
+        collect(lambda result: grade(convention, result[0], result[1], most), results, f"Grading {chosen.name}")
     )
-    with stage(f"Grading {chosen.name}"):
-        return AuditReport(chosen.name, required, tuple(_grade(chosen, inputs, got, most) for inputs, got in results))
+    report = AuditReport(chosen.name, required, cases, note)
+    return report if report.passed else replace(report, note=diagnosis(convention, results, call) or note)

@@ -11,6 +11,7 @@ from ..core import arguments
 from ..core.errors import InputError
 
 _PHASE = "P_l^m(x) = (-1)^m (1 - x^2)^(m/2) d^m P_l / dx^m (Condon-Shortley), P_l^-m = (-1)^m (l-m)!/(l+m)! P_l^m"
+_BEYOND = "for x > 1, (x^2 - 1)^(m/2) d^m P_l / dx^m with no phase (DLMF 14.3.6)"
 _OPTION_CONVENTIONS = {"normalized": "times sqrt((2l+1) (l-m)! / (4 pi (l+m)!))", "regularized": "divided by B(a, b)"}
 
 
@@ -31,6 +32,10 @@ class Function:
 
     def call(self, arithmetic: ModuleType, values: Sequence[Any], **options: Any) -> Any:
         """Evaluate it in `special`, `expansion` or `symbolic`."""
+        if not hasattr(arithmetic, self.name):
+            raise InputError(
+                f"{self.name} has no printed sum and no closed form: use the certified arithmetic, with digits"
+            )
         if self.option is not None:
             options[self.option] = self.switched
         return getattr(arithmetic, self.name)(**dict(zip(self.arguments, values, strict=False)), **options)
@@ -40,7 +45,7 @@ FUNCTIONS = {
     function.name: function
     for function in (
         Function("legendre", ("l", "x"), "P_l(x), with P_l(1) = 1"),
-        Function("assoc_legendre", ("l", "m", "x"), _PHASE, "normalized"),
+        Function("assoc_legendre", ("l", "m", "x"), f"{_PHASE}; {_BEYOND}", "normalized"),
         Function("assoc_legendre_integral", ("l", "m", "a", "b"), f"integral from a to b of {_PHASE}", "normalized"),
         Function(
             "incomplete_beta",
@@ -48,6 +53,7 @@ FUNCTIONS = {
             "integral from lower to x of t^(a-1) (1-t)^(b-1)",
             "regularized",
         ),
+        Function("inverse_incomplete_beta", ("p", "a", "b"), "the x at which B(x; a, b) / B(a, b) = p"),
         Function(
             "sph_harm",
             ("l", "m", "theta", "phi"),

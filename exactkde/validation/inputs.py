@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -49,7 +48,24 @@ def _orders(l: int) -> list[int]:
     return sorted({0, min(1, l), l // 3, l // 2, max(l - 1, 0), l})
 
 
+def _wider_cases(function: str, l: int) -> Iterator[tuple[str, tuple[Any, ...]]]:
+    if function in ("legendre", "assoc_legendre"):
+        for m in [()] if function == "legendre" else [(m,) for m in _orders(l)[:3]]:
+            yield from (("beyond 1", (l, *m, x)) for x in (1 + 2.0**-20, 1.5, -2.0))
+            yield from (("real degree", (l + 0.375, *m, x)) for x in (0.375, -0.8125, 1 - 2.0**-20, 1.25))
+    elif "beta" in function and l.bit_count() == 1:
+        a = min(2.0 ** (4 * l.bit_length() + 8), 2.0**49)
+        shares = (0.375, 2.0**-100) if function == "inverse_incomplete_beta" else ()
+        yield from (("large", (p, a, b)) for p in shares for b in (2.5, a))
+        yield from (("large", each) for each in ([] if shares else [(0.5 - a**-0.5, a, a), (2 / a, 2.5, a)]))
+
+
 def _cases(function: str, l: int) -> Iterator[tuple[str, tuple[Any, ...]]]:
+    if function == "inverse_incomplete_beta":
+        shares = {"ordinary": 0.375, "end": 1 - 2.0**-20, "underflow": 2.0**-270}
+        for a in sorted({0.5, 1 + l // 3 / 2, 1 + l / 2}):
+            yield from ((kind, (p, a, max(l - a, 0.5))) for kind, p in shares.items())
+        return
     if function == "incomplete_beta":
         for a in sorted({0.5, 1 + l // 3 / 2, 1 + l / 2}):
             b = max(l - a, 0.5)
@@ -69,17 +85,17 @@ def _cases(function: str, l: int) -> Iterator[tuple[str, tuple[Any, ...]]]:
             yield "narrow", (l, m, 0.375, 0.375 + 2.0**-30)
 
 
-def hard_inputs(function: str, max_degree: int = 1000) -> list[dict[str, Any]]:
+def hard_inputs(function: str, max_degree: int = 1000, *, wide: bool = False) -> list[dict[str, Any]]:
     """The inputs that `audit` tries, each with its `kind`: ends, zeros, turning points and underflow.
 
-    Every number is a float64. For `incomplete_beta` the degree is a + b.
+    Every number is a float64. For the Beta functions the degree is a + b. `wide` adds what many libraries do not offer:
+    |x| > 1, real degrees, and Beta parameters far beyond `max_degree`.
 
     >>> hard_inputs("legendre", 10)[3]
     {'l': 0, 'x': 1.0, 'kind': 'end'}
     """
     chosen = look_up(function)
-    cases = itertools.chain.from_iterable(
-        _cases(chosen.name, l) for l in _degrees(function_arguments.degree(max_degree))
-    )
+    sources, degrees = [_cases, _wider_cases][: 1 + wide], _degrees(function_arguments.degree(max_degree))
+    cases = (case for l in degrees for source in sources for case in source(chosen.name, l))
     unique = {values: kind for kind, values in cases}
     return [{**dict(zip(chosen.arguments, values, strict=False)), "kind": kind} for values, kind in unique.items()]

@@ -75,10 +75,13 @@ def reference_table(
     rows = []
     for inputs in track(itertools.product(*axes), "Table", math.prod(sizes)):
         named = dict(zip(chosen.arguments, inputs, strict=True))
-        if "m" in named and abs(named["m"]) > abs(named["l"]):
+        whole = {
+            name: int(v.rational) for name, v in named.items() if name in ("l", "m") and v == to_exact(int(v.rational))
+        }
+        if {"l", "m"} <= set(whole) and abs(whole["m"]) > abs(whole["l"]):
             continue
         value = chosen.call(special, inputs, digits=digits)
-        row: dict[str, Any] = {name: int(v.rational) if name in ("l", "m") else str(v) for name, v in named.items()}
+        row: dict[str, Any] = {name: whole.get(name, str(v)) for name, v in named.items()}
         for part in ("",) if isinstance(value, Certified) else ("real", "imag"):
             row |= _columns(chosen, inputs, value, part)
         rows.append({"function": chosen.name, **row, "convention": chosen.convention})

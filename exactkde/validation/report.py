@@ -26,12 +26,14 @@ class Case(NamedTuple):
 class AuditReport:
     """The graded `cases` of one `function`. It has `passed` if each has at least `min_digits` correct digits.
 
-    Digits are relative to the true value, but near a zero to the function's local amplitude.
+    Digits are relative to the true value, but near a zero to the function's local amplitude. The `note` names the
+    convention that was used, or the one that a failure looks like.
     """
 
     function: str
     min_digits: float
     cases: tuple[Case, ...]
+    note: str | None = None
 
     @property
     def digits_by_degree(self) -> dict[int, float]:
@@ -108,4 +110,4 @@ class AuditReport:
             [("degree", "fewest correct digits"), *by_degree],
             [("worst inputs", "got", "expected", "digits"), *worst],
         )
-        return "\n".join([*map(aligned, tables), self._verdict()])
+        return "\n".join([*map(aligned, tables), *filter(None, [self.note]), self._verdict()])

@@ -203,9 +203,8 @@ def test_a_large_table_obeys_the_addition_theorem():
     ("name", "given"),
     [
         ("legendre", (-1, 0)),
-        ("legendre", (2.5, 0)),
-        ("legendre", (2, 1.5)),
-        ("legendre", (2, "1.00000000000000000001")),
+        ("legendre", (2.5, -1)),
+        ("legendre", (2.5, -1.5)),
         ("legendre", (2, math.nan)),
         ("legendre", (10**9, 0)),
         ("legendre", (2, "x")),
