@@ -3,13 +3,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint wheel bench notebooks clean
+.PHONY: demo test coverage lint wheel docs figures bench notebooks clean
 
 demo: $(VENV)/.base
 	@$(BIN)/exactkde demo
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -n 2
+
+coverage: $(VENV)/.dev
+	$(BIN)/pytest -n 2 --cov --cov-report=term:skip-covered --cov-report=html:build/coverage
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -23,6 +26,13 @@ wheel: $(VENV)/.dev
 	$(BIN)/python -m build --wheel --outdir "$$away"; \
 	$(PYTHON) -m venv "$$away/venv"; cd "$$away"; \
 	venv/bin/pip install --quiet ./*.whl; venv/bin/exactkde demo
+
+# A broken link fails the build. `make test` runs the examples.
+docs: $(VENV)/.dev
+	PATH="$(abspath $(BIN)):$$PATH" NO_MKDOCS_2_WARNING=1 mkdocs build
+
+figures: $(VENV)/.dev
+	$(BIN)/python docs/examples.py
 
 bench: $(VENV)/.bench
 	@$(BIN)/python benchmarks/run.py $(ONLY)

@@ -1,38 +1,29 @@
 """The docs' commands, the notebooks and the interface. The docs' Python examples run as doctests."""
 
-import json
+import os
 import re
-import shlex
-import shutil
 import subprocess
 import sys
 from pathlib import Path
 
-import api
+import interface
 import pytest
+from examples import PAGES, examples, run
 from execute import NOTEBOOKS, execute
+from nbclient.exceptions import CellExecutionError
 
 import exactkde as ek
-from exactkde.cli import main
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+WITH_DATA = [path for path in NOTEBOOKS if "This lesson needs" in path.read_text()]
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if "```console" in page.read_text()], ids=lambda p: p.name)
-def test_commands_run_and_print_what_is_shown(page, tmp_path, monkeypatch, capsys):
+def test_commands_run_and_print_what_is_shown(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for name, bundled in (("quakes.csv", "earthquake_week.csv"), ("rain.csv", "seattle_weather.csv")):
-        shutil.copy(ROOT / "exactkde/datasets" / bundled, name)
-    outline = {"type": "Polygon", "coordinates": [[[-170, 50], [-130, 50], [-150, 70], [-170, 50]]]}
-    Path("countries.geojson").write_text(json.dumps(outline))
-    blocks = "".join(re.findall(r"```console\n(.*?)```", page.read_text(), re.DOTALL))
-    for example in blocks.split("$ exactkde ")[1:]:
-        command, _, shown = example.partition("\n")
-        with pytest.raises(SystemExit) as ended:
-            main(shlex.split(command))
-        output = capsys.readouterr()
-        assert ended.value.code == 0 and shown in output.out, f"{command}\n{output.err}"
+    for command, shown in examples(page):
+        status, printed = run(command)
+        assert status == 0 and all(line in printed for line in shown.splitlines()), f"{command}\n{printed}"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -41,8 +32,21 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-def test_the_interface_is_the_documented_one():
-    assert api.render() == api.PAGE.read_text(encoding="utf-8"), "only additions are allowed: then run docs/api.py"
+def test_the_source_cites_only_pages_that_exist():
+    text = "".join(path.read_text() for path in (ROOT / "exactkde").rglob("*.py"))
+    assert [page for page in re.findall(r"docs/[\w/-]+\.md", text) if not (ROOT / page).exists()] == []
+
+
+def test_copying_the_examples_overwrites_nothing(tmp_path):
+    (tmp_path / "stars.csv").write_text("mine")
+    status, printed = run(f"demo --copy '{tmp_path}'")
+    assert status == 0 and "left as it is" in printed and (tmp_path / "stars.csv").read_text() == "mine"
+    assert len(ek.read(tmp_path / "earthquake_week.csv")) == 1707
+
+
+def test_no_public_name_argument_or_flag_disappears():
+    assert sorted(interface.recorded() - interface.current()) == [], "programs depend on these: put them back"
+    assert sorted(interface.current() - interface.recorded()) == [], "if they are for good, run tests/interface.py"
     assert (Path(ek.__file__).parent / "py.typed").exists()
     assert f"version: {ek.__version__}\n" in (ROOT / "CITATION.cff").read_text()
 
@@ -61,6 +65,8 @@ def test_a_missing_extra_names_its_install_command(monkeypatch):
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_notebooks_run_on_the_public_interface(path, monkeypatch):
+    if path in WITH_DATA and not os.environ.get("EXACTKDE_DATA"):
+        pytest.skip("needs EXACTKDE_DATA")
     monkeypatch.delenv("MPLBACKEND")
     cells = [cell for cell in execute(path).cells if cell.cell_type == "code"]
     assert any(
@@ -72,9 +78,8 @@ def test_notebooks_run_on_the_public_interface(path, monkeypatch):
     assert path.stat().st_size < 600_000
 
 
-@pytest.mark.parametrize("path", NOTEBOOKS[1:4], ids=lambda path: path.stem)
-def test_notebooks_fall_back_to_bundled_data(path, monkeypatch):
+@pytest.mark.parametrize("path", WITH_DATA, ids=lambda path: path.stem)
+def test_a_notebook_without_its_data_says_how_to_get_it_and_stops(path, monkeypatch):
     monkeypatch.delenv("EXACTKDE_DATA", raising=False)
-    assert "bundled" in "".join(
-        output.get("text", "") for cell in execute(path).cells for output in cell.get("outputs", [])
-    )
+    with pytest.raises(CellExecutionError, match=r"(Download|FileNotFound)Error.*EXACTKDE_DATA"):
+        execute(path)

@@ -2,24 +2,48 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 import click
 
 from ..core.enclosure import rational_of
 from ..estimator.fit import fit
 from ..geometry.shapes import Box
-from ..io.output import aligned
+from ..io.output import aligned, atomic, printable
 from .layout import GroupedCommand
 from .results import agreeing_digits, describe
 from .verify import timed
 
 
+def _copy_examples(folder: Path) -> None:
+    from ..datasets.bundled import bundled_files
+
+    for source in bundled_files():
+        if (target := folder / source.name).exists():
+            click.echo(f"{printable(str(target))} is there already, and was left as it is")
+            continue
+        with atomic(target) as draft:
+            draft.write_bytes(source.read_bytes())
+        click.echo(printable(str(target)))
+
+
 @click.command(cls=GroupedCommand, short_help="The main job on bundled data, in one screen.")
-def demo() -> None:
+@click.option(
+    "--copy",
+    metavar="FOLDER",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="Only copy the example files into this folder.",
+)
+def demo(copy: Path | None) -> None:
     """One probability from a week of earthquakes: in float64, proved, and by the printed formula. Offline.
 
     \b
     exactkde demo
+    exactkde demo --copy .
     """
+    if copy is not None:
+        _copy_examples(copy)
+        return
     from .. import datasets, expansion
 
     points, alaska = datasets.earthquake_week(), Box(lat=(51, 72), lon=(172, -130))
@@ -43,5 +67,5 @@ def demo() -> None:
         f"{aligned(rows)}\n"
         f"All 50 certified digits are proved, at {proved.bits} bits. The fast value agrees to {right[0]} digits.\n"
         f"The paper's printed formula in plain float64 gets {right[1]} right: its sums cancel.\n\n"
-        "Your own data: exactkde prob FILE --s 0.05 --lat 31 45.5 --lon 129.4 145.5 --digits 50"
+        "Your own data: exactkde map FILE -o map.png. Files to try: exactkde demo --copy ."
     )

@@ -1,4 +1,4 @@
-"""The small public-domain data sets that ship with the package. docs/files.md credits them."""
+"""The small data sets that ship with the package. docs/files.md credits them."""
 
 from __future__ import annotations
 
@@ -9,6 +9,11 @@ from ..geometry.points import CirclePoints, SpherePoints
 from ..io.points import read
 
 _FOLDER = Path(__file__).parent
+
+
+def bundled_files() -> list[Path]:
+    """Every one of them."""
+    return sorted(_FOLDER.glob("*.csv"))
 
 
 def earthquake_week() -> SpherePoints:

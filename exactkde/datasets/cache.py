@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import importlib
 import io
 import os
 import tempfile
 import time
+import warnings
 from collections.abc import Callable
 from pathlib import Path
+from types import ModuleType
 from typing import TypeVar
 
 from ..core.errors import InputError, shown, warn
@@ -26,10 +29,14 @@ class DownloadError(OSError):
     """A data set is not on this machine and could not be downloaded. The message says what to put where."""
 
 
-def _cache() -> Path:
-    import pooch
+def _pooch() -> ModuleType:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "IProgress not found")  # in a notebook, for a progress bar that we never use
+        return importlib.import_module("pooch")
 
-    return Path(os.environ.get("EXACTKDE_CACHE") or pooch.os_cache("exactkde")).expanduser()
+
+def _cache() -> Path:
+    return Path(os.environ.get("EXACTKDE_CACHE") or _pooch().os_cache("exactkde")).expanduser()
 
 
 def find(name: str) -> Path | None:
@@ -45,12 +52,11 @@ def find(name: str) -> Path | None:
 
 def download(url: str, timeout: float) -> bytes:
     """One reply. Time-outs, cut replies and busy servers are retried; an unreachable host is not."""
-    import pooch
     import requests
 
     if not url.startswith(("https://", "http://")):
         raise InputError(f"url is {shown(url)}: give an http or https address")
-    fetch = pooch.HTTPDownloader(timeout=timeout, headers={"User-Agent": f"exactkde/{__version__}"}, stream=False)
+    fetch = _pooch().HTTPDownloader(timeout=timeout, headers={"User-Agent": f"exactkde/{__version__}"}, stream=False)
     asked = 0
     for attempt in range(_ATTEMPTS):  # Pooch's own retries would also repeat a request that was refused
         time.sleep(max(_FIRST_PAUSE * (2**attempt - 1), asked))

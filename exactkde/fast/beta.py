@@ -18,6 +18,7 @@ _UNDERFLOW = -750  # a logarithm below that of any float64
 def _error(x: Any, a: Any, b: Any, share: Any, log: Any) -> Any:
     """The absolute error of SciPy's `share` at 0 < x < 1. It follows the exponent of the nearer tail."""
     exponent = abs(a * log(x * (a + b) / a)) + abs(b * log((1 - x) * (a + b) / b))
+    exponent += (a * b / (a + b)) ** 0.5  # at the mean both terms vanish, but not the rounding of the mean
     return EPSILON * (4 * (20 + exponent) * (0.5 - abs(share - 0.5) + share * (share < 1e-10)) + 8 * share)
 
 

@@ -51,6 +51,11 @@ def b_value_of(magnitudes: Floats, threshold: Threshold) -> float:
         raise InputError(
             f"{len(magnitudes)} event(s) are too few or too alike to give a b-value: give b_value= (--b-value)"
         )
+    if abs(math.log(b)) > math.log(2) + 2 / math.sqrt(len(magnitudes)):
+        warn(
+            f"the b-value is {b:.2f}, far from the usual 1, as when a catalogue mixes local and distant events: keep "
+            "one network's area with where= (--where), raise min_magnitude= (--min-magnitude), or give b_value="
+        )
     return b
 
 

@@ -96,7 +96,7 @@ class Forecast:
         export(self.cells, path, rate=self.rate, b_value=self.b_value, magnitudes=self.magnitudes, depth=self.depth)
 
     def __repr__(self) -> str:
-        return f"Forecast({self.expected:.4g} events in {self.years:g} years, b_value={self.b_value:.3f})"
+        return f"Forecast({self.expected:.4g} events in {self.years:g} year(s), b_value={self.b_value:.3f})"
 
 
 def _slope(events: Catalogue, b_value: Number | None) -> tuple[float, str]:
@@ -172,7 +172,7 @@ def forecast(
 
     >>> import exactkde as ek
     >>> forecast(ek.datasets.find("earthquake_week.csv"), years=1, step=10, min_magnitude="4.5")
-    Forecast(...events in 1 years, b_value=...)
+    Forecast(...events in 1 year(s), b_value=...)
     """
     period, events = float(arguments.positive(years, "years")), read_catalogue(catalogue, options)
     (b, how), (edges, edge), count = _slope(events, b_value), _bins(events, magnitudes), len(events.points)
@@ -199,7 +199,7 @@ def forecast(
         f"{cells.inside.sum():,} cells of {cells.step:g} degrees over {'the globe' if area is None else repr(area)}, "
         "by "
         f"{len(edges)} magnitude bins from {edges[0]:g} to {edges[-1]:g}, at depths of {depth[0]} to {depth[1]} km",
-        f"{total:.5g} events expected in {period:g} years{'' if rate is None else ', as given'}, "
+        f"{total:.5g} events expected in {period:g} year(s){'' if rate is None else ', as given'}, "
         f"{total * cells.values.sum():.5g} of them in the cells",
     ]
     return Forecast(kde, cells, period, total, b, edges, "\n".join(lines), depth)

@@ -45,7 +45,8 @@ def _hours(value: Any) -> Exact | None:
     if isinstance(value, np.datetime64 | dt.time | dt.datetime):
         return clock_hours(str(value))
     if isinstance(value, np.timedelta64 | dt.timedelta):
-        return _from_nanoseconds(np.array([value], dtype="timedelta64[ns]"), str).exact()[0]
+        whole = value.to_timedelta64() if hasattr(value, "to_timedelta64") else value  # NumPy drops pandas' nanoseconds
+        return _from_nanoseconds(np.array([whole], dtype="timedelta64[ns]"), str).exact()[0]
     if isinstance(value, str) and (hours := clock_hours(value)) is not None:
         return hours
     try:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import TypeAlias
@@ -10,11 +11,12 @@ from typing import TypeAlias
 import numpy as np
 from gmpy2 import mpq
 
+from ..core.errors import InputError
 from ..core.types import Floats, Integers, Mask
 from .angles import EDGE
 from .great_circles import GreatCircleOutline
 from .observations import Observations
-from .rings import Parts, Ring, filled, flat_area, has_long_edge, nested, ring_edges, unwrapped
+from .rings import Parts, Ring, filled, flat_area, hard_to_place, has_long_edge, nested, ring_edges, unwrapped
 from .sweep import Corner, swept_boundary
 
 _LONG_EDGE = (
@@ -37,6 +39,19 @@ def _without_seams(starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
     return np.vstack([starts[~polar & ~seam], firsts]), np.vstack([ends[~polar & ~seam], lasts])
 
 
+def _confirm_holes(rings: list[list[Corner]], placed: list[list[int]], unsure: set[int]) -> None:
+    """Show in rationals that each `unsure` ring encloses nothing, or is a plain hole of the only shell."""
+    shell, *holes = placed[0]
+    for ring in unsure - {shell}:
+        others = [rings[other] for other in holes if other != ring]
+        is_hole = len(placed) == 1 and not swept_boundary([[rings[ring], rings[shell]]])
+        if swept_boundary([[rings[ring]]]) and not (is_hole and swept_boundary([[rings[ring], *others]])):
+            raise InputError(
+                "a polygon has a ring too thin, or too like another, to prove what lies inside what: give it as a "
+                "MultiPolygon, with each shell before its own holes"
+            )
+
+
 class FlatOutline:
     """Edges that are straight in longitude and latitude, as rows of (lon, lat). `doubts` are what to warn of."""
 
@@ -45,11 +60,15 @@ class FlatOutline:
 
         self._wrap, self.doubts, shapes = wrap, set[str](), []
         self._parts: list[list[Ring]] = []
+        self._unsure: list[tuple[Sequence[Ring], list[list[int]], set[int]]] = []
         for given in parts:
             if not wrap and any(map(has_long_edge, given)):
                 self.doubts.add(_LONG_EDGE)
             insides = [filled(unwrapped(ring, ring.floats) if wrap else ring.floats, self.doubts) for ring in given]
-            for part in nested(insides, self.doubts):
+            placed = nested(insides, self.doubts)
+            if unsure := hard_to_place(insides):
+                self._unsure.append((given, placed, unsure))
+            for part in placed:
                 self._parts.append([given[ring] for ring in part])
                 shell, *holes = (insides[ring] for ring in part)
                 shapes.append(shell - shapely.union_all(holes) if holes else shell)
@@ -58,15 +77,21 @@ class FlatOutline:
         edges = ring_edges([shapely.get_coordinates(ring) for ring in rings], 2)
         self.edges, self.area = _without_seams(*edges), flat_area(*edges)
 
+    def _corners(self, ring: Ring) -> list[Corner]:
+        rows = unwrapped(ring, ring.exact()) if self._wrap else ring.exact()
+        return [(mpq(lon), mpq(lat)) for lon, lat in rows]
+
+    @cached_property
+    def exact_parts(self) -> list[list[list[Corner]]]:
+        """Each shell and its holes, from the corners as they were written."""
+        for given, placed, unsure in self._unsure:
+            _confirm_holes(list(map(self._corners, given)), placed, unsure)
+        return [list(map(self._corners, part)) for part in self._parts]
+
     @cached_property
     def exact_edges(self) -> list[tuple[Corner, Corner]]:
-        """The edges in rationals, from the corners as they were written."""
-
-        def corners(ring: Ring) -> list[Corner]:
-            rows = unwrapped(ring, ring.exact()) if self._wrap else ring.exact()
-            return [(mpq(lon), mpq(lat)) for lon, lat in rows]
-
-        return swept_boundary([list(map(corners, part)) for part in self._parts])
+        """The edges in rationals."""
+        return swept_boundary(self.exact_parts)
 
     def lengths(self) -> tuple[Floats, Floats]:
         """For each edge, in radians: a bound on its length, and how far its parameter turns."""

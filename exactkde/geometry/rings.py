@@ -116,6 +116,20 @@ def _share_within(shape: Any, other: Any) -> float:
     return 1.0 if other.covers(shape) else float((other & shape).area / max(shape.area, 1e-300))
 
 
+def hard_to_place(shapes: Sequence[Any]) -> set[int]:
+    """The rings that `nested` may have misplaced, as they are too thin or too like another for floats."""
+    import shapely
+
+    if len(shapes) == 1:
+        return set()
+    areas, slack = shapely.area(shapes), 1e-11 * shapely.length(shapes)
+    one, other = shapely.STRtree(shapes).query(shapes)
+    alike = (one != other) & (np.abs(areas[one] - areas[other]) <= slack[one])
+    pairs = zip(one[alike].tolist(), other[alike].tolist(), strict=True)
+    twins = {i for i, j in pairs if _share_within(shapes[i], shapes[j]) > 0.5}
+    return twins | set(np.flatnonzero(areas <= slack).tolist())
+
+
 def nested(shapes: Sequence[Any], doubts: set[str]) -> list[list[int]]:
     """One polygon's rings as parts, each a shell and then its holes, from the Shapely shapes that they enclose.
 

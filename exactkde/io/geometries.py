@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-import json
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from ..core.errors import InputError, MissingExtraError, import_extra, shown
+from ..core.types import Array
 from . import names
-from .arrays import as_written, number_array, take_rows
+from .arrays import number_array, take_rows
 from .table import Hints, NoSuchColumnError, Omission, Table, first_rows
 
 # Longitude and latitude within a few metres of WGS 84: its own codes, then NAD83, ETRS89, GDA94, GDA2020, NZGD2000,
@@ -23,6 +25,8 @@ _WKT = re.compile(
     r"(?P<text>(?:(?:multi)?(?:point|polygon)|geometrycollection)[ zm]*(?:\(.*|empty))",
     re.DOTALL,
 )
+
+_PAIR = re.compile(r"[(,]\s*([-+.0-9][-+.0-9eE]*)\s+([-+.0-9][-+.0-9eE]*)(?=[\s,)])")
 
 
 def is_wgs84(crs: str) -> bool:
@@ -53,7 +57,16 @@ def _converted(shapes: Any, crs: str) -> tuple[Any, str]:
     return converted, system.name
 
 
-def _with_positions(table: Table, shapes: Any, written: bool) -> Table:
+def _rewritten(member: Any, corners: Iterator[list[str]]) -> Any:
+    """GeoJSON, with each position replaced by the next of `corners`."""
+    if isinstance(member, dict):
+        return {key: _rewritten(value, corners) for key, value in member.items()}
+    if isinstance(member, str):
+        return member
+    return next(corners) if member and isinstance(member[0], float) else [_rewritten(m, corners) for m in member]
+
+
+def _with_positions(table: Table, shapes: Any, written: Array | None) -> Table:
     """A row for each point, with its position in two more columns. That wins over any among the others."""
     import shapely
 
@@ -68,7 +81,10 @@ def _with_positions(table: Table, shapes: Any, written: bool) -> Table:
             "(--regions)"
         )
     kept = [i for i, name in enumerate(table.names) if not (names.has_role(name, "lat") or names.has_role(name, "lon"))]
-    axes = [as_written(number_array(axis)) if written else number_array(axis) for axis in xy.T]
+    axes = list(map(number_array, xy.T))
+    if written is not None:
+        texts = written[np.repeat(is_point, shapely.get_num_coordinates(parts))]
+        axes = [pa.array(axis.tolist(), pa.large_string()) for axis in texts.T]
 
     def fetch(columns: list[int]) -> list[Any]:
         own = [kept[i] for i in columns if i < len(kept)]
@@ -88,23 +104,23 @@ def _with_positions(table: Table, shapes: Any, written: bool) -> Table:
     return replace(table, names=header, fetch=fetch, place=lambda row: table.place(int(rows[row])), sample=sample)
 
 
-def with_geometry(table: Table, shapes: Any, crs: str | None, hints: Hints, written: bool = False) -> Table:
-    """The table, with a Shapely geometry or None for each row. Those that were `written` as text stay decimals."""
+def with_geometry(table: Table, shapes: Any, crs: str | None, hints: Hints, written: Array | None = None) -> Table:
+    """The table, with a Shapely geometry or None for each row. `written` has the text of all their corners."""
     import shapely
 
     if crs is not None and not is_wgs84(crs):
         shapes, system = _converted(shapes, crs)
-        table, written = replace(table, form=f"{table.form}, converted from {shown(system)}", wraps=True), False
+        table, written = replace(table, form=f"{table.form}, converted from {shown(system)}", wraps=True), None
     elif (np.abs(shapely.get_coordinates(shapes)).max(axis=0, initial=0) > [720, 91]).any():
         raise InputError(
             f"the geometry of {table.form} is beyond the range of degrees, and names no projected coordinate system: "
-            "give "
-            "it one (a shapefile's .prj), or reproject it to WGS 84 with longitude first"
+            "give it one (a shapefile's .prj), or reproject it to WGS 84 with longitude first"
         )
     if not hints.outlines:
         return _with_positions(table, shapes, written)
-    if written:
-        shapes = [text and json.loads(text, parse_float=str) for text in shapely.to_geojson(shapes).tolist()]
+    if written is not None:
+        corners = iter(written.tolist())
+        shapes = [None if shape is None else _rewritten(shape.__geo_interface__, corners) for shape in shapes]
     return replace(table, outlines=list(shapes))
 
 
@@ -130,4 +146,8 @@ def with_wkt(table: Table, hints: Hints) -> Table:
     if len(systems := {match["srid"] for match in matches if match and match["srid"]}) > 1:
         raise InputError(f"column {shown(column.name)} mixes coordinate systems: reproject it to WGS 84")
     crs = f"EPSG:{systems.pop()}" if systems else None
-    return with_geometry(replace(table, form=f"{table.form} with WKT"), shapes, crs, hints, written=True)
+    present = (text for text, shape in zip(plain, shapes, strict=True) if shape is not None)
+    written = np.array([pair for text in present for pair in _PAIR.findall(text)], dtype=object).reshape(-1, 2)
+    if len(written) != shapely.get_num_coordinates(shapes).sum():
+        raise InputError(f"column {shown(column.name)} has a corner that is not a pair of plain numbers: mend it")
+    return with_geometry(replace(table, form=f"{table.form} with WKT"), shapes, crs, hints, written)

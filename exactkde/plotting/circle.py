@@ -60,8 +60,9 @@ def _draw_data(ax: Any, kde: CircleKDE, dial: Dial, heights: Heights, look: styl
     width = math.tau / count
     first = angles[0] % width - width / 2 if step >= 0.03 else -1e-9  # rounded values lie in the middles of the bars
     masses = np.bincount(((angles - first) // width).astype(int) % count, data.weights, count)
-    centres = dial.start + first + width * (np.arange(count + (ax.name != "polar")) + 0.5)
-    bars = np.resize(masses, len(centres)) * data.ends * count / math.tau
+    places = np.arange(count) if ax.name == "polar" else np.arange(-1, count + 1)  # a bar may straddle either end
+    centres = dial.start + first + width * (places + 0.5)
+    bars = masses[places % count] * data.ends * count / math.tau
     fill = {"color": look.color, "alpha": 0.15} if look.color else {"color": "#d5d9de", "edgecolor": "white"}
     ax.bar(centres, bars, width, lw=0.4, zorder=1.5, label=None if look.is_shared else "data", **fill)
 

@@ -32,6 +32,7 @@ def test_values_that_are_known():
 
 
 LARGE = [
+    (0.39327278162373447, 8733718217693.908, 13474068910706.79),
     ("0.4999999", 10**15, 10**15),
     ("0.50000005", 10**15, 10**15),
     ("0.2499", 10**8, 3 * 10**8),
@@ -163,7 +164,7 @@ def beta_case(rng):
     return (
         float(
             np.clip(
-                rng.choice([mean + spread * rng.normal() * rng.choice([1, 15]), rng.random(), mean * rng.random()]),
+                rng.choice([mean + spread * rng.normal() * rng.choice([0, 1, 15]), rng.random(), mean * rng.random()]),
                 1e-200,
                 1,
             )

@@ -123,6 +123,8 @@ def _layers(source: Source, form: str) -> Iterator[tuple[Table, Any, str | None]
 
 def tables(source: Source, hints: Hints) -> list[Table]:
     """A table for each layer that holds what is wanted."""
+    import shapely
+
     form, found, refusal = str(_format(source)), [], None
     with source.parsed_as(form):
         layers = list(_layers(source, form))
@@ -130,8 +132,9 @@ def tables(source: Source, hints: Hints) -> list[Table]:
         if crs is None:
             doubt = f"{source.name} names no coordinate system, and was taken to be in degrees"
             table.doubts.update(dict.fromkeys(["longitude", *table.names], doubt))
+        written = shapely.get_coordinates(shapes).astype(str) if form in ("KML", "GPX") else None  # shortest decimals
         try:
-            found.append(with_geometry(table, shapes, crs, hints, written=form in ("KML", "GPX")))
+            found.append(with_geometry(table, shapes, crs, hints, written))
         except NoSuchColumnError as error:
             refusal = error
     if refusal is not None and not found:
