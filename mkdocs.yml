@@ -2,6 +2,8 @@ site_name: exactkde
 site_description: Kernel density estimates and region probabilities on the circle and the sphere
 site_dir: build/site
 strict: true
+use_directory_urls: false  # so that the links work from a folder too
+extra_css: [site.css]
 exclude_docs: "*.py*"
 hooks: [docs/hooks.py]
 
@@ -39,13 +41,15 @@ plugins:
             merge_init_into_class: true
             show_bases: false
             show_overloads: false
-            show_root_toc_entry: false
+            heading_level: 3
+            show_root_heading: true
+            show_root_full_path: false
             show_source: false
             separate_signature: true
             line_length: 80
 
 nav:
-  - index.md
+  - Home: index.md
   - Start:
       - start/earthquakes.md
       - start/winds.md

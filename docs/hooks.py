@@ -1,12 +1,14 @@
 """What the site needs beyond MkDocs: formulas without scripts, the commands' help, and plain-text docstrings."""
 
 import html
+import inspect
 import re
 
 import click
 import griffe
 from latex2mathml.converter import convert
 
+import exactkde as ek
 from exactkde.cli.app import commands
 
 
@@ -17,8 +19,18 @@ def _help_of_commands():
         yield f"## {name}\n\n```text\n{command.get_help(context)}\n```\n"
 
 
+def _reference(module, names):
+    """Names load lazily, and some are a module's too, so each is looked up where it is defined."""
+    things = {name: getattr(module, name) for name in sorted(names, key=str.swapcase)}
+    yield f"## {module.__name__}\n\n{'' if module is ek else module.__doc__}\n"
+    yield from (f"::: {thing.__module__}.{name}\n" for name, thing in things.items() if callable(thing))
+    for inner in filter(inspect.ismodule, things.values()):
+        yield from _reference(inner, inner.__all__)
+
+
 def on_page_markdown(markdown, **_):
-    """Fill in the page of commands."""
+    """Fill in the two reference pages."""
+    markdown = markdown.replace("<!-- every public name -->", "\n".join(_reference(ek, [*ek.__all__, "KernelDensity"])))
     return markdown.replace("<!-- every command's help -->", "\n".join(_help_of_commands()))
 
 

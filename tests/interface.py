@@ -24,7 +24,7 @@ def _members(name, kind):
     fields = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
     ours = [member for base in kind.__mro__ if base.__module__.startswith("exactkde") for member in vars(base)]
     for member in {*fields, *ours}:
-        if not member.startswith("_"):
+        if not member.startswith("_") and not member.endswith("_request"):  # scikit-learn adds those
             yield f"{name}.{member}"
             if inspect.isroutine(value := getattr(kind, member, None)) and hasattr(value, "__code__"):
                 yield from _parameters(f"{name}.{member}", value)

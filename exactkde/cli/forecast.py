@@ -113,9 +113,8 @@ def score(file: str, **options: Any) -> None:
         notes = (
             "The intervals allow for clustering in time. The paper's estimator has s = 0.05, is cut off at zero, and "
             "is 1% uniform.\n"
-            f"{found.expected:.5g} events were expected. If they were independent, the chance of at least "
-            f"{found.events:,} would be "
-            f"{at_least:.3g}, and of at most that {at_most:.3g}.\n"
+            f"{found.expected:.5g} events were expected, and {found.events:,} came. If they were independent, the "
+            f"chance of so many or more would be {at_least:.3g}, and of so few or fewer {at_most:.3g}.\n"
         )
         spatial = "" if found.spatial_likelihood is None else f"spatial log-likelihood {found.spatial_likelihood:.6g}\n"
         return f"{_lines(found.summary)}\n{table}\n{notes}{spatial}"

@@ -18,6 +18,7 @@ from ..core.progress import collect, stage
 from ..core.types import Floats, Integers, Rational
 from ..geometry.locations import canonical, is_sorted, merge_equal
 from ..geometry.observations import Observations
+from ..geometry.scales import Clock
 from ..kernels.kernel import ClosedForm
 from ..kernels.powerlaw import PowerLaw
 from ..kernels.recipe import Recipe
@@ -102,7 +103,7 @@ def choose(data: Observations, background: Rational, rounding: Rounding | None) 
         return Choice(smooth, lone)
     with stage("Choosing the kernel"):
         independent = Choice(smooth, by_spectrum(data, replace(smooth, background=mpq(0)), "auto", rounding)[0])
-        if rounding is not None and data.dimension == 1:
+        if data.dimension == 1 and (rounding is not None or isinstance(data.scale, Clock)):
             return independent
         clustered = _best_forecast(locations, weights, smooth, heavy)
         return clustered if _clearly_beats(clustered, independent, locations, weights) else independent

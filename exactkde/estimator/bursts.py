@@ -9,8 +9,11 @@ import numpy as np
 from ..core.types import Floats
 from ..geometry.locations import is_sorted, unit_vectors
 from ..geometry.observations import Observations
+from ..geometry.scales import Clock
 
 _CLOSE, _LONGEST = 0.01, 0.1  # radians from one row to the next, and over a whole burst: 2 and 23 minutes of a day
+_FRAME, _VISIT, _LONGEST_VISIT = 0.002, 0.13, 0.5  # on a clock: half a minute, half an hour and two hours
+_FEW = 50  # among fewer times of day, chance hardly puts two within a frame
 
 
 def comes_in_bursts(locations: Floats, reach: float) -> bool:
@@ -25,10 +28,16 @@ def comes_in_bursts(locations: Floats, reach: float) -> bool:
 
 def with_bursts_tied(data: Observations) -> Observations:
     """On the circle, with each burst moved to its first row's place, so that a search leaves it out as a whole."""
-    if data.dimension != 1 or not comes_in_bursts(locations := data.locations(), _CLOSE):
+    if data.dimension != 1 or len(data) < 2:
         return data
+    locations = data.locations()
     steps = np.append(np.inf, np.linalg.norm(np.diff(unit_vectors(locations), axis=0), axis=1))
-    firsts, burst = np.flatnonzero(steps >= _CLOSE), np.cumsum(steps >= _CLOSE) - 1
-    is_short = np.bincount(burst, np.where(steps < _CLOSE, steps, 0)) < _LONGEST  # a dense record is no burst
+    in_bursts = comes_in_bursts(locations, _CLOSE)
+    are_frames = isinstance(data.scale, Clock) and np.mean((steps[1:] > 0) & (steps[1:] < _FRAME)) > 0.3
+    if not (in_bursts or (are_frames and len(data) < _FEW)):
+        return data
+    close, longest = (_VISIT, _LONGEST_VISIT) if are_frames else (_CLOSE, _LONGEST)
+    firsts, burst = np.flatnonzero(steps >= close), np.cumsum(steps >= close) - 1
+    is_short = np.bincount(burst, np.where(steps < close, steps, 0)) < longest  # a dense record is no burst
     rows = np.where(is_short[burst], firsts[burst], np.arange(len(data)))
     return replace(data, angles=(data.angles[0][rows],))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Literal, NamedTuple, TypedDict, Unpack, cast, overload
@@ -16,6 +17,7 @@ from ..fast.series import Harmonics, moments_of
 from ..geometry.angles import Angles
 from ..geometry.observations import Observations
 from ..geometry.points import CirclePoints, Points, SpherePoints, observations_of
+from ..geometry.scales import Year
 from ..kernels import AUTO, KERNELS, KernelName
 from ..kernels.bandwidths import given_bandwidth, own_bandwidths
 from ..kernels.kernel import ClosedForm, closed_form
@@ -187,6 +189,8 @@ def _chosen(data: Observations, request: Request) -> tuple[Recipe, BandwidthSele
             recipe = replace(recipe, cap=rounding.last_degree)
         elif recipe.cap is None and (recipe.degree is None or recipe.degree > rounding.last_degree):
             selection = at_least(selection, floor)
+    elif isinstance(data.scale, Year) and recipe.degree is None:  # anything finer is the day's rhythm, not the year's
+        selection = at_least(selection, math.pi / 365)
     return recipe, rounded(selection) if request.chooses_kernel else selection, known
 
 

@@ -83,6 +83,8 @@ def _lattice(angles: Floats, weights: Floats) -> tuple[int, float] | None:
     chance = max(math.sqrt(tied), 2.5 * math.sqrt(weights @ weights))
     candidates = 1 + np.flatnonzero(peaks & (strengths[1:-1] > np.clip(chance, 0.1, 0.6)))
     for count in candidates[candidates >= 4][:200].tolist():
+        if strengths[count - count // 20 : count + count // 20 + 1].max() > strengths[count]:
+            continue  # an echo of the density's own spectrum, beside the true lattice
         origin = -float(np.angle(spectrum[count])) / count
         if _lies_on_nodes((places[:, 0] - origin) * count / math.tau, masses, count, strengths[count]):
             return count, origin

@@ -134,8 +134,7 @@ def span_of(days: Floats | None, options: Mapping[str, Any], remedy: str = "") -
     if first is None or last is None or last <= first:
         raise InputError(
             "the catalogue has no times that span a period, so its rate is not known: give the years that it covers "
-            "with "
-            f"span= (--span), or its column of times with origin_time= (--origin-time-column){remedy}"
+            f"with span= (--span), or its column of times with origin_time= (--origin-time-column){remedy}"
         )
     return Coverage.between(first, last)
 

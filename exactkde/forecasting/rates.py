@@ -40,7 +40,8 @@ class AnnualRate(NamedTuple):
 
 def annual_rate(probability: float, events_a_year: float) -> AnnualRate:
     """A negative probability has no chance."""
-    return AnnualRate(probability, probability * events_a_year, -math.expm1(-max(probability, 0) * events_a_year))
+    expected = probability * events_a_year
+    return AnnualRate(probability, expected, -math.expm1(-expected) if expected > 0 else 0.0)
 
 
 @overload
@@ -197,8 +198,7 @@ def forecast(
         f"b-value {b:.3f} {how}",
         f"smoothing: {kde!r}",
         f"{cells.inside.sum():,} cells of {cells.step:g} degrees over {'the globe' if area is None else repr(area)}, "
-        "by "
-        f"{len(edges)} magnitude bins from {edges[0]:g} to {edges[-1]:g}, at depths of {depth[0]} to {depth[1]} km",
+        f"by {len(edges)} magnitude bins from {edges[0]:g} to {edges[-1]:g}, at depths of {depth[0]} to {depth[1]} km",
         f"{total:.5g} events expected in {period:g} year(s){'' if rate is None else ', as given'}, "
         f"{total * cells.values.sum():.5g} of them in the cells",
     ]

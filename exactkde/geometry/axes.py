@@ -48,9 +48,3 @@ def folded(locations: Floats) -> Floats:
     theta = locations[:, 0]
     flipped = np.where(np.abs(theta - math.pi / 2) < 1e-12, flipped, theta < math.pi / 2)
     return np.stack([np.where(flipped, math.pi - theta, theta), (around + math.pi * flipped) % math.tau], axis=1)
-
-
-def with_opposites(locations: Floats) -> Floats:
-    """Each location, followed by its opposite."""
-    opposites = np.stack([math.pi - locations[:, 0], (locations[:, -1] + math.pi) % math.tau], axis=1)
-    return np.stack([locations, opposites[:, -locations.shape[1] :]], axis=1).reshape(-1, locations.shape[1])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import islice, pairwise
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -14,8 +14,9 @@ from ..core.errors import InputError
 from ..core.types import Floats, Integers, Mask
 from .angles import EDGE
 from .locations import angles_between, locations_of, unit_vectors
+from .nesting import nested
 from .observations import Observations
-from .rings import Parts, Ring, area_of, filled, mended, nested, ring_edges, unwrapped
+from .rings import Parts, Ring, area_of, filled, mended, ring_edges, unwrapped
 from .sweep import Corner
 
 TANGLED = (
@@ -43,16 +44,25 @@ def clear_apex(corners: Floats) -> Floats:
     return np.asarray(candidates[np.argmax((candidates @ corners.T).min(axis=1))])
 
 
-def _with_stops(ring: Floats, stops: dict[float, Floats]) -> Floats:
-    """Rows of (lon, lat), in which an edge along a meridian also stops at the latitudes listed for that meridian."""
-    rows = [ring[:1]]
-    for start, end in pairwise(ring):
-        if start[0] == end[0]:
-            lats = stops[start[0] % 360]
-            passed = lats[(lats - start[1]) * (lats - end[1]) < 0][:: 1 if start[1] < end[1] else -1]
-            rows.append(np.stack([np.full(len(passed), start[0]), passed], axis=1))
-        rows.append(end[None])
-    return np.vstack(rows)
+def _with_stops(rings: Sequence[Floats]) -> list[Floats]:
+    """Rings of unit vectors, in which each edge also stops at every corner that lies on it."""
+    from scipy.spatial import KDTree
+
+    corners, stopped = np.vstack(rings), []
+    tree = KDTree(corners)
+    for ring in rings:
+        starts, steps = ring[:-1], np.diff(ring, axis=0)
+        poles, chords = np.cross(starts, steps), np.linalg.norm(steps, axis=1)
+        middles = 2 * starts + steps
+        middles /= np.linalg.norm(middles, axis=1, keepdims=True)
+        near = tree.query_ball_point(middles, np.maximum(np.linalg.norm(middles - starts, axis=1) - 1e-13, 0))
+        edge, corner = np.repeat(np.arange(len(near)), list(map(len, near))), np.concatenate(near).astype(np.int64)
+        offsets = corners[corner] - starts[edge]
+        on_edge = np.abs(np.sum(poles[edge] * offsets, axis=1)) < 1e-13 * chords[edge]
+        edges = np.append(np.arange(len(ring)), edge[on_edge])
+        distances = np.append(np.zeros(len(ring)), np.linalg.norm(offsets[on_edge], axis=1))
+        stopped.append(np.vstack([ring, corners[corner[on_edge]]])[np.lexsort([distances, edges])])
+    return stopped
 
 
 def _vectors(ring: Floats) -> Floats:
@@ -89,11 +99,8 @@ def _stereographic(rings: Sequence[Floats]) -> list[Any]:
     """
     import shapely
 
-    corners = np.vstack(rings)
-    meridians = {lon % 360 for ring in rings for lon in ring[1:, 0][np.diff(ring[:, 0]) == 0]}
     # The two sides of a seam must have the same corners, or their chords would cross.
-    stops = {lon: np.unique(corners[corners[:, 0] % 360 == lon, 1]) for lon in meridians}
-    dense = [_densified(_smaller_side(_with_stops(ring, stops))[0]) for ring in rings]
+    dense = list(map(_densified, _with_stops([_smaller_side(ring)[0] for ring in rings])))
     apex = clear_apex(np.vstack(dense))
     first = np.cross(apex, np.eye(3)[np.abs(apex).argmin()])
     axes = np.stack([first, np.cross(apex, first)], axis=1) / np.linalg.norm(first)

@@ -11,12 +11,12 @@ from typing import TypeAlias
 import numpy as np
 from gmpy2 import mpq
 
-from ..core.errors import InputError
 from ..core.types import Floats, Integers, Mask
 from .angles import EDGE
 from .great_circles import GreatCircleOutline
+from .nesting import confirm_holes, hard_to_place, nested
 from .observations import Observations
-from .rings import Parts, Ring, filled, flat_area, hard_to_place, has_long_edge, nested, ring_edges, unwrapped
+from .rings import Parts, Ring, filled, flat_area, has_long_edge, ring_edges, unwrapped
 from .sweep import Corner, swept_boundary
 
 _LONG_EDGE = (
@@ -37,19 +37,6 @@ def _without_seams(starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
     ]
     firsts, lasts = np.reshape(left, (-1, 2, 2)).transpose(1, 0, 2)
     return np.vstack([starts[~polar & ~seam], firsts]), np.vstack([ends[~polar & ~seam], lasts])
-
-
-def _confirm_holes(rings: list[list[Corner]], placed: list[list[int]], unsure: set[int]) -> None:
-    """Show in rationals that each `unsure` ring encloses nothing, or is a plain hole of the only shell."""
-    shell, *holes = placed[0]
-    for ring in unsure - {shell}:
-        others = [rings[other] for other in holes if other != ring]
-        is_hole = len(placed) == 1 and not swept_boundary([[rings[ring], rings[shell]]])
-        if swept_boundary([[rings[ring]]]) and not (is_hole and swept_boundary([[rings[ring], *others]])):
-            raise InputError(
-                "a polygon has a ring too thin, or too like another, to prove what lies inside what: give it as a "
-                "MultiPolygon, with each shell before its own holes"
-            )
 
 
 class FlatOutline:
@@ -85,7 +72,7 @@ class FlatOutline:
     def exact_parts(self) -> list[list[list[Corner]]]:
         """Each shell and its holes, from the corners as they were written."""
         for given, placed, unsure in self._unsure:
-            _confirm_holes(list(map(self._corners, given)), placed, unsure)
+            confirm_holes(list(map(self._corners, given)), placed, unsure)
         return [list(map(self._corners, part)) for part in self._parts]
 
     @cached_property

@@ -1,4 +1,4 @@
-"""A polygon's rings in longitude and latitude: across the date line, round a pole, and inside one another."""
+"""A polygon's rings in longitude and latitude: across the date line, and round a pole."""
 
 from __future__ import annotations
 
@@ -107,53 +107,3 @@ def filled(ring: Floats, doubts: set[str] | None = None) -> Any:
         for turn in range(math.floor((west + 180) / 360), math.ceil((east + 180) / 360))
     ]
     return shapely.union_all([part for part in shapely.get_parts(pieces) if part.area])
-
-
-def _share_within(shape: Any, other: Any) -> float:
-    import shapely
-
-    shapely.prepare(other)
-    return 1.0 if other.covers(shape) else float((other & shape).area / max(shape.area, 1e-300))
-
-
-def hard_to_place(shapes: Sequence[Any]) -> set[int]:
-    """The rings that `nested` may have misplaced, as they are too thin or too like another for floats."""
-    import shapely
-
-    if len(shapes) == 1:
-        return set()
-    areas, slack = shapely.area(shapes), 1e-11 * shapely.length(shapes)
-    one, other = shapely.STRtree(shapes).query(shapes)
-    alike = (one != other) & (np.abs(areas[one] - areas[other]) <= slack[one])
-    pairs = zip(one[alike].tolist(), other[alike].tolist(), strict=True)
-    twins = {i for i, j in pairs if _share_within(shapes[i], shapes[j]) > 0.5}
-    return twins | set(np.flatnonzero(areas <= slack).tolist())
-
-
-def nested(shapes: Sequence[Any], doubts: set[str]) -> list[list[int]]:
-    """One polygon's rings as parts, each a shell and then its holes, from the Shapely shapes that they enclose.
-
-    GeoJSON says that all but the first are holes, but real files also list islands there, in any order.
-    """
-    import shapely
-
-    if len(shapes) == 1:
-        return [[0]]
-    areas, tree = shapely.area(shapes), shapely.STRtree(shapes)
-    parts: dict[int, list[int]] = {}
-    for ring in np.argsort(-areas, kind="stable").tolist():
-        larger = [other for other in tree.query(shapes[ring]).tolist() if other in parts or areas[other] > areas[ring]]
-        shared = {other: _share_within(shapes[ring], shapes[other]) for other in larger}
-        around = [other for other in larger if shared[other] > 0.999]
-        innermost = min(around, key=areas.__getitem__, default=None)
-        touched = [other for other in larger if other in parts and shared[other] > 1e-6]
-        if not areas[ring] and parts:  # too thin for floats to place, so it stays the hole that it was given as
-            parts[min(parts)].append(ring)
-        elif innermost is None and touched:
-            doubts.add("a hole that reaches outside its shell, where it is ignored: check its corners")
-            parts[touched[0]].append(ring)
-        elif innermost in parts:
-            parts[innermost].append(ring)
-        else:
-            parts[ring] = [ring]
-    return [parts[shell] for shell in sorted(parts)]

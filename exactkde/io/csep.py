@@ -54,8 +54,7 @@ class ForecastFile:
         if rate is None or b_value is None:
             raise InputError(
                 "a CSEP forecast needs a number of events and a b-value: give rate= and b_value= (--rate, "
-                "--b-value), or "
-                "have forecast (exactkde forecast) work them out"
+                "--b-value), or have forecast (exactkde forecast) work them out"
             )
         total, b = float(arguments.positive(rate, "rate")), float(arguments.positive(b_value, "b_value"))
         if cells.quantity != "probability" or "lat" not in axes_of(cells):
@@ -94,8 +93,7 @@ class ForecastFile:
         if path.is_file() and self.size > (free := shutil.disk_usage(path.parent).free):
             raise LimitError(
                 f"the forecast's {self.rows:,} rows take {self.size / 1e9:.3g} GB, and the disk has {free / 1e9:.3g} "
-                "GB "
-                "free: use a larger step, a box or fewer magnitude bins"
+                "GB free: use a larger step, a box or fewer magnitude bins"
             )
         rows = np.empty((len(self._lats), len(self._bins)), dtype=self._row)
         rows["lat"], rows["bin"] = self._lats[:, None], self._bins

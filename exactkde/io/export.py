@@ -93,8 +93,7 @@ def _features(given: object) -> list[dict[str, Any]]:
         if not isinstance(each, Region) or not (geometry := getattr(each, "__geo_interface__", None)):
             raise InputError(
                 f"{shown(each)} cannot be exported: give kde.grid(), kde.cells(), kde.healpix() or regions of the "
-                "sphere, "
-                "or use save for a fit"
+                "sphere, or use save for a fit"
             )
         features.append({"type": "Feature", "properties": notes, "geometry": geometry})
     return features

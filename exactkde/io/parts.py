@@ -122,8 +122,7 @@ def joined(degrees: Cells, fractions: list[Cells], sides: Cells | None, axis: st
         if any(_SIDES[axis].get(letter) == -1 for letter in letters) and not any("-" in text for text in wholes):
             warn(
                 f"column {shown(sides.name)} may hold the hemispheres of {shown(degrees.name)}, but was not used: if "
-                "it "
-                'does, name it "hemisphere"'
+                'it does, name it "hemisphere"'
             )
         letters = [""] * len(wholes)
     if not fractions and not any(letters):

@@ -60,7 +60,8 @@ def plot(
         Axes to draw on. By default a new figure is made.
     projection
         On the sphere "equal-area" (the default: Equal Earth, or Lambert's for a region), "globe", or "net" (the lower
-        hemisphere, and the default for axes). On the circle "polar" (the default) or "unrolled" (that for times).
+        hemisphere, and the default for axes). On the circle "polar" (a rose, the default) or "unrolled" (that for
+        times).
     regions
         A region, a list or a dict to outline. Up to 12 names are drawn.
     hdr
@@ -117,10 +118,15 @@ def plot(
     else:
         if labels is not None or band or not isinstance(box, Box | None):
             raise InputError("a map takes no labels and no band, and its box must be a Box: drop or correct them")
+        if projection in ("polar", "unrolled"):
+            raise InputError(
+                f"the {projection} projection is for the circle, and this fit is on the sphere: for a rose of strikes, "
+                "read that column alone with degrees= and axial=True (--degrees-column strike --axial)"
+            )
         kind = arguments.choice(projection or ("net" if estimate.ends > 1 else "equal-area"), "projection", _MAPS)
         sky = estimate.scale == Sky() if sky is None else sky
         view = _VIEWS.get(ax) if ax is not None and is_plain else None
-        view = view or _view(kde, kind, center, box, sky)
+        view = view or _view(kde, kind, center, box)
         ax = ax or style.new_axes((10, 5.2) if isinstance(view[0], EqualEarth) and view[1] is None else (7.2, 6.4))
         _VIEWS[ax], canvas = view, _canvas(ax, "rectilinear")
         shared |= {"levels": None if hdr is style.LEVELS else levels, "look": style.look_on(canvas, color, label)}
@@ -131,7 +137,7 @@ def plot(
     return ax
 
 
-def _view(kde: SphereKDE, kind: str, center: Pair | None, box: Box | None, sky: bool) -> tuple[Projection, Box | None]:
+def _view(kde: SphereKDE, kind: str, center: Pair | None, box: Box | None) -> tuple[Projection, Box | None]:
     """The projection, and the box to show if not all of it."""
     estimate, globe = estimate_of(kde), kind == "globe"
     if kind == "net":
@@ -142,7 +148,6 @@ def _view(kde: SphereKDE, kind: str, center: Pair | None, box: Box | None, sky: 
         return Net(), None
     if not globe and center is None and box is None:
         box = None if estimate.kept is None or estimate.ends > 1 else regional_box(estimate.data, kde.bandwidths)
-        center = (0, 0) if sky and box is None else None
     theta, lon = _center(estimate.density, center, box, globe)
     small = box is not None and center is None and max(np.ptp(box.lat), np.ptp(box.lon)) <= 120
     return Globe(theta, lon) if globe else Regional(theta, lon) if small else EqualEarth(lon), box

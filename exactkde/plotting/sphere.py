@@ -54,6 +54,7 @@ def _net(ax: Any, projection: Net) -> None:
         vectors = np.stack([np.cos(along), np.sin(along) * np.cos(dip), -np.sin(along) * np.sin(dip)], axis=-1)
         lines = projection.forward(locations_of(vectors.reshape(-1, 3))).reshape(len(tens), -1, 2)
         ax.add_collection(LineCollection(list(lines), colors=style.FAINT, linewidths=0.2, zorder=2), autolim=False)
+    ax.text(-1, -1, "lower\nhemisphere", fontsize=8, color="#555b62", va="bottom")
     for letter, (x, y) in zip("NESW", [(0, 1), (1, 0), (0, -1), (-1, 0)], strict=True):
         ax.annotate(
             letter, (x, y), (9 * x, 9 * y), textcoords="offset points", ha="center", va="center", annotation_clip=False

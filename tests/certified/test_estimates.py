@@ -98,7 +98,7 @@ def test_threads_at_different_precisions_are_right_and_leave_the_globals():
 
     def work(digits):
         with pytest.raises(ek.InputError):
-            ek.special.legendre(3, 2, digits=digits)
+            ek.special.legendre("2.5", -2, digits=digits)
         kde = shared if digits % 2 else ek.fit(points, s=1)
         return kde.probability(BOX, digits=digits), ek.special.legendre(2, "1/3", digits=digits)
 

@@ -35,9 +35,10 @@ def test_a_large_file_gives_the_digits_of_its_text(tmp_path, capsys, late, where
     assert capsys.readouterr().out.count(expected) == 2
 
 
-def test_a_latitude_just_past_the_pole_is_still_refused(tmp_path):
+def test_a_latitude_is_moved_to_the_pole_only_if_rounding_explains_it(tmp_path):
+    assert "1 latitude(s) just past 90" in ek.read(write(tmp_path, "x,90.00000000000000000001,0,6\n")).provenance
     with pytest.raises(ek.InputError, match="latitude"):
-        ek.read(write(tmp_path, "x,90.00000000000000000001,0,6\n"))
+        ek.read(write(tmp_path, "x,90.0001,0,6\n"))
 
 
 def test_a_shard_travels_to_workers_without_the_rest(tmp_path):

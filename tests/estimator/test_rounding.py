@@ -1,5 +1,7 @@
 """Rounded values, against the unrounded truth."""
 
+import math
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -101,3 +103,16 @@ def test_a_catalogue_sorted_in_another_frame_is_not_in_time_order():
     kde = ek.fit(ek.read(real_data("bsc5.dat")), kernel="auto")
     plane = ek.Box(lat=(-15, 15), lon=(0, 360))
     assert kde.probability(plane) == pytest.approx(kde.frequency(plane), abs=0.04)
+
+
+def test_a_few_visits_to_a_camera_are_not_needles():
+    frames = ["10:15:19", "10:15:20", "10:19:56", "10:19:57", "03:38:00", "03:38:01", "17:02:10", "17:02:11"]
+    assert ek.fit(ek.CirclePoints.from_times(frames), kernel="auto").bandwidth > 0.2
+    stamps = [f"2024-03-{day:02}T{frame}" for day in range(1, 9) for frame in frames]
+    assert ek.fit(ek.CirclePoints.from_dates(stamps), kernel="auto").bandwidth >= math.pi / 366
+
+
+def test_the_echo_of_a_sharp_density_is_not_the_lattice():
+    strikes = np.round(np.degrees(np.random.default_rng(0).vonmises(1, 4, 556)) / 2)
+    kde = ek.fit(ek.CirclePoints(degrees=strikes, axial=True), kernel="auto")
+    assert kde.selection.step == pytest.approx(math.radians(1), rel=1e-12)

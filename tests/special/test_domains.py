@@ -26,13 +26,14 @@ def test_values_that_are_known():
     assert "1/2" in special.incomplete_beta(0.5, 3e7, 3e7, regularized=True, digits=40)
     assert "1/2" in special.incomplete_beta(0.5, 1e15, 1e15, regularized=True, digits=40)
     assert special.incomplete_beta(2e-9, 1, 1e9, regularized=True) == pytest.approx(0.86466471703406, abs=1e-14)
+    at_the_mean = special.incomplete_beta(0.39327278162373447, 8733718217693.908, 13474068910706.79, regularized=True)
+    assert at_the_mean == pytest.approx(0.50000001239995519, rel=1e-12)  # by quadrature
     assert special.inverse_incomplete_beta(1e-80, 50, 2) == pytest.approx(0.02322997275838979, rel=1e-13)
     assert special.inverse_incomplete_beta([0, 0.5, 1], 3, 3).tolist() == pytest.approx([0, 0.5, 1], abs=1e-15)
     assert (special.legendre(3, 2), str(special.legendre("2.5", "0.3", digits=15))) == (17, "-0.463661013457223")
 
 
 LARGE = [
-    (0.39327278162373447, 8733718217693.908, 13474068910706.79),
     ("0.4999999", 10**15, 10**15),
     ("0.50000005", 10**15, 10**15),
     ("0.2499", 10**8, 3 * 10**8),

@@ -26,8 +26,7 @@ def test_expressions_in_a_symbol(l, m):
 
 def test_surds_are_arguments_too():
     assert symbolic.legendre(2, sympy.sqrt(3) / 3) == 0
-    with pytest.raises(ek.InputError, match="domain"):
-        symbolic.legendre(2, sympy.sqrt(2))
+    assert symbolic.legendre(2, sympy.sqrt(2)) == sympy.Rational(5, 2)
     with pytest.raises(ek.InputError, match="closed form"):
         symbolic.incomplete_beta("1/2", "1/3", "1/3")
 
