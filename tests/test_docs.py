@@ -37,6 +37,14 @@ def test_the_source_cites_only_pages_that_exist():
     assert [page for page in re.findall(r"docs/[\w/-]+\.md", text) if not (ROOT / page).exists()] == []
 
 
+@pytest.mark.parametrize("name", interface.commands.commands)
+def test_help_lists_every_flag_and_ends_with_an_example(name):
+    status, printed = run(f"{name} --help")
+    flags = [flag for each in interface.commands.commands[name].params for flag in each.opts if flag.startswith("-")]
+    assert status == 0 and [flag for flag in flags if flag not in printed] == []
+    assert f"exactkde {name}" in printed.partition("\nExamples:\n")[2].splitlines()[-1]
+
+
 def test_copying_the_examples_overwrites_nothing(tmp_path):
     (tmp_path / "stars.csv").write_text("mine")
     status, printed = run(f"demo --copy '{tmp_path}'")

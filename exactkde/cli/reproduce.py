@@ -48,6 +48,9 @@ def reproduce(tables: tuple[str, ...], samples: Any, seed: Any, form: str | None
     stars. The last four read the folder named by EXACTKDE_DATA, or download what they can.
 
     A simulated row agrees within three standard errors of the difference; any other must round to the print.
+
+    \b
+    exactkde reproduce scenario3 truncation
     """
     from .. import studies
 
