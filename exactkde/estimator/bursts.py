@@ -30,11 +30,13 @@ def with_bursts_tied(data: Observations) -> Observations:
     """On the circle, with each burst moved to its first row's place, so that a search leaves it out as a whole."""
     if data.dimension != 1 or len(data) < 2:
         return data
-    locations = data.locations()
-    steps = np.append(np.inf, np.linalg.norm(np.diff(unit_vectors(locations), axis=0), axis=1))
+    locations, on_a_clock = data.locations(), isinstance(data.scale, Clock)
     in_bursts = comes_in_bursts(locations, _CLOSE)
-    are_frames = isinstance(data.scale, Clock) and np.mean((steps[1:] > 0) & (steps[1:] < _FRAME)) > 0.3
-    if not (in_bursts or (are_frames and len(data) < _FEW)):
+    if not (in_bursts or (on_a_clock and len(data) < _FEW)):
+        return data
+    steps = np.append(np.inf, np.linalg.norm(np.diff(unit_vectors(locations), axis=0), axis=1))
+    are_frames = on_a_clock and np.mean((steps[1:] > 0) & (steps[1:] < _FRAME)) > 0.3
+    if not (in_bursts or are_frames):
         return data
     close, longest = (_VISIT, _LONGEST_VISIT) if are_frames else (_CLOSE, _LONGEST)
     firsts, burst = np.flatnonzero(steps >= close), np.cumsum(steps >= close) - 1

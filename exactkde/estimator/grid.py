@@ -105,11 +105,10 @@ class Grid(Generic[V_co]):
         >>> ek.fit(ek.datasets.earthquake_week(), s=1).cells(step=10).to_xarray().dims
         ('lat', 'lon')
         """
-        coords = {name: (along, values, notes) for name, (along, values, notes) in coordinates_of(self).items()}
         xarray = import_extra("xarray", "xarray")
         return xarray.DataArray(
             self.values if self.inside.all() else np.where(self.inside, self.values, np.nan),
-            coords,
+            coordinates_of(self),
             list(self._axes),
             self.quantity,
             attributes_of(self),

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from ..core.plan import EPSILON
 from ..core.types import Floats, Mask
 
-X = TypeVar("X", float, Floats)
 _TOLERANCE, _SMALLEST = 1e-12, 1e-295
 _UNDERFLOW = -750  # a logarithm below that of any float64
 

@@ -93,14 +93,14 @@ def _densified(ring: Floats) -> Floats:
 
 
 def _stereographic(rings: Sequence[Floats]) -> list[Any]:
-    """The smaller side of each ring of (lon, lat), as Shapely shapes in one plane. A crossed ring is refused.
+    """The left side of each ring of unit vectors, as Shapely shapes in one plane. A crossed ring is refused.
 
     Seams and spikes, which go out and come back along the same line, bound nothing and do no harm.
     """
     import shapely
 
     # The two sides of a seam must have the same corners, or their chords would cross.
-    dense = list(map(_densified, _with_stops([_smaller_side(ring)[0] for ring in rings])))
+    dense = list(map(_densified, _with_stops(rings)))
     apex = clear_apex(np.vstack(dense))
     first = np.cross(apex, np.eye(3)[np.abs(apex).argmin()])
     axes = np.stack([first, np.cross(apex, first)], axis=1) / np.linalg.norm(first)
@@ -128,16 +128,17 @@ class GreatCircleOutline:
     """Edges along great circles, as rows of unit vectors."""
 
     def __init__(self, given: Parts) -> None:
-        planes = iter(_stereographic([ring.floats for part in given for ring in part]))
-        self.doubts, self._parts, plane_parts = set[str](), [], []
-        for rings in given:
+        wound = [[_smaller_side(ring.floats) for ring in rings] for rings in given]
+        planes = iter(_stereographic([vectors for rings in wound for vectors, _ in rings]))
+        self.doubts, self._parts, plane_parts, sides = set[str](), [], [], []
+        for rings, their_sides in zip(given, wound, strict=True):
             insides = list(islice(planes, len(rings)))
             for part in nested(insides, self.doubts):
                 self._parts.append([rings[ring] for ring in part])
                 plane_parts.append([insides[ring] for ring in part])
+                sides.append([their_sides[ring] for ring in part])
         if _overlap(plane_parts):
             raise InputError(TANGLED)
-        sides = [[_smaller_side(ring.floats) for ring in part] for part in self._parts]
         self._turned_areas = [area for part in sides for _, area in part]
         self._rings = [(ring, abs(area), -1 if hole else 1) for part in sides for hole, (ring, area) in enumerate(part)]
         self.area = math.fsum(sign * area for _, area, sign in self._rings)

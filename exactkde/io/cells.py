@@ -97,7 +97,7 @@ def direction(text: str) -> Exact:
 
 def is_value(text: str) -> bool:
     """Whether a cell is data rather than a name. Numbers with only spaces between them are not one value."""
-    if _PLAIN.fullmatch(text[:LONGEST_ANGLE]):
+    if is_number(text):
         return True
     if not text or len(text) > LONGEST_ANGLE or re.fullmatch(r"[-+0-9., ]*[0-9][, ][-+0-9., ]*", text):
         return False

@@ -8,12 +8,11 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from ..core.errors import InputError, MissingExtraError, import_extra, shown
 from ..core.types import Array
 from . import names
-from .arrays import number_array, take_rows
+from .arrays import number_array, take_rows, text_array
 from .table import Hints, NoSuchColumnError, Omission, Table, first_rows
 
 # Longitude and latitude within a few metres of WGS 84: its own codes, then NAD83, ETRS89, GDA94, GDA2020, NZGD2000,
@@ -84,7 +83,7 @@ def _with_positions(table: Table, shapes: Any, written: Array | None) -> Table:
     axes = list(map(number_array, xy.T))
     if written is not None:
         texts = written[np.repeat(is_point, shapely.get_num_coordinates(parts))]
-        axes = [pa.array(axis.tolist(), pa.large_string()) for axis in texts.T]
+        axes = [text_array(axis.tolist()) for axis in texts.T]
 
     def fetch(columns: list[int]) -> list[Any]:
         own = [kept[i] for i in columns if i < len(kept)]
