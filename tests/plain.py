@@ -4,13 +4,13 @@ from operator import mul
 
 from flint import arb
 
-from exactkde.certified import legendre
 from exactkde.certified.balls import direction, phase, to_ball, working_precision
-from exactkde.certified.circle import arc_integrals
+from exactkde.certified.series.circle import arc_integrals
+from exactkde.certified.special import legendre
 from exactkde.certified.symbol import multipliers
 from exactkde.core.plan import recurrence_bits
-from exactkde.geometry.points import observations_of
-from exactkde.geometry.shapes import rectangle_of
+from exactkde.geometry.points.points import observations_of
+from exactkde.geometry.regions.shapes import rectangle_of
 from exactkde.kernels.model import model_of
 
 

@@ -11,13 +11,12 @@ from typing import Any
 
 from flint import acb, arb, ctx, fmpq
 
-from ..core.enclosure import Certified, proved_bits
-from ..core.errors import PrecisionError
+from ..core.enclosure import Certified, PrecisionError, proved_bits
 from ..core.exact import Exact
 from ..core.limits import MAX_RESULT_EXPONENT, check_limit
 from ..core.plan import digit_bits
 from ..core.types import Ball, Rational
-from ..geometry.observations import Polar, Vector
+from ..geometry.points.observations import Polar, Vector
 
 _lock = threading.RLock()
 _MAX_BITS = 4_000_000

@@ -11,14 +11,13 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from ..core.enclosure import Certified, doubled
-from ..core.errors import PrecisionError
+from ..core.enclosure import Certified, PrecisionError, doubled
 from ..core.exact import Exact
 from ..core.plan import Job
-from ..geometry.angles import Span
-from ..geometry.observations import Observations, Polar
-from ..geometry.region import Terms
-from ..geometry.shapes import Rectangle
+from ..geometry.points.observations import Observations, Polar
+from ..geometry.regions.region import Terms
+from ..geometry.regions.shapes import Rectangle
+from ..geometry.spaces.angles import Span
 from ..kernels.model import Smoothing
 
 

@@ -8,7 +8,7 @@ from flint import arb, ctx
 
 from ..core.errors import InputError
 from ..core.types import Ball, Rational
-from ..geometry.observations import Observations
+from ..geometry.points.observations import Observations
 from ..kernels.butterworth import Butterworth
 from ..kernels.kernel import Kernel
 from ..kernels.model import Smoothing

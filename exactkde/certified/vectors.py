@@ -8,7 +8,7 @@ from flint import acb, arb
 
 from ..core.exact import Exact
 from ..core.types import Ball
-from ..geometry.observations import Polar, Vector
+from ..geometry.points.observations import Polar, Vector
 from .balls import direction, phase
 
 Triple: TypeAlias = tuple[Ball, Ball, Ball]

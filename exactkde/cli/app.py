@@ -12,9 +12,10 @@ from typing import Any, NoReturn
 
 import click
 
-from ..core.errors import ExactKDEWarning, InputError, MissingExtraError, PrecisionError
+from ..core.enclosure import PrecisionError
+from ..core.errors import ExactKDEWarning, InputError, MissingExtraError
 from ..core.version import __version__
-from ..io.output import printable
+from ..io.write.output import printable
 from . import audit, demo, fit, forecast, maps, prob, reproduce, values, verify
 
 _BAD_INPUT, _NO_PRECISION, _INTERRUPTED = 2, 3, 130

@@ -11,7 +11,7 @@ import click
 
 from ..core.errors import InputError, shown
 from ..core.exact import to_exact
-from ..io.output import csv_text
+from ..io.write.output import csv_text
 from . import options as shared
 from .layout import GroupedCommand
 from .maps import save_figure

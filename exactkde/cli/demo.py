@@ -8,8 +8,8 @@ import click
 
 from ..core.enclosure import rational_of
 from ..estimator.fit import fit
-from ..geometry.shapes import Box
-from ..io.output import aligned, atomic, printable
+from ..geometry.regions.shapes import Box
+from ..io.write.output import aligned, atomic, printable
 from .layout import GroupedCommand
 from .results import agreeing_digits, describe
 from .verify import timed

@@ -8,12 +8,12 @@ from typing import Any
 import click
 
 from ..core.errors import InputError
+from ..estimator.classes import CircleKDE, SphereKDE
 from ..estimator.estimate import estimate_of
-from ..estimator.spaces import CircleKDE, SphereKDE
-from ..geometry.arc import Arc
-from ..geometry.points import SpherePoints
+from ..geometry.points.points import SpherePoints
+from ..geometry.regions.arc import Arc
 from ..io.archive import save
-from ..io.output import aligned
+from ..io.write.output import aligned
 from . import options as shared
 from .fitting import fits_from
 from .layout import GroupedCommand

@@ -11,16 +11,16 @@ import numpy as np
 from ..core.errors import InputError, shown, warn
 from ..core.progress import stage, track
 from ..core.threads import set_threads
+from ..estimator.classes import CircleKDE, SphereKDE
 from ..estimator.fit import fit, read_options
-from ..estimator.spaces import CircleKDE, SphereKDE
-from ..geometry.points import Points
+from ..geometry.points.points import Points
 from ..io.archive import is_archive, load_from
-from ..io.source import Source
+from ..io.tables.source import Source
 from .inputs import Options, keep_input
 
 if TYPE_CHECKING:
+    from ..io.decode.rows import Rows
     from ..io.points import Reading
-    from ..io.rows import Rows
 
 Fit = SphereKDE | CircleKDE
 _FITTING = ("s", "bandwidth", "bandwidth_km", "kernel", "background", "r", "degree", "neighbors")

@@ -10,8 +10,8 @@ import click
 
 from ..core import arguments
 from ..core.errors import InputError
-from ..geometry.region import Region
-from ..io.output import aligned, printable
+from ..geometry.regions.region import Region
+from ..io.write.output import aligned, printable
 from . import options as shared
 from .fitting import reading_from, smoothing_from
 from .inputs import Options, keep_input, magnitudes_from, regions_from

@@ -13,11 +13,11 @@ from ..core.errors import InputError, import_extra, shown
 from ..core.exact import Exact, to_exact
 from ..core.limits import check_limit
 from ..core.types import Floats
-from ..geometry.arc import Arc, arc_on
-from ..geometry.region import Region
-from ..geometry.scales import Period, Scale
-from ..geometry.shapes import Box, Cap
-from ..io.csep import magnitude_edges
+from ..geometry.regions.arc import Arc, arc_on
+from ..geometry.regions.region import Region
+from ..geometry.regions.shapes import Box, Cap
+from ..geometry.spaces.scales import Period, Scale
+from ..io.write.csep import magnitude_edges
 
 Options = dict[str, Any]
 

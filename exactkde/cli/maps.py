@@ -10,12 +10,12 @@ import click
 from ..core import arguments
 from ..core.errors import InputError, warn
 from ..core.progress import stage
-from ..estimator.spaces import SphereKDE
-from ..geometry.region import Region
-from ..geometry.scales import DIALS
-from ..geometry.shapes import Box
-from ..io.export import SUFFIXES, export
-from ..io.output import atomic
+from ..estimator.classes import SphereKDE
+from ..geometry.regions.region import Region
+from ..geometry.regions.shapes import Box
+from ..geometry.spaces.scales import DIALS
+from ..io.write.export import SUFFIXES, export
+from ..io.write.output import atomic
 from ..kernels import AUTO
 from . import options as shared
 from .fitting import Fit, Fits, fits_from

@@ -9,7 +9,7 @@ import click
 from click import option
 
 from ..core.errors import InputError, shown
-from ..io.output import atomic
+from ..io.write.output import atomic
 from ..kernels import AUTO, KERNELS
 
 Decorator = Callable[[Any], Any]

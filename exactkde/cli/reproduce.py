@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from ..io.output import aligned, csv_text
+from ..io.write.output import aligned, csv_text
 from . import options as shared
 from .layout import GroupedCommand
 

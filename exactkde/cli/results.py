@@ -12,11 +12,11 @@ from ..core.errors import InputError
 from ..core.exact import to_exact
 from ..core.plan import digit_bits
 from ..core.types import Rational
+from ..estimator.classes import SphereKDE
 from ..estimator.estimate import estimate_of
 from ..estimator.kde import KDE
-from ..estimator.spaces import SphereKDE
-from ..geometry.scales import Scale
-from ..io.output import printable
+from ..geometry.spaces.scales import Scale
+from ..io.write.output import printable
 from .fitting import Fits
 
 

@@ -11,7 +11,7 @@ import click
 from ..core import arguments
 from ..core.errors import InputError
 from ..core.plan import ARITHMETICS
-from ..io.output import csv_text
+from ..io.write.output import csv_text
 from . import options as shared
 from .inputs import number_range
 from .layout import GroupedCommand

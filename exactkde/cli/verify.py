@@ -14,8 +14,8 @@ from ..core import arguments
 from ..core.enclosure import rational_of
 from ..core.exact import to_exact
 from ..estimator.estimate import estimate_of
-from ..geometry.region import terms_of
-from ..io.output import aligned, printable
+from ..geometry.regions.region import terms_of
+from ..io.write.output import aligned, printable
 from . import options as shared
 from .fitting import fits_from
 from .inputs import required_regions

@@ -120,6 +120,17 @@ class Certified:
         return f"<code>{self}</code> <small>({self.digits} proved digits)</small>"
 
 
+class PrecisionError(ArithmeticError):
+    """The digits asked for were not reached at the precision cap.
+
+    ``best`` is the tightest enclosure found, or None from a route that proves nothing.
+    """
+
+    def __init__(self, message: str, best: Certified | None = None) -> None:
+        super().__init__(message)
+        self.best = best
+
+
 def rational_of(value: Certified, side: int = 0) -> Rational:
     """The lower end (-1), the midpoint (0) or the upper end (1)."""
     return (value._mid + side * value._rad) * mpq(2) ** value._exponent  # noqa: SLF001

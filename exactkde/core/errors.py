@@ -1,14 +1,11 @@
-"""Everything that exactkde raises or warns."""
+"""What exactkde raises or warns about its input. `PrecisionError` stands beside the enclosure that it carries."""
 
 from __future__ import annotations
 
 import importlib
 import sys
 import warnings
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from .enclosure import Certified
+from typing import Any
 
 _EXTRAS = {
     "astro": "astropy",
@@ -35,17 +32,6 @@ class UnreadableError(InputError):
 
 class AmbiguousError(InputError):
     """Text that can be read as two different values."""
-
-
-class PrecisionError(ArithmeticError):
-    """The digits asked for were not reached at the precision cap.
-
-    ``best`` is the tightest enclosure found, or None from a route that proves nothing.
-    """
-
-    def __init__(self, message: str, best: Certified | None = None) -> None:
-        super().__init__(message)
-        self.best = best
 
 
 class ExactKDEWarning(UserWarning):

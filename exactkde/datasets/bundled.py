@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import cast
 
-from ..geometry.points import CirclePoints, SpherePoints
+from ..geometry.points.points import CirclePoints, SpherePoints
 from ..io.points import read
 
 _FOLDER = Path(__file__).parent

@@ -16,7 +16,7 @@ from typing import TypeVar
 from ..core.errors import InputError, shown, warn
 from ..core.progress import stage
 from ..core.version import __version__
-from ..io.output import atomic
+from ..io.write.output import atomic
 
 T = TypeVar("T")
 _ATTEMPTS = 3

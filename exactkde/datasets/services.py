@@ -14,11 +14,11 @@ from urllib.parse import urlencode
 from ..core.errors import InputError, shown
 from ..core.exact import to_exact
 from ..core.types import Number
-from ..geometry.dates import Day, to_dates
-from ..geometry.points import CirclePoints, SpherePoints
-from ..io.output import csv_text
+from ..geometry.points.points import CirclePoints, SpherePoints
+from ..geometry.spaces.dates import Day, to_dates
 from ..io.points import read
-from ..io.source import Source
+from ..io.tables.source import Source
+from ..io.write.output import csv_text
 from .cache import DownloadError, cached, download
 
 _MOST_EVENTS = 20_000  # beyond it the service answers HTTP 400

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.types import Floats, Integers
-from ..geometry.region import Terms
+from ..geometry.regions.region import Terms
 from .density import Density, Survey
 
 

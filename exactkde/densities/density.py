@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from ..core.types import Floats, Integers
-from ..geometry.region import Terms
+from ..geometry.regions.region import Terms
 
 SMALLER_GRID = "use a larger step, or a smaller box"
 

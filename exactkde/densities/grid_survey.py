@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.limits import check_memory
 from ..core.types import Floats, Integers
-from ..fast.series import Harmonics
+from ..fast.series.moments import Harmonics
 from .levels import level_set, runs_above
 
 _FINE_NODES = 2**18

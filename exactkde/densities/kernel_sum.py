@@ -13,19 +13,19 @@ from ..core.exact import HALF_PI, PI, TURN, ZERO
 from ..core.limits import check_memory
 from ..core.threads import each_block
 from ..core.types import Floats, Integers
-from ..fast.boundaries import outline_masses
-from ..fast.direct import log_sums
-from ..fast.rectangles import masses
-from ..fast.targets import Cells, Places
-from ..fast.tiles import Sources, Tiles
-from ..fast.tree import Descent
+from ..fast.sums.boundaries import outline_masses
+from ..fast.sums.direct import log_sums
+from ..fast.sums.rectangles import masses
+from ..fast.sums.targets import Cells, Places
+from ..fast.sums.tiles import Sources, Tiles
+from ..fast.sums.tree import Descent
 from ..fast.waves import blocks
-from ..geometry.angles import Span
-from ..geometry.locations import angles_between, unit_vectors
-from ..geometry.observations import TOTAL_AREA
-from ..geometry.outlines import Outline
-from ..geometry.region import Terms, intervals
-from ..geometry.shapes import Disc, Rectangle
+from ..geometry.points.observations import TOTAL_AREA
+from ..geometry.regions.polygons.outlines import Outline
+from ..geometry.regions.region import Terms, intervals
+from ..geometry.regions.shapes import Disc, Rectangle
+from ..geometry.spaces.angles import Span
+from ..geometry.spaces.locations import angles_between, unit_vectors
 from ..kernels.kernel import closed_form
 from ..kernels.model import Model
 from .density import SMALLER_GRID, Density

@@ -16,9 +16,9 @@ from ..core.limits import check_memory
 from ..core.plan import float_error
 from ..core.progress import track
 from ..core.types import Floats, Integers, Rows
-from ..fast.series import HARMONICS, Harmonics, moments
-from ..geometry.outlines import Outline
-from ..geometry.region import Terms
+from ..fast.series.moments import HARMONICS, Harmonics, moments
+from ..geometry.regions.polygons.outlines import Outline
+from ..geometry.regions.region import Terms
 from ..kernels.kernel import ClosedForm, closed_form, point_spectrum
 from ..kernels.model import Model
 from ..kernels.recipe import with_background

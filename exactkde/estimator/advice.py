@@ -9,13 +9,13 @@ import numpy as np
 
 from ..core.errors import warn
 from ..densities.density import Density
-from ..geometry.angles import KILOMETRE
-from ..geometry.locations import canonical, merge_equal
-from ..geometry.observations import TOTAL_AREA, Observations
-from ..geometry.points import observations_of
-from .bursts import comes_in_bursts
+from ..geometry.points.observations import TOTAL_AREA, Observations
+from ..geometry.points.points import observations_of
+from ..geometry.spaces.angles import KILOMETRE
+from ..geometry.spaces.locations import canonical, merge_equal
+from ..selection.bursts import comes_in_bursts
+from ..selection.search import BandwidthSelection
 from .estimate import Estimate
-from .selection import BandwidthSelection
 
 _MUCH_NEGATIVE_MASS = -0.05
 

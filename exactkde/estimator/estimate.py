@@ -19,12 +19,12 @@ from ..densities.axial import Axial
 from ..densities.density import Density
 from ..densities.kernel_sum import KernelSum
 from ..densities.series import Series
-from ..fast.series import Harmonics
-from ..geometry.observations import Observations
-from ..geometry.region import Region, Terms, terms_of
+from ..fast.series.moments import Harmonics
+from ..geometry.points.observations import Observations
+from ..geometry.regions.region import Region, Terms, terms_of
 from ..kernels.kernel import ClosedForm
 from ..kernels.model import Fitted, Model, model_of
-from .selection import BandwidthSelection
+from ..selection.search import BandwidthSelection
 
 if TYPE_CHECKING:
     from ..certified.prover import Prover
@@ -53,10 +53,10 @@ class Estimate(Model):
     @cached_property
     def prover(self) -> Prover:
         """The certified arithmetic, which loads FLINT."""
-        from ..certified.circle import CertifiedCircle
         from ..certified.prover import AxialProver
-        from ..certified.sphere import CertifiedSphere
-        from ..certified.sums import CertifiedSum
+        from ..certified.series.circle import CertifiedCircle
+        from ..certified.series.sphere import CertifiedSphere
+        from ..certified.sums.kernel_sum import CertifiedSum
 
         series = CertifiedCircle if self.smoothing.dimension == 1 else CertifiedSphere
         prover = (CertifiedSum if self.smoothing.degree is None else series)(self.data, self.smoothing)

@@ -13,25 +13,25 @@ from ..core.exact import Exact, to_exact
 from ..core.progress import stage
 from ..core.types import Number, Numbers
 from ..densities.series import layered_harmonics
-from ..fast.series import Harmonics, moments_of
-from ..geometry.angles import Angles
-from ..geometry.observations import Observations
-from ..geometry.points import CirclePoints, Points, SpherePoints, observations_of
-from ..geometry.scales import Year
+from ..fast.series.moments import Harmonics, moments_of
+from ..geometry.points.observations import Observations
+from ..geometry.points.points import CirclePoints, Points, SpherePoints, observations_of
+from ..geometry.spaces.angles import Angles
+from ..geometry.spaces.scales import Year
 from ..kernels import AUTO, KERNELS, KernelName
 from ..kernels.bandwidths import given_bandwidth, own_bandwidths
 from ..kernels.kernel import ClosedForm, closed_form
 from ..kernels.model import Model, Smoothing
 from ..kernels.recipe import NARROWEST, Recipe
 from ..kernels.symbol import Symbol
+from ..selection.auto import by_trials, choose
+from ..selection.bandwidth import by_likelihood, by_spectrum, one_place
+from ..selection.bursts import with_bursts_tied
+from ..selection.rounding import Rounding, find_rounding
+from ..selection.search import BandwidthSelection, at_least, rounded
 from .advice import reviewed, warn_of_ties
-from .auto import by_trials, choose
-from .bandwidth import by_likelihood, by_spectrum, one_place
-from .bursts import with_bursts_tied
+from .classes import CircleKDE, SphereKDE, kde_of
 from .estimate import Estimate, estimate_from
-from .rounding import Rounding, find_rounding
-from .selection import BandwidthSelection, at_least, rounded
-from .spaces import CircleKDE, SphereKDE, kde_of
 from .stream import Chunks, fit_chunks
 
 _CRITERIA = ("auto", "lscv", "likelihood", "blocked")

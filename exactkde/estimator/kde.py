@@ -15,17 +15,17 @@ from ..core.column import shaped
 from ..core.enclosure import Certified
 from ..core.limits import check_memory
 from ..core.types import Complexes, Floats, Number, Objects, Seed, Workers
-from ..geometry.angles import KILOMETRE
-from ..geometry.observations import TOTAL_AREA
-from ..geometry.points import Points, observations_of
-from ..geometry.region import Region, Regions
+from ..geometry.points.observations import TOTAL_AREA
+from ..geometry.points.points import Points, observations_of
+from ..geometry.regions.region import Region, Regions
+from ..geometry.spaces.angles import KILOMETRE
 from ..kernels.model import Fitted
+from ..selection.search import BandwidthSelection
 from .estimate import Accuracy, Estimate, estimate_of, harmonics_of
-from .hdr import HighestDensityRegion, highest_density
-from .interval import Interval, confidence_intervals
-from .modes import find_modes
-from .overlap import overlap
-from .selection import BandwidthSelection
+from .products.hdr import HighestDensityRegion, highest_density
+from .products.interval import Interval, confidence_intervals
+from .products.modes import find_modes
+from .products.overlap import overlap
 
 P = TypeVar("P", bound=Points)
 K = TypeVar("K")

@@ -14,15 +14,15 @@ from ..core.errors import InputError, LimitError, shown
 from ..core.exact import Exact
 from ..core.progress import track
 from ..core.types import Complexes, Rational
-from ..fast.series import HARMONICS, moments_of
-from ..geometry.angles import Angles
-from ..geometry.points import Points, SpherePoints, observations_of
-from ..geometry.scales import Scale, check_scale
+from ..fast.series.moments import HARMONICS, moments_of
+from ..geometry.points.points import Points, SpherePoints, observations_of
+from ..geometry.spaces.angles import Angles
+from ..geometry.spaces.scales import Scale, check_scale
 from ..kernels.kernel import LOWER_DEGREE
 from ..kernels.model import Model
 from ..kernels.recipe import Recipe
+from .classes import CircleKDE, SphereKDE, kde_of
 from .estimate import estimate_from
-from .spaces import CircleKDE, SphereKDE, kde_of
 
 
 @dataclass(frozen=True)

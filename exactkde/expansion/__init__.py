@@ -11,6 +11,6 @@ The range is degree 100,000 for functions, 3,000 for integrals, and 400 for a fi
 """
 
 from .estimates import pdf, probability
-from .functions import assoc_legendre, assoc_legendre_integral, incomplete_beta, legendre, sph_harm
+from .special.functions import assoc_legendre, assoc_legendre_integral, incomplete_beta, legendre, sph_harm
 
 __all__ = ["assoc_legendre", "assoc_legendre_integral", "incomplete_beta", "legendre", "pdf", "probability", "sph_harm"]

@@ -9,14 +9,17 @@ from typing import Any
 from ..core.column import shaped
 from ..core.limits import check_limit
 from ..core.types import Numbers
-from ..geometry.angles import Span
-from ..geometry.observations import SPACES, Observations
-from ..geometry.points import Points
-from ..geometry.region import K, Region, Regions, Terms, terms_of
-from ..geometry.shapes import Disc, Rectangle
+from ..geometry.points.observations import SPACES, Observations
+from ..geometry.points.points import Points
+from ..geometry.regions.region import K, Region, Regions, Terms, terms_of
+from ..geometry.regions.shapes import Disc, Rectangle
+from ..geometry.spaces.angles import Span
 from ..kernels.model import Fitted, Model, model_of
-from . import boundary, circle, sphere, symbol, uncut
+from . import symbol
 from .precision import Context, Real, Sum, WorkingDigits, evaluate
+from .series import circle, sphere
+from .sums import boundary
+from .sums import kernel_sum as uncut
 
 _MAX_DEGREE = {1: 1_000_000, 2: 400}
 _FORMULAS: dict[type, Callable[..., Sum]] = {Span: circle.arc, Rectangle: sphere.box, Disc: sphere.cap}

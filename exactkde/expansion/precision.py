@@ -12,7 +12,8 @@ import numpy as np
 
 from ..core import arguments
 from ..core.column import broadcast, shaped
-from ..core.errors import PrecisionError, warn
+from ..core.enclosure import PrecisionError
+from ..core.errors import warn
 from ..core.exact import HALF_PI, Exact
 from ..core.plan import digit_bits, plan
 from ..core.progress import stage

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..geometry.observations import Observations
+from ..geometry.points.observations import Observations
 from ..kernels.butterworth import Butterworth
 from ..kernels.kernel import Kernel
 from ..kernels.model import Smoothing

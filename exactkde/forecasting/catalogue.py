@@ -12,16 +12,16 @@ from ..core import arguments
 from ..core.column import Column
 from ..core.errors import InputError, shown, warn
 from ..core.types import Floats, Integers, Mask, Number
+from ..estimator.classes import SphereKDE
 from ..estimator.fit import Options, fit
-from ..estimator.spaces import SphereKDE
-from ..geometry.dates import DAY, Day, to_dates
-from ..geometry.points import SpherePoints
-from ..io import names
-from ..io.choose import Key, date_column
-from ..io.filters import floats_of
+from ..geometry.points.points import SpherePoints
+from ..geometry.spaces.dates import DAY, Day, to_dates
+from ..io.decode.filters import floats_of
+from ..io.decode.rows import Rows
 from ..io.points import Reading, read_points
-from ..io.rows import Rows
-from ..io.table import Table
+from ..io.schema.choose import Key, date_column
+from ..io.tables.table import Table
+from ..io.text import names
 from ..kernels import AUTO
 from .magnitudes import Threshold, threshold_of
 

@@ -12,15 +12,15 @@ import numpy as np
 from ..core import arguments
 from ..core.errors import InputError, warn
 from ..core.types import FilePath, Floats, Number, Numbers, Pair
-from ..estimator.grid import Grid
-from ..estimator.spaces import SphereKDE
-from ..geometry.extent import regional_extent
-from ..geometry.points import observations_of
-from ..geometry.region import K, Region, check_region, for_each
-from ..geometry.shapes import Box
-from ..io.csep import STANDARD_MAGNITUDES, ForecastFile, magnitude_edges
-from ..io.export import export
-from ..io.objects import Readable
+from ..estimator.classes import SphereKDE
+from ..estimator.products.grid import Grid
+from ..geometry.points.points import observations_of
+from ..geometry.regions.extent import regional_extent
+from ..geometry.regions.region import K, Region, check_region, for_each
+from ..geometry.regions.shapes import Box
+from ..io.formats.objects import Readable
+from ..io.write.csep import STANDARD_MAGNITUDES, ForecastFile, magnitude_edges
+from ..io.write.export import export
 from .catalogue import Catalogue, CatalogueOptions, read_catalogue, span_of
 from .magnitudes import b_value_of, warn_if_incomplete
 

@@ -11,16 +11,16 @@ import numpy as np
 
 from ..core.errors import ExactKDEWarning, InputError
 from ..core.types import Floats, Integers, Mask, Number
+from ..estimator.classes import SphereKDE
 from ..estimator.fit import fit
-from ..estimator.grid import Grid
-from ..estimator.interval import Interval
-from ..estimator.spaces import SphereKDE
-from ..geometry.dates import Day
-from ..geometry.extent import regional_extent
-from ..geometry.points import SpherePoints, observations_of
-from ..geometry.region import Region, check_region
-from ..geometry.shapes import Box
-from ..io.objects import Readable
+from ..estimator.products.grid import Grid
+from ..estimator.products.interval import Interval
+from ..geometry.points.points import SpherePoints, observations_of
+from ..geometry.regions.extent import regional_extent
+from ..geometry.regions.region import Region, check_region
+from ..geometry.regions.shapes import Box
+from ..geometry.spaces.dates import Day
+from ..io.formats.objects import Readable
 from .catalogue import CatalogueOptions, Coverage, day_number, read_catalogue, span_of
 from .rates import REGIONAL_STEP, cells_of
 

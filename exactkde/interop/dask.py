@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Unpack
 
 from ..core.errors import InputError, import_extra, shown
+from ..estimator.classes import CircleKDE, SphereKDE
 from ..estimator.fit import Options, read_options
-from ..estimator.spaces import CircleKDE, SphereKDE
 from ..estimator.stream import Tally, fit_chunks
-from ..geometry.points import CirclePoints, Points, SpherePoints
-from ..io.choose import position_columns
-from ..io.table import Table
-from ..io.units import stated_unit
+from ..geometry.points.points import CirclePoints, Points, SpherePoints
+from ..io.schema.choose import position_columns
+from ..io.tables.table import Table
+from ..io.text.units import stated_unit
 
 if TYPE_CHECKING:
     from dask.dataframe import DataFrame

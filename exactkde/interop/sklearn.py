@@ -11,9 +11,9 @@ from ..core.column import to_array
 from ..core.errors import InputError, import_extra, shown
 from ..core.types import Floats, Many, Number, Numbers
 from ..estimator.fit import fit
-from ..geometry.angles import UNITS, to_angles
-from ..geometry.points import CirclePoints, SpherePoints
-from ..io import names
+from ..geometry.points.points import CirclePoints, SpherePoints
+from ..geometry.spaces.angles import UNITS, to_angles
+from ..io.text import names
 from ..kernels import KernelName
 from ..kernels.symbol import Symbol
 

@@ -14,23 +14,23 @@ from ..core.column import Column
 from ..core.errors import InputError, LimitError, shown
 from ..core.exact import PI, TURN, Exact, to_exact
 from ..core.types import Array, File, FilePath
+from ..estimator.classes import CircleKDE, SphereKDE, kde_of
 from ..estimator.estimate import estimate_from, estimate_of
 from ..estimator.kde import KDE
-from ..estimator.selection import BandwidthSelection
-from ..estimator.spaces import CircleKDE, SphereKDE, kde_of
-from ..fast.series import HARMONICS
-from ..geometry.angles import UNITS, Angles
-from ..geometry.observations import Observations
-from ..geometry.points import Points, checked, observations_of, points_of
-from ..geometry.scales import SCALES, Period, Scale, Year
+from ..fast.series.moments import HARMONICS
+from ..geometry.points.observations import Observations
+from ..geometry.points.points import Points, checked, observations_of, points_of
+from ..geometry.spaces.angles import UNITS, Angles
+from ..geometry.spaces.scales import SCALES, Period, Scale, Year
 from ..kernels import KERNELS
 from ..kernels.butterworth import Butterworth
 from ..kernels.model import Model, Smoothing
 from ..kernels.recipe import Recipe
 from ..kernels.symbol import OwnSymbol
 from ..kernels.vmf import VonMisesFisher
-from .output import atomic
-from .source import Source
+from ..selection.search import BandwidthSelection
+from .tables.source import Source
+from .write.output import atomic
 
 FORMAT, VERSION = "exactkde-fit", 2
 _FIRST_KERNELS = (Butterworth, VonMisesFisher, OwnSymbol)  # all that version 1 knows

@@ -13,17 +13,18 @@ from ..core.column import Column
 from ..core.errors import InputError, shown, warn
 from ..core.progress import stage
 from ..core.types import Number
-from ..geometry.observations import Observations
-from ..geometry.points import CirclePoints, SpherePoints, observations_of, on_scale, points_of
-from ..geometry.scales import Clock, Period, Sky, Year
-from . import directions, names, positions
-from .choose import Chosen, Key, choose_table, position_columns
-from .filters import Filter, parse_filters, passing
-from .objects import Readable, tables_of
-from .parts import joined, paired_parts
-from .rows import Rows
-from .table import Hints, Table, with_joined_date
-from .units import ANGLE_UNITS
+from ..geometry.points.observations import Observations
+from ..geometry.points.points import CirclePoints, SpherePoints, observations_of, on_scale, points_of
+from ..geometry.spaces.scales import Clock, Period, Sky, Year
+from .decode import directions, positions
+from .decode.filters import Filter, parse_filters, passing
+from .decode.rows import Rows
+from .formats.objects import Readable, tables_of
+from .schema.choose import Chosen, Key, choose_table, position_columns
+from .schema.parts import joined, paired_parts
+from .tables.table import Hints, Table, with_joined_date
+from .text import names
+from .text.units import ANGLE_UNITS
 
 ROLES = ("lat", "lon", "degrees", "radians", "dates", "times", "values", "strike", "dip", "trend", "plunge")
 Finder = Callable[[Table], int | None]

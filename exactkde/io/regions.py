@@ -13,16 +13,16 @@ from typing import Any, cast
 from ..core import arguments
 from ..core.errors import InputError, shown, warn
 from ..core.exact import HALF_PI, Exact
-from ..geometry.arc import Arc
-from ..geometry.polygon import Edges, Polygon, merged_outline, outline_of, parts_of, polygon_of
-from ..geometry.region import ArcUnion, Region
-from ..geometry.shapes import Box, Cap, rectangle_of
-from . import cells, names
-from .choose import Key, choose_table
-from .objects import Readable, tables_of
-from .source import Source
-from .table import Hints, NoSuchColumnError, Omission, Table
-from .units import length_unit, stated_unit
+from ..geometry.regions.arc import Arc
+from ..geometry.regions.polygons.polygon import Edges, Polygon, merged_outline, outline_of, parts_of, polygon_of
+from ..geometry.regions.region import ArcUnion, Region
+from ..geometry.regions.shapes import Box, Cap, rectangle_of
+from .formats.objects import Readable, tables_of
+from .schema.choose import Key, choose_table
+from .tables.source import Source
+from .tables.table import Hints, NoSuchColumnError, Omission, Table
+from .text import cells, names
+from .text.units import length_unit, stated_unit
 
 _NAME_WORDS = ("name", "admin", "region", "country", "label", "title", "season")
 _ENDS = {"start": {"start", "from", "first", "begin"}, "end": {"end", "to", "last", "stop"}}

@@ -12,9 +12,9 @@ from ..core.column import Column, to_array, to_column
 from ..core.errors import InputError, warn
 from ..core.exact import ONE, Exact
 from ..core.types import Number, Numbers
-from ..geometry.angles import KILOMETRE, Angles
-from ..geometry.neighbors import neighbor_distances
-from ..geometry.observations import Observations
+from ..geometry.points.neighbors import neighbor_distances
+from ..geometry.points.observations import Observations
+from ..geometry.spaces.angles import KILOMETRE, Angles
 
 
 def given_bandwidth(bandwidth: Numbers | None, bandwidth_km: Numbers | None) -> Exact | Angles | None:

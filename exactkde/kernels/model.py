@@ -12,13 +12,13 @@ import numpy as np
 from ..core.errors import InputError, shown
 from ..core.exact import Exact
 from ..core.types import Floats, Rational
-from ..geometry.angles import Angles
-from ..geometry.halves import check_one_sided
-from ..geometry.observations import Observations
-from ..geometry.places import places
-from ..geometry.points import Points, observations_of, points_at
-from ..geometry.region import Region, check_region, for_each
-from ..geometry.scales import Scale
+from ..geometry.points.observations import Observations
+from ..geometry.points.places import places
+from ..geometry.points.points import Points, observations_of, points_at
+from ..geometry.regions.halves import check_one_sided
+from ..geometry.regions.region import Region, check_region, for_each
+from ..geometry.spaces.angles import Angles
+from ..geometry.spaces.scales import Scale
 from .kernel import Kernel
 
 

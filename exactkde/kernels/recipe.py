@@ -12,7 +12,7 @@ from ..core.errors import InputError, LimitError, shown, warn
 from ..core.exact import Exact
 from ..core.limits import MAX_DEGREE, check_limit
 from ..core.types import Floats, Number, Rational
-from ..geometry.angles import Angles
+from ..geometry.spaces.angles import Angles
 from . import KERNELS
 from .kernel import ClosedForm, Kernel, check_degree, closed_form
 from .model import Smoothing

@@ -10,12 +10,12 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from ..core.types import Floats
-from ..estimator.band import band_at
+from ..estimator.classes import CircleKDE
 from ..estimator.estimate import estimate_of
-from ..estimator.spaces import CircleKDE
-from ..geometry.points import points_at
-from ..geometry.region import Region
-from ..geometry.scales import Dial
+from ..estimator.products.band import band_at
+from ..geometry.points.points import points_at
+from ..geometry.regions.region import Region
+from ..geometry.spaces.scales import Dial
 from . import style
 
 _CURVE, _FRAME = "density", "frame"  # ids of artists that a later fit on the same axes must find

@@ -13,9 +13,9 @@ import numpy as np
 from matplotlib.collections import LineCollection
 
 from ..core.types import Floats
-from ..geometry.locations import locations_of, unit_vectors
-from ..geometry.region import Complement, terms_of
-from ..geometry.shapes import Box, Cap
+from ..geometry.regions.region import Complement, terms_of
+from ..geometry.regions.shapes import Box, Cap
+from ..geometry.spaces.locations import locations_of, unit_vectors
 from .projections import Globe, Projection
 
 Edges = tuple[Floats, Floats]  # starts and ends, as rows of (lon, lat) in degrees

@@ -16,13 +16,13 @@ from ..core.errors import InputError, shown
 from ..core.exact import DEGREE
 from ..core.types import Pair
 from ..densities.density import Density
+from ..estimator.classes import CircleKDE, SphereKDE
 from ..estimator.estimate import estimate_of
-from ..estimator.selection import BandwidthSelection
-from ..estimator.spaces import CircleKDE, SphereKDE
-from ..geometry.angles import colatitude, to_angle
-from ..geometry.region import K, Regions, terms_of
-from ..geometry.scales import DIALS, Sky
-from ..geometry.shapes import Box
+from ..geometry.regions.region import K, Regions, terms_of
+from ..geometry.regions.shapes import Box
+from ..geometry.spaces.angles import colatitude, to_angle
+from ..geometry.spaces.scales import DIALS, Sky
+from ..selection.search import BandwidthSelection
 from . import style
 from .circle import draw_circle
 from .projections import EqualEarth, Globe, Net, Projection, Regional

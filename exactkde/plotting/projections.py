@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from ..core.types import Floats
-from ..geometry.locations import locations_of, unit_vectors
+from ..geometry.spaces.locations import locations_of, unit_vectors
 
 _HEIGHT = Polynomial([0, 1.340264, 0, -0.081106, 0, 0, 0, 0.000893, 0, 0.003796])
 _M = math.sqrt(3) / 2

@@ -13,13 +13,13 @@ from matplotlib.patches import Polygon
 from matplotlib.ticker import MaxNLocator
 
 from ..core.types import Floats
+from ..estimator.classes import SphereKDE
 from ..estimator.estimate import estimate_of
-from ..estimator.spaces import SphereKDE
-from ..geometry.locations import locations_of
-from ..geometry.observations import Observations
-from ..geometry.points import observations_of
-from ..geometry.region import Region
-from ..geometry.shapes import Box
+from ..geometry.points.observations import Observations
+from ..geometry.points.points import observations_of
+from ..geometry.regions.region import Region
+from ..geometry.regions.shapes import Box
+from ..geometry.spaces.locations import locations_of
 from . import style
 from .field import draw_contours, draw_field, is_sharp
 from .lines import coast_edges, draw_edges, edges_of, lon_lat_locations, projected, region_edges

@@ -12,9 +12,9 @@ from matplotlib.colors import is_color_like
 from ..core.errors import InputError, shown
 from ..estimator.estimate import estimate_of
 from ..estimator.kde import KDE
-from ..geometry.region import Region, check_region
-from ..geometry.scales import Scale
-from ..io.output import printable
+from ..geometry.regions.region import Region, check_region
+from ..geometry.spaces.scales import Scale
+from ..io.write.output import printable
 
 INK, FAINT, ACCENT, REGION, NEGATIVE = "#22262b", "#8b939c", "#c2410c", "#0f766e", "#c9dcee"
 CONTOUR = "#4a1d6e"

@@ -12,13 +12,13 @@ from ..core import arguments, function_arguments
 from ..core.column import Column
 from ..core.enclosure import Certified
 from ..core.types import Floats, Mask, Number, Numbers, Objects
-from ..fast import beta
+from ..fast.special import beta
 from .dispatch import FLOATS, SINGLE, check_within, columns, evaluate, exact_at
 
 
 @cache
 def _certified() -> ModuleType:
-    from ..certified import beta
+    from ..certified.special import beta
 
     return beta
 

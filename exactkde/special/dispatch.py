@@ -16,7 +16,7 @@ from ..core.limits import check_memory
 from ..core.plan import EPSILON, FLOAT_DIGITS
 from ..core.progress import collect, track
 from ..core.types import Array, Floats, Integers, Mask, Numbers
-from ..fast.legendre import Arguments, Scaled, denormalizer
+from ..fast.special.legendre import Arguments, Scaled, denormalizer
 
 TOLERANCE = 1e-12
 _SMALLEST = np.finfo(np.float64).tiny

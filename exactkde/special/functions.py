@@ -15,9 +15,9 @@ from ..core.enclosure import Certified, CertifiedComplex
 from ..core.limits import MAX_INTEGRAL_DEGREE, MAX_SPECIAL_DEGREE
 from ..core.plan import EPSILON
 from ..core.types import Array, Complexes, Floats, Integers, Mask, Number, Numbers, Objects
-from ..fast import legendre as recurrence
-from ..fast import legendre_integral, single
-from ..fast.legendre import Arguments, Scaled
+from ..fast.special import legendre as recurrence
+from ..fast.special import legendre_integral, single
+from ..fast.special.legendre import Arguments, Scaled
 from .dispatch import (
     FLOATS,
     SINGLE,
@@ -38,7 +38,7 @@ FLOAT_INTEGRAL_DEGREE = 2000
 @cache
 def certified() -> ModuleType:
     """The certified functions, which load FLINT."""
-    from ..certified import special
+    from ..certified.special import functions as special
 
     return special
 

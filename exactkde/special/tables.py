@@ -13,8 +13,8 @@ from ..core.exact import ZERO
 from ..core.limits import MAX_INTEGRAL_DEGREE, check_memory
 from ..core.plan import FLOAT_DIGITS
 from ..core.types import Array, Floats, Numbers
-from ..fast import triangle
-from ..fast.legendre import Arguments, denormalizer, table_rows
+from ..fast.special import triangle
+from ..fast.special.legendre import Arguments, denormalizer, table_rows
 from .dispatch import check_within, columns, exact_at, floats_hold, out_of_range, to_floats, warn_out_of_range
 from .functions import certified, integral_floats
 

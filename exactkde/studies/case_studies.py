@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 from .. import datasets
 from ..estimator.fit import fit
-from ..geometry.arc import Arc
-from ..geometry.points import Points
-from ..geometry.region import Region
-from ..geometry.shapes import Box
+from ..geometry.points.points import Points
+from ..geometry.regions.arc import Arc
+from ..geometry.regions.region import Region
+from ..geometry.regions.shapes import Box
 from ..io.points import read
 from . import printed
 from .comparison import Comparison, computed

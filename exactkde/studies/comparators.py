@@ -10,13 +10,13 @@ import numpy as np
 from ..core import arguments
 from ..core.errors import InputError
 from ..core.types import Floats, Number
+from ..estimator.classes import CircleKDE, SphereKDE
 from ..estimator.fit import fit
-from ..estimator.spaces import CircleKDE, SphereKDE
-from ..geometry.arc import Arc
-from ..geometry.locations import unit_vectors
-from ..geometry.points import Points, observations_of
-from ..geometry.region import check_region
-from ..geometry.shapes import Box
+from ..geometry.points.points import Points, observations_of
+from ..geometry.regions.arc import Arc
+from ..geometry.regions.region import check_region
+from ..geometry.regions.shapes import Box
+from ..geometry.spaces.locations import unit_vectors
 from ..kernels.kernel import point_spectrum
 from ..kernels.model import model_of
 

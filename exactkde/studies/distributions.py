@@ -17,12 +17,12 @@ from ..core.limits import check_memory
 from ..core.plan import DIMENSIONS
 from ..core.types import Complexes, Floats, Number, Numbers, Seed
 from ..densities.series import integrals
-from ..fast.series import HARMONICS, Harmonics
-from ..geometry.locations import locations_of, unit_vectors
-from ..geometry.observations import SPACES
-from ..geometry.places import places
-from ..geometry.points import CirclePoints, Points, SpherePoints, points_at
-from ..geometry.region import K, Region, Regions, for_each, terms_of
+from ..fast.series.moments import HARMONICS, Harmonics
+from ..geometry.points.observations import SPACES
+from ..geometry.points.places import places
+from ..geometry.points.points import CirclePoints, Points, SpherePoints, points_at
+from ..geometry.regions.region import K, Region, Regions, for_each, terms_of
+from ..geometry.spaces.locations import locations_of, unit_vectors
 from ..kernels.kernel import check_degree
 from ..kernels.vmf import VonMisesFisher
 

@@ -17,13 +17,13 @@ from ..core.limits import check_memory
 from ..core.progress import collect
 from ..core.types import Number, Seed
 from ..densities.density import Density
+from ..estimator.classes import CircleKDE, SphereKDE
 from ..estimator.estimate import estimate_of, harmonics_of
 from ..estimator.fit import Options, fit, read_options
 from ..estimator.kde import KDE
-from ..estimator.spaces import CircleKDE, SphereKDE
-from ..fast.series import Harmonics
-from ..geometry.angles import Angles
-from ..geometry.observations import SPACES
+from ..fast.series.moments import Harmonics
+from ..geometry.points.observations import SPACES
+from ..geometry.spaces.angles import Angles
 from ..kernels.kernel import point_spectrum
 from .distributions import Distribution, Law, law_of
 from .needlets import NeedletEstimate, series_of

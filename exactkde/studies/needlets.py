@@ -12,10 +12,10 @@ from ..core import arguments
 from ..core.column import shaped
 from ..core.errors import InputError
 from ..core.types import Floats, Number, Numbers
-from ..fast import harmonics
-from ..fast.sphere import SphereSeries
-from ..geometry.places import places
-from ..geometry.points import SpherePoints, observations_of
+from ..fast.series import harmonics
+from ..fast.series.sphere import SphereSeries
+from ..geometry.points.places import places
+from ..geometry.points.points import SpherePoints, observations_of
 
 _SQUARED_NORM = 0.107  # about a needlet's squared L2 norm on these cubatures
 

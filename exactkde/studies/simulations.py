@@ -10,9 +10,9 @@ import numpy as np
 
 from ..core.progress import track
 from ..estimator.fit import fit
-from ..geometry.arc import Arc
-from ..geometry.region import Region
-from ..geometry.shapes import Box
+from ..geometry.regions.arc import Arc
+from ..geometry.regions.region import Region
+from ..geometry.regions.shapes import Box
 from . import printed
 from .comparators import untruncated, vmf_kde
 from .comparison import Comparison, computed, simulated

@@ -4,7 +4,7 @@ A float means its binary value, and text the number as written. The range is deg
 a rational, 1,000 for a polynomial or an integral, and a few points at low degree for a probability.
 """
 
-from .estimates import probability
-from .functions import assoc_legendre, assoc_legendre_integral, incomplete_beta, legendre, sph_harm
+from .series.estimates import probability
+from .special.functions import assoc_legendre, assoc_legendre_integral, incomplete_beta, legendre, sph_harm
 
 __all__ = ["assoc_legendre", "assoc_legendre_integral", "incomplete_beta", "legendre", "probability", "sph_harm"]

@@ -18,11 +18,11 @@ from ..core.errors import InputError, warn
 from ..core.exact import to_exact
 from ..core.progress import collect, track
 from ..core.types import File, Number
-from ..io import cells
-from ..io.choose import choose_table
 from ..io.formats import read_tables
-from ..io.source import Source
-from ..io.table import Hints, NoSuchColumnError, Table
+from ..io.schema.choose import choose_table
+from ..io.tables.source import Source
+from ..io.tables.table import Hints, NoSuchColumnError, Table
+from ..io.text import cells
 from .catalogue import Function, look_up
 from .conventions import Convention, known
 from .diagnosis import Result, diagnosis

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..io.output import aligned
+from ..io.write.output import aligned
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,19 +9,21 @@ from flint import acb, arb
 from support import scattered
 
 import exactkde as ek
-from exactkde.certified import fixed, flux, quadrature, rotations
 from exactkde.certified.balls import ball_phases, working_precision
-from exactkde.certified.curves import curves_of
-from exactkde.certified.fixed import Fixed
-from exactkde.certified.fourier import Waves, in_pairs, wave_columns, weights_of
-from exactkde.certified.gridding import Turns, gridded_means, gridded_values, position_bits
-from exactkde.certified.means import direct_means
-from exactkde.certified.profiles import PowerLawBalls, VonMisesFisherBalls, reciprocal
+from exactkde.certified.boundaries.curves import curves_of
+from exactkde.certified.integers import fixed
+from exactkde.certified.integers.fixed import Fixed
+from exactkde.certified.series import flux, rotations
+from exactkde.certified.series.fourier import Waves, in_pairs, wave_columns, weights_of
+from exactkde.certified.series.gridding import Turns, gridded_means, gridded_values, position_bits
+from exactkde.certified.series.means import direct_means
+from exactkde.certified.series.window import Window, _taylor
+from exactkde.certified.sums import quadrature
+from exactkde.certified.sums.profiles import PowerLawBalls, VonMisesFisherBalls, reciprocal
 from exactkde.certified.vectors import unit_vector
-from exactkde.certified.window import Window, _taylor
 from exactkde.estimator.estimate import estimate_of
-from exactkde.geometry.points import observations_of
-from exactkde.geometry.region import terms_of
+from exactkde.geometry.points.points import observations_of
+from exactkde.geometry.regions.region import terms_of
 
 HARD = ek.SpherePoints(
     lat=[90, -90, "89.9999", 0, "-1e-30", 45],

@@ -8,7 +8,7 @@ import pytest
 from support import GLOBE, PROBABILITIES, assert_encloses, quiet, reference_fit, reference_regions, scattered
 
 import exactkde as ek
-from exactkde.certified import moments
+from exactkde.certified.series import moments
 from exactkde.estimator.estimate import Accuracy, estimate_of
 
 pytestmark = quiet

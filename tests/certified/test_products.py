@@ -7,8 +7,8 @@ import pytest
 from flint import acb, arb
 
 import exactkde as ek
-from exactkde.certified import limbs, products
 from exactkde.certified.balls import working_precision
+from exactkde.certified.integers import limbs, products
 
 
 @pytest.mark.parametrize("wanted", [40, 200, 21 * limbs.MOST - 3, 21 * limbs.MOST])

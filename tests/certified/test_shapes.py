@@ -16,9 +16,9 @@ from flint import arb
 from support import DATA, assert_encloses, fraction, quiet, real_data, reference_fit, scattered
 
 import exactkde as ek
-from exactkde.certified import means, sphere
+from exactkde.certified.series import means, sphere
 from exactkde.cli import main
-from exactkde.geometry import great_circles, rings
+from exactkde.geometry.regions.polygons import great_circles, rings
 
 pytestmark = quiet
 CASES = json.loads((DATA / "kernels.json").read_text())

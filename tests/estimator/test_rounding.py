@@ -8,8 +8,8 @@ from scipy import stats
 from support import quiet, real_data
 
 import exactkde as ek
-from exactkde.estimator.rounding import find_rounding
-from exactkde.geometry.points import observations_of
+from exactkde.geometry.points.points import observations_of
+from exactkde.selection.rounding import find_rounding
 
 WINDS = np.degrees(np.random.default_rng(0).vonmises(np.pi / 2, 8, 5000)) % 360
 TENS = np.round(WINDS, -1)

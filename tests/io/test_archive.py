@@ -8,7 +8,7 @@ import pytest
 from support import DATA, PROBABILITIES, scattered
 
 import exactkde as ek
-from exactkde.io.output import atomic
+from exactkde.io.write.output import atomic
 
 BOX, ARC = ek.Box(lat=("-40", "15.5"), lon=(160, -170)), ek.Arc.from_dates("02-01", "03-31")
 FITS = {

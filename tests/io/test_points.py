@@ -18,10 +18,11 @@ from support import DATA, quiet, real_data
 
 import exactkde as ek
 from exactkde.core.exact import Exact
-from exactkde.geometry.points import observations_of
-from exactkde.io import cells, formats
-from exactkde.io.filters import parse_filter
-from exactkde.io.table import Table
+from exactkde.geometry.points.points import observations_of
+from exactkde.io import formats
+from exactkde.io.decode.filters import parse_filter
+from exactkde.io.tables.table import Table
+from exactkde.io.text import cells
 
 INPUTS = DATA / "inputs"
 CLEAN = ek.read(INPUTS / "clean.csv")

@@ -54,8 +54,8 @@ def test_large_parameters_agree_with_the_continued_fraction(x, a, b):
 
 
 def test_the_quadratures_bounds_hold_when_they_are_what_limits_it(monkeypatch):
-    from exactkde.certified import beta
     from exactkde.certified.balls import enclosure, to_ball, working_precision
+    from exactkde.certified.special import beta
 
     given = (Fraction(49, 100), Fraction(51, 100), 20_000, 20_000)
     truth = fraction(expansion.incomplete_beta(given[0], *given[2:], digits=80))

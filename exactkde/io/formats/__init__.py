@@ -2,8 +2,8 @@
 
 from typing import Protocol
 
-from ..source import Source
-from ..table import Hints, Table
+from ..tables.source import Source
+from ..tables.table import Hints, Table
 from . import astronomy, bulletins, delimited, geojson, gis, parquet, quakeml, stars, workbook, zmap
 
 

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import InputError, import_extra
-from .. import names
-from ..arrays import any_array, as_written
-from ..source import Source
-from ..table import Hints, Table
+from ..tables.arrays import any_array, as_written
+from ..tables.source import Source
+from ..tables.table import Hints, Table
+from ..text import names
 from .markup import local_name, rewritten, root_name, root_of
 
 _MAIN_POSITION = {

@@ -7,9 +7,9 @@ import re
 from importlib.metadata import entry_points
 
 from ...core.errors import import_extra, shown, warn
-from ..events import event_tables, obspy_events
-from ..source import Source
-from ..table import Hints, Table
+from ..tables.source import Source
+from ..tables.table import Hints, Table
+from .events import event_tables, obspy_events
 from .markup import rewritten, root_name, root_of
 
 # Our name for each, ObsPy's, and what marks it in the first lines.

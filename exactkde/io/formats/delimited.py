@@ -16,12 +16,12 @@ from pyarrow import csv as arrow_csv
 
 from ...core.errors import InputError, shown
 from ...core.limits import check_memory
-from ...geometry.dates import spelling
-from ..aligned import realigned
-from ..cells import is_value
-from ..layout import LONGEST_PREAMBLE, SUMMARY, Block, Row, find_blocks, known_names
-from ..source import Source
-from ..table import Hints, Omission, Table
+from ...geometry.spaces.dates import spelling
+from ..tables.source import Source
+from ..tables.table import Hints, Omission, Table
+from ..text.cells import is_value
+from .aligned import realigned
+from .layout import LONGEST_PREAMBLE, SUMMARY, Block, Row, find_blocks, known_names
 
 _SPACES, _WIDE_SPACES, _NONE = " ", "  ", ""
 _DELIMITERS = ("\t", ";", "|", ",", _NONE, _WIDE_SPACES, _SPACES)  # ties go to the earlier

@@ -9,10 +9,10 @@ from itertools import chain
 from typing import Any
 
 from ...core.errors import InputError, shown
-from .. import names
-from ..geometries import is_wgs84
-from ..source import Source
-from ..table import Hints, NoSuchColumnError, Omission, Table, from_records
+from ..tables.source import Source
+from ..tables.table import Hints, NoSuchColumnError, Omission, Table, from_records
+from ..text import names
+from .geometries import is_wgs84
 
 _EPOCH = dt.datetime(1970, 1, 1)
 _DEEPEST = 8

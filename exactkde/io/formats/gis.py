@@ -16,9 +16,9 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import InputError, import_extra
-from ..geometries import with_geometry
-from ..source import Source
-from ..table import Hints, NoSuchColumnError, Table
+from ..tables.source import Source
+from ..tables.table import Hints, NoSuchColumnError, Table
+from .geometries import with_geometry
 from .markup import local_name, rewritten, root_name, root_of
 
 _SHAPEFILE = b"\x00\x00\x27\x0a" + bytes(20)

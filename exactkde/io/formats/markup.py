@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...core.errors import InputError, LimitError
-from ..source import Source
+from ..tables.source import Source
 
 
 def root_name(source: Source) -> str | None:

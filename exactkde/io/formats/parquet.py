@@ -10,9 +10,9 @@ import numpy as np
 
 from ...core.errors import InputError, shown
 from ...core.limits import check_memory
-from ..geometries import has_positions, with_geometry
-from ..source import Source
-from ..table import Hints, Table, first_rows
+from ..tables.source import Source
+from ..tables.table import Hints, Table, first_rows
+from .geometries import has_positions, with_geometry
 
 
 def claims(source: Source) -> bool:

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...core.errors import InputError
-from ..events import Event, event_tables
-from ..source import Source
-from ..table import Hints, Table
+from ..tables.source import Source
+from ..tables.table import Hints, Table
+from .events import Event, event_tables
 from .markup import elements, local_name, root_name
 
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
-from ..source import Source
-from ..table import Hints, Table
+from ..tables.source import Source
+from ..tables.table import Hints, Table
 
 _STAR = re.compile(r"[ 0-9]{3}[0-9].{71}[0-9]{6}\.[0-9][+-][0-9]{6}[ 0-9]{3}\.[0-9]{2}[ 0-9+-]{3}\.[0-9]{2}")
 _STAR_FIELDS = {

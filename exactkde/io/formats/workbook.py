@@ -8,9 +8,9 @@ from dataclasses import replace
 from typing import Any
 
 from ...core.errors import InputError, import_extra, shown
-from ..layout import Row, find_blocks
-from ..source import Source
-from ..table import Hints, Table
+from ..tables.source import Source
+from ..tables.table import Hints, Table
+from .layout import Row, find_blocks
 
 _OLD = b"\xd0\xcf\x11\xe0"
 _UNCOMPUTED = "0=formula"  # starts as a number does, so that its row is taken for data

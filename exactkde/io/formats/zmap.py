@@ -6,8 +6,8 @@ import re
 from dataclasses import replace
 
 from ...core.errors import InputError
-from ..source import Source
-from ..table import Hints, Table
+from ..tables.source import Source
+from ..tables.table import Hints, Table
 
 _NAMES = "longitude latitude decimal_year mo dy mag depth hr mn sec".split()
 _ERRORS = ["horizontal_error", "depth_error", "magnitude_error"]

@@ -1,0 +1,1 @@
+"""Exact and fixed-point integer arithmetic on whole arrays."""

@@ -1,0 +1,269 @@
+"""Sums of waves over scattered points, and series at scattered points, by way of a regular grid.
+
+A point then costs the same at any degree. The grid has rows from w before the north pole to w past the south pole, and
+columns from w before longitude 0 to w past a turn. It is cut into bands of rows, and each band into tiles, whose points
+make one matrix product.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import arb
+from gmpy2 import mpq
+
+from ...core.enclosure import PrecisionError
+from ...core.types import Ball, Floats, Integers, Rational
+from ...geometry.points.observations import Observations
+from .. import workers
+from ..balls import polar_angles, working_precision
+from ..integers import limbs
+from ..integers.fixed import Fixed, binary_scale, diagonals, floor_shift, shifted, units
+from .fourier import Waves, wave_columns
+from .transform import Transform
+from .window import Window
+
+_TILE, _BAND = 48, 192  # cells
+_SHARD = 8192  # points in a task; their diagonals add up within int64: 2**13 points * 2**7 * 2**40
+_COLUMNS = 64  # in one transform
+
+
+class Turns(NamedTuple):
+    """Colatitudes and longitudes as shares of a turn, each within `error` of its integer over 2**bits."""
+
+    theta: list[int]
+    phi: list[int]
+    bits: int
+    error: int
+
+    @classmethod
+    def of_balls(cls, angles: Sequence[tuple[Ball, Ball]], bits: int) -> Turns:
+        """From pairs of angles in radians."""
+        turn = 2 * arb.pi()
+        shares = [angle / turn for pair in angles for angle in pair]
+        integers = [floor_shift(int(m), int(e) + bits) for m, e in (share.mid().man_exp() for share in shares)]
+        return cls(integers[::2], integers[1::2], bits, units(max(share.rad() for share in shares), bits) + 1)
+
+    @classmethod
+    def of_points(cls, points: Observations, bits: int) -> Turns:
+        """Degrees, and all else that is a rational share of a turn, need no balls."""
+        shares = [] if points.vectors else [points.angles[0].from_pole().turns(), points.angles[1].turns()]
+        if shares and shares[0] is not None and shares[1] is not None:
+            theta, phi = ([int((x.numerator << bits) // x.denominator) for x in axis or ()] for axis in shares)
+            return cls(theta, phi, bits, 1)
+        with working_precision(bits + 32):
+            return cls.of_balls(list(map(polar_angles, points.exact_locations())), bits)
+
+    def take(self, rows: Integers) -> Turns:
+        """Some of them."""
+        listed = rows.tolist()
+        return self._replace(theta=[self.theta[row] for row in listed], phi=[self.phi[row] for row in listed])
+
+    def nodes(self, size: int) -> tuple[Integers, Integers]:
+        """The nearest row and column of a grid with so many to the turn."""
+        half = 1 << self.bits - 1
+        rows = [(share * size + half) >> self.bits for share in self.theta]
+        return np.array(rows), np.array([((share * size + half) >> self.bits) % size for share in self.phi])
+
+    def offsets(self, window: Window) -> tuple[Fixed, Fixed]:
+        """How many cells each is from those."""
+        bits = limbs.BITS * window.count
+        half, whole, spare = 1 << self.bits - 1, 1 << self.bits, self.bits - bits
+        error = (self.error * window.size >> spare) + 2
+        theta, phi = (
+            ((np.array(axis, dtype=object) * window.size + half) % whole - half) >> spare for axis in self[:2]
+        )
+        return Fixed.of_integers(theta, window.count, 0, error), Fixed.of_integers(phi, window.count, 0, error)
+
+
+def position_bits(window: Window) -> int:
+    """For the `Turns` that it is given."""
+    return limbs.BITS * window.count + window.size.bit_length() + 4
+
+
+def _tiles(rows: Integers, columns: Integers, side: int, most: int) -> Iterator[Integers]:
+    """The points of each tile, so many at a time."""
+    keys = (rows // side) * 2**32 + columns // side
+    order = np.argsort(keys, kind="stable")
+    for tile in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
+        yield from (tile[start : start + most] for start in range(0, len(tile), most))
+
+
+def _placed(values: Fixed, points: Integers, nodes: Integers, first: int | None = None) -> tuple[Floats, slice]:
+    """These points' windows side by side, with the axes (digit, point, cell), and the cells that they cover."""
+    first, width = nodes[points].min() if first is None else first, values.shape[1]
+    placed = np.zeros((values.count, len(points), nodes[points].max() - first + width))
+    for index, start in enumerate((nodes[points] - first).tolist()):
+        placed[:, index, start : start + width] = values.digits[:, points[index]]
+    return placed, slice(first, first + placed.shape[2])
+
+
+def _windows(window: Window, turns: Turns) -> list[Fixed]:
+    """A row for each point, in each direction."""
+    return [window.values(offsets).T.moved(np.ascontiguousarray) for offsets in turns.offsets(window)]
+
+
+def _spread(window: Window, band: int, shard: Observations, largest: Rational, scale: int) -> tuple[int, list[Fixed]]:
+    """The shard's windows times its weights over `largest`, on the rows of the grid that they reach.
+
+    They come a tile's height at a time, from the row that is given, with the axes (column, row).
+    """
+    count, turns = window.count, Turns.of_points(shard, position_bits(window))
+    (rows, columns), (down, along) = turns.nodes(window.size), _windows(window, turns)
+    if shard.given_weights is not None:
+        shares = [weight / largest for weight in shard.exact_weights()]
+        integers = np.array([[int((x.numerator << limbs.BITS * count) // x.denominator)] for x in shares], dtype=object)
+        down = down * Fixed.of_integers(integers, count, 0, 1)
+    rows += 1 - band * _BAND  # floats chose the band, so a point may lie a row outside it
+    if rows.min() < 0 or rows.max() > _BAND + 1:
+        raise PrecisionError("a point lies outside its band of the grid: please report this")
+    first = rows.min() // _TILE * _TILE
+    rows -= first
+    width = -(-(window.size + 2 * window.reach) // window.sizes[1]) * window.sizes[1]  # as the transform takes it
+    sums = np.zeros(((rows.max() + 2 * window.reach) // _TILE + 1, count, width, _TILE), dtype=np.int64)
+    for points in _tiles(rows, columns, _TILE, limbs.MOST_TERMS // (count + 4)):
+        top = rows[points[0]] // _TILE
+        (left, wide), (right, _) = _placed(along, points, columns), _placed(down, points, rows, top * _TILE)
+        block = np.array(list(diagonals(left.swapaxes(1, 2), right)), dtype=np.int64)
+        for start in range(0, block.shape[2], _TILE):
+            part = block[:, :, start : start + _TILE]
+            sums[top + start // _TILE, :, wide, : part.shape[2]] += part
+    # Each point adds one product to an entry, whose error is as in `Fixed`. The lowest diagonal is in units of 1 / B.
+    error = len(shard) * (down[:1, :1] * along[:1, :1]).error
+    parts = [Fixed(shifted(part, -limbs.BITS - scale, count), count, scale, (error >> scale) + 2) for part in sums]
+    return band * _BAND + first, parts
+
+
+def _shards(points: Observations, size: int, band: int) -> Iterator[Observations]:
+    """The points whose nearest row is in a band: each is in just one. Only a shard's worth are listed at a time."""
+    waiting, step = np.empty(0, dtype=np.int64), 2**16
+    for start in range(0, len(points), step):
+        rows = np.rint((90 - points.angles[0][start : start + step].degrees()) * size / 360)
+        waiting = np.append(waiting, start + np.flatnonzero(np.clip(rows, 0, size // 2) // _BAND == band))
+        while len(waiting) >= _SHARD:
+            yield points.take(waiting[:_SHARD])
+            waiting = waiting[_SHARD:]
+    if len(waiting):
+        yield points.take(waiting)
+
+
+def _labelled(label: int, work: Callable[..., Fixed], *arguments: Any) -> tuple[int, Fixed]:
+    return label, work(*arguments)
+
+
+def _finished_rows(points: Observations, window: Window, scale: int, executor: Any) -> Iterator[tuple[int, Fixed]]:
+    """The rows that hold anything, a few at a time once no later band can reach them, with the first one's index."""
+    largest, bands = (
+        2 * mpq(points.largest_weight) if points.given_weights is not None else 1,
+        window.size // 2 // _BAND + 1,
+    )
+    tasks = (
+        partial(_spread, window, band, shard, largest, scale)
+        for band in range(bands)
+        for shard in _shards(points, window.size, band)
+    )
+    pending: dict[int, Fixed] = {}
+    for first, parts in workers.run(tasks, len(points) // _SHARD + bands, "Spreading the points", executor):
+        # Bands come in order, so no later shard starts a band or more before this one.
+        yield from ((start, pending.pop(start)) for start in sorted(pending) if start < first - _BAND - _TILE)
+        for start, rows in zip(itertools.count(first, _TILE), parts):
+            pending[start] = pending[start] + rows if start in pending else rows
+    yield from sorted(pending.items())
+
+
+def _transforms(window: Window, times: Rational) -> tuple[Transform, Transform]:
+    """Down the rows, times a number, and along the columns."""
+    rows, reach = window.size // 2 + 3 + 2 * window.reach, window.reach
+    down = Transform(window.sizes, -reach - 1, rows, window.factors(times))
+    return down, Transform(window.sizes, -reach, window.size + 2 * reach, window.factors())
+
+
+def gridded_means(points: Observations, window: Window, count: int, executor: Any) -> list[Fixed]:
+    """The weighted means that `wave_means` describes, with `count` digits."""
+    total = points.weight_sums[0] / (2 * mpq(points.largest_weight) if points.given_weights is not None else 1)
+    scale = int(-(-total.numerator // total.denominator) - 1).bit_length()  # the weights add up to at most 2**scale
+    down, along = _transforms(window, 1 / total)
+    tasks = (
+        partial(_labelled, first, along.analyse, rows, (0, 1), window.growth)
+        for first, rows in _finished_rows(points, window, scale, executor)
+    )
+    height, error = window.size // 2 + 3 + 2 * window.reach, 0
+    rings = np.zeros((window.count, 2 * (window.degree + 1), height))
+    for first, sums in workers.run(tasks, height // _TILE, "Waves in longitude", executor):
+        rings[:, :, first : first + _TILE], error = sums.digits[:, :, : max(height - first, 0)], max(error, sums.error)
+    whole, means = replace(sums, digits=rings, error=error), []
+    for part, columns in enumerate(wave_columns(window.degree)):
+        blocks = (whole[columns[start : start + _COLUMNS]].T for start in range(0, len(columns), _COLUMNS))
+        jobs = (partial(_column_means, down, block, part, window, count) for block in blocks)
+        means.append(Fixed.joined(list(workers.run(jobs, len(columns) // _COLUMNS, "Waves in latitude", executor)), -1))
+    return means
+
+
+def _column_means(down: Transform, rings: Fixed, part: int, window: Window, count: int) -> Fixed:
+    # The weights are positive and add up to 1, so a mean is off by no more than each point's wave.
+    return down.analyse(rings, [part], window.growth).widened(window.wave_error()).rescaled(count, 0)
+
+
+def _interpolate(window: Window, along: Transform, functions: Sequence[Fixed], first: int, turns: Turns) -> list[Fixed]:
+    """Each function at some points, from its rings on the rows from `first` that their windows cover."""
+    grids = [along.synthesise(rings.T, (0, 1)).T.moved(np.ascontiguousarray) for rings in functions]
+    (rows, columns), (down, across) = turns.nodes(window.size), _windows(window, turns)
+    rows += 1 - first
+    tiles, values = list(_tiles(rows, columns, _TILE // 2, 256)), [list[Fixed]() for _ in grids]
+    grids = [grid.rescaled(window.count, grid.scale + 2 * window.growth) for grid in grids]  # to hold the sums
+    for points in tiles:
+        (left, high), (right, wide) = _placed(down, points, rows), _placed(across, points, columns)
+        for grid, found in zip(grids, values, strict=True):
+            lines = replace(down, digits=left) @ grid[high, wide]
+            found.append((replace(across, digits=right)[:, None] @ lines[:, :, None]).reshaped(-1))
+    return [Fixed.joined(found, -1)[np.argsort(np.concatenate(tiles))] for found in values]
+
+
+def _rings(series: Sequence[Waves], window: Window, down: Transform, executor: Any) -> tuple[Fixed, Ball]:
+    """The coefficients as they are stored, summed down to each row of the grid, and what that leaves out of a value."""
+    with working_precision(64):
+        size = sum((each.coefficients.total_size() for each in series), arb(0))
+        # Each stored coefficient's wave is off by the wave error, and each true one's wave is at most 1.
+        errors = (
+            math.prod(each.coefficients.shape) * arb((each.coefficients.error, -each.coefficients.bits))
+            for each in series
+        )
+        slack, scale = size * window.wave_error() + sum(errors), binary_scale(size)
+    rings, error = np.zeros((window.count, window.size // 2 + 3 + 2 * window.reach, 2 * (window.degree + 1))), 0
+    for coefficients, part, columns in series:
+        starts, stored = range(0, len(columns), _COLUMNS), replace(coefficients, error=0)
+        tasks = (
+            partial(down.synthesise, stored[:, start : start + _COLUMNS].rescaled(window.count, scale), [part])
+            for start in starts
+        )
+        for start, sums in zip(starts, workers.run(tasks, len(starts), "Waves in latitude", executor), strict=True):
+            rings[:, :, columns[start : start + _COLUMNS]], error = sums.digits, max(error, sums.error)
+    return replace(sums, digits=rings, error=error), slack
+
+
+def gridded_values(
+    functions: Sequence[Sequence[Waves]], window: Window, turns: Turns, executor: Any
+) -> list[list[Ball]]:
+    """Each function at each of the points."""
+    (down, along), (rows, _) = _transforms(window, 1), turns.nodes(window.size)
+    rings, slacks = zip(*(_rings(series, window, down, executor) for series in functions), strict=True)
+    order = np.argsort(rows, kind="stable")
+    bands = np.split(order, np.flatnonzero(np.diff(rows[order] // (_BAND // 2))) + 1)
+    shards = [band[start : start + 3 * _SHARD] for band in bands for start in range(0, len(band), 3 * _SHARD)]
+
+    def task(shard: Integers) -> Callable[[], list[Fixed]]:
+        first, last = rows[shard[0]] + 1, rows[shard[-1]] + 2 + 2 * window.reach
+        return partial(_interpolate, window, along, [each[first:last] for each in rings], first, turns.take(shard))
+
+    parts = zip(*workers.run(map(task, shards), len(shards), "Values at the points", executor), strict=True)
+    with working_precision(limbs.BITS * window.count + 32):
+        return [
+            Fixed.joined(part, -1)[np.argsort(order)].widened(slack).balls()
+            for part, slack in zip(parts, slacks, strict=True)
+        ]

@@ -1,0 +1,1 @@
+"""Legendre and Beta functions."""

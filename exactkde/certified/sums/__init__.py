@@ -1,0 +1,1 @@
+"""Uncut fits, as sums of their kernels."""

@@ -1,0 +1,1 @@
+"""What is computed from a fit: grids, regions, modes, bands and overlaps."""

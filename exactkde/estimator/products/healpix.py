@@ -1,0 +1,105 @@
+"""The probabilities of HEALPix pixels, by Gauss's rule in the coordinates of their twelve faces, which keep area."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import ducc0
+import numpy as np
+
+from ...core import arguments
+from ...core.limits import check_limit, check_memory
+from ...core.progress import stage
+from ...core.types import Floats, Mask, Number
+from ...geometry.spaces.locations import unit_vectors
+from ...kernels.kernel import ClosedForm
+from ..estimate import Estimate
+
+_FACE_ROWS, _FACE_COLUMNS = np.repeat([2, 3, 4], 4), np.array([1, 3, 5, 7, 0, 2, 4, 6, 1, 3, 5, 7])
+_BLOCK = 2**17  # squares at a time
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class HealpixMap:
+    """The probability of each of the 12 `nside`**2 pixels, as `values` in RING order. It serves as an array."""
+
+    values: Floats
+    nside: int
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:
+        return np.array(self.values, dtype=dtype, copy=copy)
+
+    def __repr__(self) -> str:
+        return f"HealpixMap(probability, nside={self.nside})"
+
+
+def _locations(faces: Any, x: Floats, y: Floats) -> Floats:
+    """Colatitude and longitude for shares x and y of the way across a face (Gorski and others, 2005)."""
+    row = _FACE_ROWS[faces] - x - y
+    from_pole = np.clip(np.minimum(row, 4 - row), 1e-300, 1)
+    polar = 2 * np.arcsin(from_pole / math.sqrt(6))
+    theta = np.where(row < 1, polar, np.where(row > 3, math.pi - polar, np.arccos(np.clip((2 - row) * 2 / 3, -1, 1))))
+    return np.stack([theta, math.pi / 4 * (_FACE_COLUMNS[faces] + (x - y) / from_pole) % math.tau], axis=-1)
+
+
+class _Detail:
+    """Which squares are too large for the rule: those near a narrower kernel, or all that span a series' waves."""
+
+    def __init__(self, estimate: Estimate) -> None:
+        from scipy.spatial import KDTree
+
+        self._finest, self._trees = 3 * estimate.density.finest, None
+        if estimate.kept is not None and isinstance(estimate.smoothing.kernel, ClosedForm):
+            vectors = unit_vectors(estimate.data.locations())
+            octaves = np.floor(np.log2(np.minimum(estimate.smoothing.bandwidths(len(vectors)), 0.25)))
+            self._trees = {2 ** (octave + 0.5): KDTree(vectors[octaves == octave]) for octave in np.unique(octaves)}
+
+    def is_in(self, centres: Floats, side: float) -> Mask:
+        """For squares with these centres and about this side, in radians."""
+        if self._trees is None:
+            return np.full(len(centres), side > min(self._finest, 0.25))
+        near, vectors = np.full(len(centres), side > 0.25), unit_vectors(centres)
+        for h, tree in self._trees.items():
+            if side > 1.5 * h:
+                near |= np.isfinite(tree.query(vectors, distance_upper_bound=1.2 * side + 3 * h)[0])
+        return near
+
+
+def _masses(estimate: Estimate, detail: _Detail, squares: Floats, side: float) -> Floats:
+    """Of rows of (face, x, y), which are the low corners of squares."""
+    if len(squares) > _BLOCK:
+        return np.concatenate(
+            [_masses(estimate, detail, squares[i : i + _BLOCK], side) for i in range(0, len(squares), _BLOCK)]
+        )
+    faces, x, y = squares[:, 0].astype(int), squares[:, 1], squares[:, 2]
+    split, masses = detail.is_in(_locations(faces, x + side / 2, y + side / 2), side), np.empty(len(squares))
+    if split.any():
+        quarters = squares[split, None] + side / 2 * np.array([[0, 0, 0], [0, 0, 1], [0, 1, 0], [0, 1, 1]])
+        masses[split] = _masses(estimate, detail, quarters.reshape(-1, 3), side / 2).reshape(-1, 4).sum(axis=1)
+    if not split.all():
+        nodes, weights = np.polynomial.legendre.leggauss(2 if side < estimate.density.finest / 4 else 4)
+        across, up = (side * (each.ravel() + 1) / 2 for each in np.meshgrid(nodes, nodes))
+        locations = _locations(faces[~split, None], x[~split, None] + across, y[~split, None] + up)
+        values = estimate.density.at(locations.reshape(-1, 2)).reshape(len(locations), -1)
+        masses[~split] = values @ np.outer(weights, weights).ravel() * side**2 * math.pi / 12
+    return masses
+
+
+def healpix_map(estimate: Estimate, nside: Number) -> HealpixMap:
+    """Every pixel's probability."""
+    count = arguments.integer(nside, "nside", 1)
+    check_limit("nside", count, 8192, "use a smaller nside")
+    check_memory(f"a map with nside {count}", 12 * count**2 * 20, "use a smaller nside")
+    values, detail, pixels = np.empty(12 * count**2), _Detail(estimate), ducc0.healpix.Healpix_Base(count, "RING")
+    with stage("Pixels", len(values)) as advance:
+        for start in range(0, len(values), _BLOCK):
+            faces, x, y = np.unravel_index(np.arange(start, min(start + _BLOCK, len(values))), (12, count, count))
+            indices = pixels.ang2pix(_locations(faces, (x + 0.5) / count, (y + 0.5) / count))
+            values[indices] = _masses(estimate, detail, np.stack([faces, x / count, y / count], axis=1), 1 / count)
+            advance(len(faces))
+    return HealpixMap(values, count)

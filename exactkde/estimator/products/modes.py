@@ -1,0 +1,74 @@
+"""Local maxima: found by the survey, then polished by Newton's method in the tangent plane."""
+
+from __future__ import annotations
+
+from itertools import product
+
+import numpy as np
+
+from ...core.errors import InputError
+from ...core.types import Floats, Mask
+from ...densities.density import Density
+from ...geometry.spaces.locations import locations_of, unit_vectors
+
+_MAX_STEPS = 60
+
+
+def _tangents(vectors: Floats) -> Floats:
+    """Orthonormal tangent axes at each unit vector, shaped (point, axis, coordinate)."""
+    return np.asarray(np.linalg.svd(vectors[:, None, :])[2][:, 1:])
+
+
+def _derivatives(density: Density, vectors: Floats, axes: Floats) -> tuple[Floats, Floats]:
+    """The gradient and Hessian in units of `axes`, by central differences."""
+    dimension, size = axes.shape[1], 2e-3
+    offsets = size * np.array(list(product((-1, 0, 1), repeat=dimension)))
+    nodes = (vectors[:, None] + offsets @ axes).reshape(-1, dimension + 1)
+    f = density.at(locations_of(nodes)).reshape(-1, *[3] * dimension)
+    if dimension == 1:
+        return (f[:, 2:] - f[:, :1]) / (2 * size), np.diff(f, 2)[:, None] / size**2
+    gradient = np.stack([f[:, 2, 1] - f[:, 0, 1], f[:, 1, 2] - f[:, 1, 0]], axis=1) / (2 * size)
+    mixed = (f[:, 2, 2] - f[:, 2, 0] - f[:, 0, 2] + f[:, 0, 0])[:, None] / 4
+    hessian = np.hstack([np.diff(f[:, :, 1], 2), mixed, mixed, np.diff(f[:, 1, :], 2)]) / size**2
+    return gradient, hessian.reshape(-1, 2, 2)
+
+
+def _climb(density: Density, vectors: Floats, widths: Floats) -> Mask:
+    """Move each vector uphill in place, at most its own width a step. Say which are not still striding up a slope."""
+    moving, last_steps, reaches = np.arange(len(vectors)), np.zeros_like(vectors), np.ones((len(vectors), 1))
+    for _ in range(_MAX_STEPS):
+        axes = _tangents(vectors[moving]) * widths[moving, None, None]
+        gradient, hessian = _derivatives(density, vectors[moving], axes)
+        bends, directions = np.linalg.eigh(hessian)
+        # Absolute curvatures keep the step uphill; the floor keeps it finite along a ridge.
+        bends = np.maximum(np.abs(bends), 1e-3 * np.abs(bends).max(axis=1, keepdims=True) + 1e-300)
+        newton = np.einsum("pij,pj->pi", directions, np.einsum("pij,pi->pj", directions, gradient) / bends)
+        length, step = np.linalg.norm(newton, axis=1, keepdims=True), np.einsum("pa,pac->pc", newton, axes)
+        reaches[moving[np.sum(step * last_steps[moving], axis=1) < 0]] /= 2  # it overshot
+        last_steps[moving] = step * reaches[moving] / np.maximum(length, reaches[moving])
+        vectors[moving] += last_steps[moving]
+        vectors[moving] /= np.linalg.norm(vectors[moving], axis=1, keepdims=True)
+        striding = moving[(length > 1)[:, 0] & (reaches[moving, 0] == 1)]
+        if not len(moving := moving[np.minimum(length, reaches[moving])[:, 0] > 1e-5]):
+            break
+    return ~np.isin(np.arange(len(vectors)), striding)
+
+
+def find_modes(density: Density, min_height: float, axial: bool) -> Floats:
+    """The maxima of at least `min_height` times the highest, the highest first. An axis is given once."""
+    from scipy.spatial import KDTree
+
+    starts, widths = density.survey.summits(min_height)
+    if not len(starts):
+        raise InputError("the density is uniform, so it has no modes: fit with a smaller bandwidth")
+    vectors = unit_vectors(starts)
+    if (arrived := _climb(density, vectors, widths)).any():
+        vectors, widths = vectors[arrived], widths[arrived]
+    heights = density.at(locations_of(vectors))
+    order = np.argsort(-heights, kind="stable")
+    order = order[heights[order] >= min_height * heights.max()]
+    vectors, widths = vectors[order], widths[order]
+    ends = np.vstack([vectors, -vectors]) if axial else vectors
+    beside = KDTree(ends).query_ball_point(vectors, np.minimum(widths / 10, 0.005))
+    firsts = [min(other % len(vectors) for other in rows) for rows in beside]
+    return locations_of(vectors[np.array(firsts) == np.arange(len(vectors))])

@@ -1,0 +1,1 @@
+"""Weighted points in a space."""

@@ -1,0 +1,154 @@
+"""The record behind a set of points, which the other packages work on."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from gmpy2 import mpq
+
+from ...core import arguments
+from ...core.column import Column
+from ...core.exact import HALF_PI, ONE, PI, ZERO, Exact
+from ...core.types import Floats, Integers, Mask, Rational, Rows
+from ..spaces.angles import Angles
+from ..spaces.axes import opposite
+from ..spaces.scales import Scale
+
+SPACES = {1: "circle", 2: "sphere"}
+TOTAL_AREA = {1: math.tau, 2: 2 * math.tau}
+_BLOCK = 2**15  # points whose temporary arrays stay in the processor's cache
+
+
+class Polar(NamedTuple):
+    """A direction as exact colatitude and longitude, in radians."""
+
+    theta: Exact
+    phi: Exact
+
+
+class Vector(NamedTuple):
+    """A direction as an exact vector of any length."""
+
+    x: Exact
+    y: Exact
+    z: Exact
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """Columns of one length. `angles` are (angle,) on the circle and (latitude, longitude) on the sphere."""
+
+    angles: tuple[Angles, ...]
+    given_weights: Column | None = None
+    vectors: tuple[Column, ...] = ()  # x, y and z, if those are what is exact
+    days: Integers | None = None  # 100 * month + day, to count by the calendar
+    scale: Scale = field(default_factory=Scale)
+    axial: bool = False  # whether each stands for its opposite too
+    ends: int = 1  # rows for each observation: 2 once both ends of each axis are listed
+    provenance: str | None = None  # how they were read
+
+    @property
+    def dimension(self) -> int:
+        """1 for the circle, 2 for the sphere."""
+        return len(self.angles)
+
+    def __len__(self) -> int:
+        return len(self.angles[0])
+
+    def take(self, rows: Rows) -> Observations:
+        """Some rows, unchecked: a shard may well hold only zero weights."""
+        return Observations(
+            tuple(column[rows] for column in self.angles),
+            None if self.given_weights is None else self.given_weights[rows],
+            tuple(column[rows] for column in self.vectors),
+            None if self.days is None else self.days[rows],
+            self.scale,
+            self.axial,
+            self.ends,
+        )
+
+    def both_ends(self) -> Observations:
+        """Axes as directions, each followed by its exact opposite. Any other points, as they are."""
+        if not self.axial:
+            return self
+        twice = self.take(np.arange(2 * len(self)) // 2)
+        second = np.arange(len(twice)) % 2 == 1
+        *latitude, around = twice.angles
+        angles = *(opposite(each, second, -1, ZERO) for each in latitude), opposite(around, second, 1, PI)
+        vectors = tuple(opposite(Angles(each, ONE), second, -1, ZERO).values for each in twice.vectors)
+        return replace(twice, angles=angles, vectors=vectors, axial=False, ends=2)
+
+    def blocks(self, size: int = _BLOCK) -> Iterator[Observations]:
+        """The points in order, `size` at a time."""
+        if (count := len(self)) <= size:
+            return iter([self])
+        return (self.take(slice(start, start + size)) for start in range(0, count, size))
+
+    @property
+    def largest_weight(self) -> float:
+        """Of the weights as given."""
+        return 1.0 if self.given_weights is None else float(self.given_weights.floats.max())
+
+    @property
+    def weights(self) -> Floats:
+        """The weights, normalised to sum to 1."""
+        if self.given_weights is None:
+            return np.full(len(self), 1 / len(self))
+        scaled = self.given_weights.floats / self.largest_weight
+        return scaled / float(scaled.sum())
+
+    @cached_property
+    def effective_size(self) -> float:
+        """Kish's effective sample size."""
+        return float(len(self) if self.given_weights is None else 1 / np.sum(self.weights**2)) / self.ends
+
+    def exact_weights(self) -> list[Rational]:
+        """The weights as given."""
+        if self.given_weights is None:
+            return [mpq(1)] * len(self)
+        return [arguments.rational(weight, "a weight") for weight in self.given_weights.exact()]
+
+    @cached_property
+    def weight_sums(self) -> tuple[Rational, Rational]:
+        """The exact sums of the weights and of their squares."""
+        if self.given_weights is None:
+            return mpq(len(self)), mpq(len(self))
+        total = squares = mpq(0)
+        for block in self.blocks():
+            for weight in block.exact_weights():
+                total, squares = total + weight, squares + weight**2
+        return total, squares
+
+    def exact_effective_size(self) -> Rational:
+        """Kish's effective sample size, unrounded."""
+        total, squares = self.weight_sums
+        return total**2 / squares / self.ends
+
+    def share(self, inside: Mask) -> float:
+        """Some points' share of the weight."""
+        return float(np.average(inside, weights=None if self.given_weights is None else self.weights))
+
+    def locations(self) -> Floats:
+        """A row of angles for each point, in radians: (theta) or (colatitude, longitude), in [0, 2 pi]."""
+        locations = np.empty((len(self), self.dimension))
+        for index, block in enumerate(self.blocks()):
+            rows = locations[index * _BLOCK : (index + 1) * _BLOCK]
+            rows[:, -1] = block.angles[-1].radians()
+            if self.dimension == 2:
+                lat = block.angles[0]
+                theta = lat.values.floats * -float(lat.unit) + float(HALF_PI - lat.offset)
+                rows[:, 0] = theta.clip(0, math.pi, out=theta)
+        return locations
+
+    def exact_locations(self) -> list[Any]:
+        """Each point's exact position: an angle on the circle, and a `Polar` or a `Vector` on the sphere."""
+        if self.dimension == 1:
+            return self.angles[0].exact()
+        if self.vectors:
+            return list(map(Vector, *(axis.exact() for axis in self.vectors)))
+        return list(map(Polar, self.angles[0].from_pole().exact(), self.angles[1].exact()))

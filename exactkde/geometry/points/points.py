@@ -1,0 +1,332 @@
+"""Weighted observations on the circle and the sphere."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Any, Self, cast
+
+import numpy as np
+
+from ...core import arguments
+from ...core.column import Column, to_array, to_column
+from ...core.errors import InputError, shown
+from ...core.exact import DEGREE, HALF_PI, ONE
+from ...core.types import Floats, Many, Number, Numbers
+from ..spaces.angles import Angles, to_angles
+from ..spaces.axes import folded
+from ..spaces.clock import Time, clock_text
+from ..spaces.dates import Day, day_at, month_day_text, to_dates
+from ..spaces.scales import Clock, Period, Scale, Sky, Year
+from .observations import Observations
+from .sky import sky_angles
+
+
+def checked(angles: dict[str, Angles], weights: Numbers | Column | None, **rest: Any) -> Observations:
+    """The record of named columns, which must be of one length and have some weight."""
+    given = None if weights is None else to_column(weights, "weights")
+    lengths = {name: len(column) for name, column in {**angles, "weights": given}.items() if column is not None}
+    if len(set(lengths.values())) > 1:
+        listed = ", ".join(f"{name} has {length}" for name, length in lengths.items())
+        raise InputError(f"the columns have unequal lengths ({listed}): give one value per point")
+    if not max(lengths.values()):
+        raise InputError("the data are empty: give at least one point")
+    if given is not None:
+        for row in np.flatnonzero(np.signbit(given.floats)):  # -1e-400 rounds to -0.0, and -0.0 is not negative
+            if given[row : row + 1].exact()[0].sign() < 0:
+                raise InputError(f"weights[{row}] is negative: give weights of 0 or more")
+        if given.floats.max() < 1e-300:
+            raise InputError("the weights are all zero: give at least one positive weight")
+    return Observations(tuple(angles.values()), given, **rest)
+
+
+class Points:
+    """What the points of both spaces share."""
+
+    _data: Observations
+
+    @classmethod
+    def _of(cls, data: Observations) -> Self:
+        points = cls.__new__(cls)
+        vars(points).update(_data=data)
+        return points
+
+    def __len__(self) -> int:
+        return len(self._data)
+
+    def __getitem__(self, rows: int | slice | Many) -> Self:
+        """The points picked by an index, a slice or a mask."""
+        part = self._data.take(
+            rows if isinstance(rows, slice) else np.atleast_1d(np.arange(len(self))[cast(Any, rows)])
+        )
+        checked({"rows": part.angles[0]}, part.given_weights)
+        return self._of(part)
+
+    @property
+    def weights(self) -> Floats:
+        """The weights, normalised to sum to 1."""
+        return self._data.weights
+
+    @property
+    def effective_size(self) -> float:
+        """Kish's effective sample size: the count, if the weights are equal."""
+        return self._data.effective_size
+
+    @property
+    def axial(self) -> bool:
+        """Whether each point is an axis, which stands for its opposite too."""
+        return self._data.axial
+
+    @property
+    def provenance(self) -> str | None:
+        """For points from `read`, a line on the format, columns and units that it took, and the rows left out."""
+        return self._data.provenance
+
+    def _repr(self, *details: str) -> str:
+        data = self._data
+        marks = "weighted" * (data.given_weights is not None), data.scale.tag, "axial" * data.axial
+        listed = ", ".join(filter(None, [f"n={len(self)}", *marks, *details, data.provenance]))
+        return f"{type(self).__name__}({listed})"
+
+
+class SpherePoints(Points):
+    """Points on the sphere, by latitude and longitude in degrees.
+
+    Floats mean their binary values and text the decimals as written. The input is copied. With `axial`, each point
+    stands for its opposite too.
+
+    >>> SpherePoints(lat=["35.7", "-33.25"], lon=[139.5, -71.75], weights=[3, 1]).weights
+    array([0.75, 0.25])
+    """
+
+    def __init__(self, *, lat: Numbers, lon: Numbers, weights: Numbers | None = None, axial: bool = False) -> None:
+        latitudes = to_angles(lat, "lat", DEGREE)
+        _check_latitudes(latitudes, "lat[{}] is {}, but a latitude lies in [-90, 90]: are lat and lon swapped?")
+        self._data = checked({"lat": latitudes, "lon": to_angles(lon, "lon", DEGREE)}, weights, axial=bool(axial))
+
+    @classmethod
+    def from_angles(cls, *, theta: Numbers, phi: Numbers, weights: Numbers | None = None) -> Self:
+        """Points by colatitude `theta` and longitude `phi`, in radians.
+
+        >>> SpherePoints.from_angles(theta=[0], phi=["pi/2"]).lat
+        array([90.])
+        """
+        latitudes = to_angles(theta, "theta", ONE).from_pole()
+        _check_latitudes(latitudes, "theta[{}] is {}, but a colatitude lies in [0, pi]: give it in radians")
+        return cls._of(checked({"lat": latitudes, "lon": to_angles(phi, "phi", ONE)}, weights))
+
+    @classmethod
+    def from_vectors(cls, xyz: Numbers, *, weights: Numbers | None = None, axial: bool = False) -> Self:
+        """The directions of the rows of an (n, 3) array. The rows need not have unit length.
+
+        >>> SpherePoints.from_vectors([[0, 2, 0]]).lon
+        array([90.])
+        """
+        array = np.atleast_2d(to_array(xyz, "xyz"))
+        if array.ndim != 2 or array.shape[1] != 3:
+            raise InputError(f"xyz has shape {array.shape}: give one row (x, y, z) per point")
+        x, y, z = (to_column(array[:, axis], name) for axis, name in enumerate("xyz"))
+        across = np.hypot(x.floats, y.floats)
+        if (short := np.hypot(across, z.floats) < 1e-300).any():
+            raise InputError(f"xyz[{short.argmax()}] is the zero vector, which has no direction: drop that row")
+        lat = Angles(Column(np.degrees(np.arctan2(z.floats, across))), DEGREE)
+        lon = Angles(Column(np.degrees(np.arctan2(y.floats, x.floats))), DEGREE)
+        return cls._of(checked({"lat": lat, "lon": lon}, weights, vectors=(x, y, z), axial=bool(axial)))
+
+    @classmethod
+    def from_sky(cls, ra: object = None, dec: Numbers | None = None, *, weights: Numbers | None = None) -> Self:
+        """Places on the sky. Numbers are degrees, and a right ascension like "06:45:09" is hours.
+
+        One Astropy `SkyCoord` may stand for both, and is taken to the ICRS. `lon` and `lat` give them back in degrees.
+
+        >>> SpherePoints.from_sky(ra=["06:45:00", 10.5], dec=["-16:45:00", 41])
+        SpherePoints(n=2, sky, lat -16.75 to 41, lon 10.5 to 101.25)
+        """
+        latitudes, longitudes = sky_angles(ra, dec)
+        _check_latitudes(latitudes, "dec[{}] is {}, but a declination lies in [-90, 90]: are ra and dec swapped?")
+        return cls._of(checked({"dec": latitudes, "ra": longitudes}, weights, scale=Sky()))
+
+    @classmethod
+    def from_trend_plunge(cls, *, trend: Numbers, plunge: Numbers, weights: Numbers | None = None) -> Self:
+        """Lines, as axes, in degrees. `lon` is the trend, clockwise from north, and `lat` is minus the plunge.
+
+        >>> SpherePoints.from_trend_plunge(trend=[120], plunge=[30])
+        SpherePoints(n=1, axial, lat -30 to -30, lon 120 to 120)
+        """
+        down = to_angles(plunge, "plunge", DEGREE)
+        _check_latitudes(down, "plunge[{}] is {}, but a plunge lies in [-90, 90]: are trend and plunge swapped?")
+        angles = {"plunge": Angles(down.values, -down.unit), "trend": to_angles(trend, "trend", DEGREE)}
+        return cls._of(checked(angles, weights, axial=True))
+
+    @classmethod
+    def from_strike_dip(cls, *, strike: Numbers, dip: Numbers, weights: Numbers | None = None) -> Self:
+        """Planes, as the axes of their poles, in degrees. A plane dips to the right of its strike.
+
+        >>> poles = SpherePoints.from_strike_dip(strike=[0], dip=[60])
+        >>> poles.trend, poles.plunge
+        (array([270.]), array([30.]))
+        """
+        dips = to_angles(dip, "dip", DEGREE)
+        if len(wrong := np.flatnonzero((dips.degrees() < 0) | (dips.degrees() > 90 + 1e-13))):
+            raise InputError(
+                f"dip[{wrong[0]}] is {shown(dips.values[wrong[:1]].exact()[0])}, but a dip lies in [0, 90]: are strike "
+                "and dip swapped?"
+            )
+        strikes = to_angles(strike, "strike", DEGREE)
+        angles = {"dip": replace(dips, offset=-HALF_PI), "strike": replace(strikes, offset=strikes.offset - HALF_PI)}
+        return cls._of(checked(angles, weights, axial=True))
+
+    @property
+    def trend(self) -> Floats:
+        """Each axis's trend, in degrees from 0 to 360, towards its lower end."""
+        return np.asarray((self.lon + 180 * (self.lat > 0)) % 360)
+
+    @property
+    def plunge(self) -> Floats:
+        """Each axis's plunge, in degrees below the horizontal."""
+        return np.abs(self.lat)
+
+    @property
+    def strike(self) -> Floats:
+        """The strike in degrees, by the right-hand rule, of the plane whose pole each axis is."""
+        return (self.trend + 90) % 360
+
+    @property
+    def dip(self) -> Floats:
+        """That plane's dip, in degrees."""
+        return 90 - self.plunge
+
+    @property
+    def lat(self) -> Floats:
+        """Latitudes in degrees."""
+        return self._data.angles[0].degrees()
+
+    @property
+    def lon(self) -> Floats:
+        """Longitudes in degrees, in the range in which they were given."""
+        return self._data.angles[1].degrees()
+
+    def __repr__(self) -> str:
+        lat, lon = self.lat, self.lon
+        return self._repr(f"lat {lat.min():g} to {lat.max():g}", f"lon {lon.min():g} to {lon.max():g}")
+
+
+def _check_latitudes(latitudes: Angles, complaint: str) -> None:
+    degrees = latitudes.degrees()
+    if not len(degrees) or max(degrees.max(), -degrees.min()) < 90 - 1e-9:
+        return
+    # Floats in degrees are exact. Anything else may be past the pole by less than a rounding.
+    binary = latitudes.unit == DEGREE and latitudes.values.written is None
+    for row in np.flatnonzero(np.abs(degrees) > (90 if binary else 90 - 1e-9)):
+        if abs((suspect := latitudes[row : row + 1]).exact()[0]) > HALF_PI:
+            raise InputError(complaint.format(row, shown(suspect.values.exact()[0])))
+
+
+class CirclePoints(Points):
+    """Points on the circle, in `degrees` or `radians`. Angles are never mirrored: bearings stay bearings.
+
+    With `axial`, each angle stands for its opposite too, as a fault's strike does.
+
+    >>> CirclePoints(degrees=[359, 1, "10.5"])
+    CirclePoints(n=3)
+    """
+
+    def __init__(
+        self,
+        *,
+        degrees: Numbers | None = None,
+        radians: Numbers | None = None,
+        weights: Numbers | None = None,
+        axial: bool = False,
+    ) -> None:
+        name, values = arguments.exactly_one(degrees=degrees, radians=radians)
+        self._data = replace(on_scale(Scale(name), values, weights), axial=bool(axial))
+
+    @classmethod
+    def from_period(cls, values: Numbers, *, period: Number, weights: Numbers | None = None) -> Self:
+        """Periodic values, mapped to 2 pi (share of the period gone) - pi.
+
+        >>> CirclePoints.from_period([6, 12], period=24).degrees
+        array([-90.,   0.])
+        """
+        return cls._of(on_scale(Period(length=period), values, weights))
+
+    @classmethod
+    def from_dates(cls, dates: Day | Many, *, weights: Numbers | None = None, dayfirst: bool | None = None) -> Self:
+        """Dates, each placed in its own calendar year of 365 or 366 days.
+
+        A date with no time of day stands at noon, as does a datetime64 column of nothing but midnights.
+        Times are taken by the clock as written, whatever their zone. `dayfirst` settles 01/02/2024
+        when no other date in the column does.
+
+        >>> CirclePoints.from_dates(["2023-07-02"]).degrees
+        array([0.])
+        """
+        return cls._of(on_scale(Year(), to_dates(dates, dayfirst), weights))
+
+    @classmethod
+    def from_times(cls, times: Time | Many, *, weights: Numbers | None = None) -> Self:
+        """Times of day: text, `time` objects, timestamps by their own clock, or numbers of hours.
+
+        >>> CirclePoints.from_times(["23:30", "1:00 AM"]).values
+        array([23.5,  1. ])
+        """
+        return cls._of(on_scale(Clock(), times, weights))
+
+    @property
+    def values(self) -> Floats:
+        """The points in their own unit: hours, days gone of 365, a period's unit, or an angle within one turn."""
+        return self._data.scale.values(self._data.angles[0])
+
+    @property
+    def times(self) -> list[str]:
+        """Each point as "HH:MM" on a day of 24 hours, with seconds if any were given."""
+        angles = self._data.angles[0]
+        hours = Clock().values(angles) % 24
+        with_seconds = angles.values.written is not None and bool((np.round(hours * 3600) % 60).any())
+        return [clock_text(hour, with_seconds) for hour in hours.tolist()]
+
+    @property
+    def degrees(self) -> Floats:
+        """The angles in degrees, in the range in which they were given."""
+        return self._data.angles[0].degrees()
+
+    @property
+    def radians(self) -> Floats:
+        """The angles in radians, in the range in which they were given."""
+        return self._data.angles[0].floats()
+
+    @property
+    def month_days(self) -> list[str]:
+        """Each point's day as "MM-DD": its own date, or else its place in a year of 365 days."""
+        days = self._data.days
+        return list(map(day_at, self.radians) if days is None else map(month_day_text, days))
+
+    def __repr__(self) -> str:
+        return self._repr()
+
+
+def on_scale(scale: Scale, values: Any, weights: Numbers | Column | None) -> Observations:
+    """The record of points on the circle, from values as that scale writes them."""
+    angles, days = scale.parse(values)
+    return checked({"angle": angles}, weights, days=days, scale=scale)
+
+
+def observations_of(points: Points) -> Observations:
+    """The record behind some points."""
+    return points._data  # noqa: SLF001
+
+
+def points_of(data: Observations) -> SpherePoints | CirclePoints:
+    """The points in front of a record."""
+    return (CirclePoints if data.dimension == 1 else SpherePoints)._of(data)  # noqa: SLF001
+
+
+def points_at(locations: Floats, scale: Scale | None = None, axial: bool = False) -> SpherePoints | CirclePoints:
+    """Points for rows of angles in radians, with longitudes in [-180, 180). An axis is given by its `folded` end."""
+    scale, locations = scale or Scale(), folded(locations) if axial else locations
+    if locations.shape[1] == 1:
+        return points_of(checked({"angle": scale.angles(locations[:, 0])}, None, scale=scale, axial=axial))
+    lon = np.degrees((locations[:, 1] + math.pi) % math.tau - math.pi)
+    points = SpherePoints(lat=90 - np.degrees(locations[:, 0]), lon=lon % 360 if axial or scale == Sky() else lon)
+    return points_of(replace(observations_of(points), scale=scale, axial=axial))

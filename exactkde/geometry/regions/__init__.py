@@ -1,0 +1,1 @@
+"""Parts of a space: arcs, boxes, caps and polygons."""

@@ -1,0 +1,1 @@
+"""From a polygon's rings to its boundary, in floats and exactly."""

@@ -1,0 +1,209 @@
+"""Outlines whose edges are great circles."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from ....core.errors import InputError
+from ....core.types import Floats, Integers, Mask
+from ...points.observations import Observations
+from ...spaces.angles import EDGE
+from ...spaces.locations import angles_between, locations_of, unit_vectors
+from .nesting import nested
+from .rings import Parts, Ring, area_of, filled, mended, ring_edges, unwrapped
+from .sweep import Corner
+
+TANGLED = (
+    "with great-circle edges, a ring crosses itself, parts overlap or a hole leaves its part: mend the outline, or use "
+    'edges="straight"'
+)
+
+
+def triangle_areas(apexes: Floats, starts: Floats, ends: Floats) -> Floats:
+    """The signed area between each apex and each edge."""
+    across = apexes @ np.cross(starts, ends - starts).T
+    along = 1 + np.sum(starts * ends, axis=1) + apexes @ (starts + ends).T
+    return np.asarray(2 * np.arctan2(across, along))
+
+
+def _fan(apexes: Floats, ring: Floats) -> Floats:
+    """The area on a ring's left, less 4 pi if the apex's antipode lies there."""
+    return np.asarray(triangle_areas(apexes, ring[:-1], ring[1:]).sum(axis=1))
+
+
+def clear_apex(corners: Floats) -> Floats:
+    """A direction whose antipode is far from every corner."""
+    candidates = np.vstack([corners[:1], np.random.default_rng(0).normal(size=(32, 3))])
+    candidates /= np.linalg.norm(candidates, axis=1, keepdims=True)
+    return np.asarray(candidates[np.argmax((candidates @ corners.T).min(axis=1))])
+
+
+def _with_stops(rings: Sequence[Floats]) -> list[Floats]:
+    """Rings of unit vectors, in which each edge also stops at every corner that lies on it."""
+    from scipy.spatial import KDTree
+
+    corners, stopped = np.vstack(rings), []
+    tree = KDTree(corners)
+    for ring in rings:
+        starts, steps = ring[:-1], np.diff(ring, axis=0)
+        poles, chords = np.cross(starts, steps), np.linalg.norm(steps, axis=1)
+        middles = 2 * starts + steps
+        middles /= np.linalg.norm(middles, axis=1, keepdims=True)
+        near = tree.query_ball_point(middles, np.maximum(np.linalg.norm(middles - starts, axis=1) - 1e-13, 0))
+        edge, corner = np.repeat(np.arange(len(near)), list(map(len, near))), np.concatenate(near).astype(np.int64)
+        offsets = corners[corner] - starts[edge]
+        on_edge = np.abs(np.sum(poles[edge] * offsets, axis=1)) < 1e-13 * chords[edge]
+        edges = np.append(np.arange(len(ring)), edge[on_edge])
+        distances = np.append(np.zeros(len(ring)), np.linalg.norm(offsets[on_edge], axis=1))
+        stopped.append(np.vstack([ring, corners[corner[on_edge]]])[np.lexsort([distances, edges])])
+    return stopped
+
+
+def _vectors(ring: Floats) -> Floats:
+    vectors = unit_vectors(np.radians(np.stack([90 - ring[:, 1], ring[:, 0]], axis=1)))
+    return np.asarray(vectors[np.linalg.norm(np.diff(vectors, axis=0, prepend=np.inf), axis=1) > 1e-15])
+
+
+def _smaller_side(ring: Floats) -> tuple[Floats, float]:
+    """A ring of unit vectors wound round its smaller side, and that side's area: negative if it had to be turned."""
+    vectors = _vectors(ring)
+    if (np.linalg.norm(vectors[1:] + vectors[:-1], axis=1) < 1e-4).any():
+        raise InputError("an edge joins opposite points, so its great circle is not defined: add a corner between")
+    if len(vectors) < 4:
+        raise InputError('a ring has fewer than 3 distinct points on the sphere: add corners, or use edges="straight"')
+    area = math.remainder(float(_fan(clear_apex(vectors)[None], vectors)[0]), 2 * math.tau)
+    return (vectors if area >= 0 else vectors[::-1]), area
+
+
+def _densified(ring: Floats) -> Floats:
+    """The ring with corners added, about a tenth of a degree apart."""
+    chords = np.linalg.norm(np.diff(ring, axis=0), axis=1)
+    counts = np.ceil(chords / np.sqrt(4 - chords**2) * 1000).astype(int)
+    pieces = [
+        np.linspace(a, b, min(n, 20_000), endpoint=False) for a, b, n in zip(ring, ring[1:], counts, strict=False)
+    ]
+    dense = np.vstack([*pieces, ring[-1:]])
+    return np.asarray(dense / np.linalg.norm(dense, axis=1, keepdims=True))
+
+
+def _stereographic(rings: Sequence[Floats]) -> list[Any]:
+    """The left side of each ring of unit vectors, as Shapely shapes in one plane. A crossed ring is refused.
+
+    Seams and spikes, which go out and come back along the same line, bound nothing and do no harm.
+    """
+    import shapely
+
+    # The two sides of a seam must have the same corners, or their chords would cross.
+    dense = list(map(_densified, _with_stops(rings)))
+    apex = clear_apex(np.vstack(dense))
+    first = np.cross(apex, np.eye(3)[np.abs(apex).argmin()])
+    axes = np.stack([first, np.cross(apex, first)], axis=1) / np.linalg.norm(first)
+    planes = [ring @ axes / (1 + ring @ apex)[:, None] for ring in dense]
+    frame, sides = shapely.MultiPoint(np.vstack(planes)).envelope.buffer(1), []
+    for plane in planes:
+        shape, crossed = mended(plane)
+        if crossed > 1e-9 and shape.area > 1e-15 * shapely.LineString(plane).length:
+            raise InputError(TANGLED)
+        (x, y), (next_x, next_y) = (plane[:-1] - plane[0]).T, (plane[1:] - plane[0]).T
+        sides.append(shape if x @ next_y >= y @ next_x or not shape.area else frame - shape)
+    return sides
+
+
+def _overlap(parts: Sequence[Sequence[Any]]) -> bool:
+    """Whether plane parts overlap, or a hole leaves its part."""
+    import shapely
+
+    signed = sum(shell.area - sum(hole.area for hole in holes) for shell, *holes in parts)
+    covered = shapely.union_all([shell - shapely.union_all(holes) for shell, *holes in parts]).area
+    return bool(abs(covered - signed) > 1e-9 * covered)
+
+
+class GreatCircleOutline:
+    """Edges along great circles, as rows of unit vectors."""
+
+    def __init__(self, given: Parts) -> None:
+        wound = [[_smaller_side(ring.floats) for ring in rings] for rings in given]
+        planes = iter(_stereographic([vectors for rings in wound for vectors, _ in rings]))
+        self.doubts, self._parts, plane_parts, sides = set[str](), [], [], []
+        for rings, their_sides in zip(given, wound, strict=True):
+            insides = list(islice(planes, len(rings)))
+            for part in nested(insides, self.doubts):
+                self._parts.append([rings[ring] for ring in part])
+                plane_parts.append([insides[ring] for ring in part])
+                sides.append([their_sides[ring] for ring in part])
+        if _overlap(plane_parts):
+            raise InputError(TANGLED)
+        self._turned_areas = [area for part in sides for _, area in part]
+        self._rings = [(ring, abs(area), -1 if hole else 1) for part in sides for hole, (ring, area) in enumerate(part)]
+        self.area = math.fsum(sign * area for _, area, sign in self._rings)
+        self._follow(*ring_edges([ring[::sign] for ring, _, sign in self._rings], 3))
+
+    def _follow(self, starts: Floats, ends: Floats) -> None:
+        poles, self.edges = np.cross(starts, ends - starts), (starts, ends)
+        self._poles, self._angles = poles / np.linalg.norm(poles, axis=1, keepdims=True), angles_between(starts, ends)
+
+    @cached_property
+    def shape(self) -> Any:
+        """Nearly the same region as a Shapely shape in longitude and latitude, with corners 0.1 degree apart."""
+        import shapely
+
+        parts: list[Any] = []
+        for vectors, area, sign in self._rings:
+            ring = Ring(corners := _lon_lat(_densified(vectors)), corners.tolist())
+            inside = filled(unwrapped(ring, corners))
+            if abs(area_of(inside) - area) > abs(2 * math.tau - area_of(inside) - area):  # it holds both poles
+                inside = shapely.box(-180, -90, 180, 90) - inside
+            parts.append(inside if sign > 0 else parts.pop() - inside)
+        return shapely.union_all(parts)
+
+    def exact_rings(self) -> list[tuple[list[Corner], bool, float]]:
+        """Each ring's corners as they were written, whether it is a hole, and its area as in `_smaller_side`."""
+        rings = [(ring.exact().tolist(), bool(place)) for part in self._parts for place, ring in enumerate(part)]
+        return [(*ring, area) for ring, area in zip(rings, self._turned_areas, strict=True)]
+
+    def lengths(self) -> tuple[Floats, Floats]:
+        """As for `FlatOutline`."""
+        return self._angles, self._angles
+
+    def trace(self, edges: Integers, shares: Floats) -> tuple[Floats, Floats]:
+        """As for `FlatOutline`."""
+        starts, poles, lengths = self.edges[0][edges], self._poles[edges], self._angles[edges][..., None]
+        angles = shares[..., None] * lengths
+        vectors = starts * np.cos(angles) + np.cross(poles, starts) * np.sin(angles)
+        return vectors, np.broadcast_to(poles * lengths, vectors.shape)
+
+    def contains(self, data: Observations) -> Mask:
+        """Which points lie inside or on an edge."""
+        return self.covers(unit_vectors(data.locations()))
+
+    def covers(self, vectors: Floats) -> Mask:
+        """`contains`, for unit vectors."""
+        (starts, ends), poles = self.edges, self._poles
+        forward, backward, slack = np.cross(poles, starts), np.cross(ends, poles), math.radians(EDGE)
+        # A cap of under a hemisphere that holds every corner holds the polygon too.
+        radius = angles_between(starts, starts[0]).max()
+        inside: Mask = angles_between(vectors, starts[0]) <= (radius + 1e-9 if radius < 1.5 else np.inf)
+        candidates = np.flatnonzero(inside)
+        for rows in np.array_split(candidates, len(candidates) * len(starts) // 2**20 + 1):
+            block = vectors[rows]
+            cover = sum(sign * (area - _fan(-block, ring)) for ring, area, sign in self._rings)
+            on_circle = np.abs(block @ poles.T) <= slack
+            on_edge = on_circle & (block @ forward.T >= -slack) & (block @ backward.T >= -slack)
+            inside[rows] = (cover > math.tau) | on_edge.any(axis=1)
+        return inside
+
+    def lines(self) -> tuple[Floats, Floats]:
+        """Short pieces of the edges as (lon, lat), for drawing."""
+        pieces = [_lon_lat(_densified(np.stack(ends))) for ends in zip(*self.edges, strict=True)]
+        return ring_edges([np.unwrap(piece, period=360, axis=0) for piece in pieces], 2)
+
+
+def _lon_lat(vectors: Floats) -> Floats:
+    theta, phi = np.degrees(locations_of(vectors)).T
+    return np.stack([(phi + 180) % 360 - 180, 90 - theta], axis=1)

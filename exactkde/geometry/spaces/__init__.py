@@ -1,0 +1,1 @@
+"""Where points live, and how places there are written: angles, clocks, dates and frames."""

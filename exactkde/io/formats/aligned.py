@@ -1,0 +1,109 @@
+"""Columns of text that are lined up with spaces, so that a field may be blank or hold a space."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..text import names
+from ..text.cells import is_number, is_value
+from .layout import Block
+
+_WIDEST = 2000
+Extent = tuple[int, int]
+
+
+@dataclass
+class _Field:
+    """The characters that a column's values fill, and the header's words over them."""
+
+    start: int
+    end: int
+    words: list[int]
+
+
+def _overlap(first: Extent, second: Extent) -> int:
+    return min(first[1], second[1]) - max(first[0], second[0])
+
+
+def _filled_runs(lines: Sequence[str]) -> list[Extent]:
+    """The stretches between the columns of characters that are blank in every line."""
+    used = np.zeros(max(map(len, lines)) + 2, dtype=bool)
+    for line in lines:
+        used[1 : len(line) + 1] |= np.frombuffer(line.encode("utf-32-le", "replace"), dtype="<u4") != ord(" ")
+    edges = np.flatnonzero(np.diff(used)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def _fields(header: list[str], words: list[Extent], lines: Sequence[str]) -> list[_Field] | None:
+    """A field for each run that has a name over it. None unless all of them line up beyond doubt."""
+    fields = [_Field(*run, []) for run in _filled_runs(lines)]
+    for index, word in enumerate(words):
+        below = max(fields, key=lambda field: _overlap(word, (field.start, field.end)))
+        if _overlap(word, (below.start, below.end)) > 0:
+            below.words.append(index)
+    kept: list[_Field] = []
+    for field in fields:
+        texts = {text for line in lines[:1000] if (text := line[field.start : field.end].strip())}
+        is_text = not any(is_number(part) for text in texts for part in text.split())
+        if kept and is_text and words[kept[-1].words[-1]][1] > field.start:  # one name spans both, so they are one text
+            kept[-1].end, kept[-1].words = field.end, kept[-1].words + field.words
+            continue
+        if field.words:
+            start, end = words[field.words[0]][0], words[field.words[-1]][1]
+            nested = (start - field.start) * (end - field.end) <= 0
+            if not nested or any(
+                len(parts := text.split()) > 1 and is_number(parts[0]) and is_number(parts[1]) for text in texts
+            ):
+                return None
+            kept.append(field)
+            continue
+        # With no name of its own, it can only be the rest of a text, a date's time or a coordinate's hemisphere.
+        left = header[kept[-1].words[0]] if kept else ""
+        is_coordinate = names.has_role(left, "lat") or names.has_role(left, "lon")
+        if not kept or any(map(is_number, texts)) or (texts <= set("NSEW")) != is_coordinate:
+            return None
+        kept[-1].end = field.end
+    return kept
+
+
+def _named(header: list[str], words: list[Extent], fields: list[_Field]) -> list[str]:
+    """Each field's name. A word with nothing below it belongs to the name one space away, or heads an empty column."""
+    owners = {word: field for field in fields for word in field.words}
+    for step in (-1, 1):
+        for index in range(len(words))[::-step]:
+            other = index + step
+            beside = other in owners and -_overlap(words[index], words[other]) == 1
+            if index not in owners and beside and not (names.is_known(header[index]) and names.is_known(header[other])):
+                owners[index] = owners[other]
+    return [" ".join(header[index] for index in sorted(owners) if owners[index] is field) for field in fields]
+
+
+def realigned(block: Block, lines: Sequence[str]) -> Block | None:
+    """A block that was split at every space, cut by position instead. None if its `lines` do not line up."""
+    if block.header is None or not block.header_line:
+        return None
+    heading = re.sub(r"^\s*(?:#|//|%)+", lambda mark: " " * len(mark[0]), lines[block.header_line - 1])
+    words = [word.span() for word in re.finditer(r"\S+", heading)]
+    texts = [lines[row.line - 1].rstrip() for row in block.rows]
+    is_data = [any(is_number(cell) or is_value(cell) for cell in row.cells) for row in block.rows]
+    data = [text for text, wanted in zip(texts, is_data, strict=True) if wanted]
+    everything = "".join([heading, *data])
+    if (
+        not data
+        or len(words) != len(block.header)
+        or "\t" in everything
+        or '"' in heading
+        or max(map(len, data)) > _WIDEST
+    ):
+        return None
+    if "  " not in everything or (fields := _fields(block.header, words, data)) is None:
+        return None
+    rows = [
+        row._replace(cells=[text[field.start : field.end].strip() for field in fields] if wanted else [text.strip()])
+        for row, text, wanted in zip(block.rows, texts, is_data, strict=True)
+    ]
+    return replace(block, header=_named(block.header, words, fields), rows=rows)

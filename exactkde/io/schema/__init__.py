@@ -1,0 +1,1 @@
+"""Which table and which columns hold the points."""

@@ -1,0 +1,142 @@
+"""Coordinates that are spread over several columns: degrees, minutes, seconds and a hemisphere."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from decimal import Decimal
+from typing import NamedTuple
+
+from ...core.errors import AmbiguousError, shown, warn
+from ..tables.arrays import text_array
+from ..tables.table import Cells, Table
+from ..text import cells, names
+
+_SIDES = {
+    "lat": {"n": 1, "north": 1, "s": -1, "south": -1, "+": 1, "-": -1},
+    "lon": {"e": 1, "east": 1, "w": -1, "west": -1, "+": 1, "-": -1},
+}
+_SIDE_WORDS = {"ns", "sn", "ew", "we", "hem", "hemi", "hemisphere", "sign"}
+_FRACTIONS = (r"(?:arc)?min(?:ute)?s?|mn|m|'", r"(?:arc)?sec(?:ond)?s?|s|\"")
+
+
+class Parts(NamedTuple):
+    """The columns that complete a coordinate. An `unsure` hemisphere is a column that only looks like one."""
+
+    fractions: tuple[int, ...] = ()  # the minutes, and perhaps the seconds
+    side: int | None = None
+    unsure: bool = False
+
+    @property
+    def columns(self) -> list[int]:
+        """All of them."""
+        return [*self.fractions, *([] if self.side is None else [self.side])]
+
+
+def _letters(table: Table, index: int) -> set[str]:
+    seen = {row[index].lower() for row in table.sample if index < len(row)}
+    return seen - (cells.MISSING - {"-"})
+
+
+def _looks_like_sides(table: Table, index: int, axis: str) -> bool:
+    letters = _letters(table, index) if 0 <= index < len(table.names) else set()
+    if letters <= {"+", "-"}:  # a dash also marks what is missing
+        return "+" in letters or (bool(letters) and names.mentions(table.names[index], axis))
+    return letters <= set(_SIDES[axis])
+
+
+def _side(table: Table, first: int, last: int, axis: str) -> tuple[int | None, bool]:
+    """The column of hemispheres for the coordinate in columns `first` to `last`, and whether that is unsure."""
+    other, found = "lon" if axis == "lat" else "lat", []
+    for index, name in enumerate(table.names):
+        if not _looks_like_sides(table, index, axis) or names.mentions(name, other):
+            continue
+        letters, words = _letters(table, index), set(names.words(name))
+        named = names.mentions(name, axis) or bool(words & _SIDE_WORDS) or {"n", "s"} <= words or {"e", "w"} <= words
+        paired = any(_looks_like_sides(table, index + step, other) for step in (-1, 1))
+        both = len({_SIDES[axis][letter] for letter in letters}) == 2 and not names.has_role(name, "angle")
+        beside = first - 1 <= index <= last + 1
+        if letters <= {"+", "-"} and not (named and beside):
+            continue
+        sure = named or first < index <= last + 1 or paired or (both and beside)
+        found.append((not named, not sure, abs(index - last - 0.5), index))
+    return (min(found)[3], min(found)[1]) if found else (None, False)
+
+
+def _fraction(table: Table, after: int, axis: str, spelling: str) -> int | None:
+    """The minutes or seconds that go with a column of whole numbers: the next column, or one named for the axis."""
+    if not (whole := list(map(cells.tidy, table.seen(after)))) or not all(
+        re.fullmatch(r"[^.,]*[0-9]([.,]0*)?\D*", each) for each in whole
+    ):
+        return None
+    following = after + 1 + _looks_like_sides(table, after + 1, axis)
+    for index, name in sorted(enumerate(table.names), key=lambda column: column[0] != following):
+        tail = re.sub(r"[ _.0-9()\[\]]", "", name.lower())
+        is_named = names.mentions(name, axis) and re.search(rf"(?:{spelling})$", tail)
+        is_next = index == following and (not tail or tail.startswith("unnamed") or re.fullmatch(spelling, tail))
+        numbers = [each for each in map(cells.tidy, table.seen(index)) if cells.is_number(each)]
+        fits = 2 * sum(abs(float(each.replace(",", "."))) <= 60 for each in numbers) > len(table.seen(index))
+        if index != after and (is_named or is_next) and fits:
+            return index
+    return None
+
+
+def companions(table: Table, index: int, axis: str) -> Parts:
+    """What else belongs to the latitudes ("lat") or longitudes ("lon") in a column."""
+    fractions: list[int] = []
+    for spelling in _FRACTIONS if table.has_header else ():
+        if (found := _fraction(table, [index, *fractions][-1], axis, spelling)) in (None, index):
+            break
+        fractions.append(found or 0)
+    return Parts(tuple(fractions), *_side(table, index, max([index, *fractions]), axis))
+
+
+def paired_parts(table: Table, lat: int, lon: int) -> dict[str, Parts]:
+    """The parts of both. Minutes that are not named for their axis count only if both coordinates have them."""
+    parts = {"lat": companions(table, lat, "lat"), "lon": companions(table, lon, "lon")}
+    if all(each.fractions for each in parts.values()):
+        return parts
+    for axis, each in parts.items():
+        if each.fractions and not names.mentions(table.names[each.fractions[0]], axis):
+            parts[axis] = each._replace(fractions=())
+    spare = [name for name in table.names if re.fullmatch(r"min(ute)?s?", name.strip().lower())]
+    are_whole = not any(re.search("[.,]", text) for text in table.seen(lat))
+    if len(spare) > 1 and are_whole and not any(each.fractions for each in parts.values()):
+        warn(f"the degrees are whole, and the minutes in {shown(spare[0])} are not used: put each after its degrees")
+    return parts
+
+
+def _without_exponent(text: str) -> str:
+    return (
+        f"{Decimal(text.replace(',', '.')):f}"
+        if re.fullmatch(r"[-+]?[0-9]+[.,]?[0-9]*[eE][-+]?[0-9]{1,2}", text)
+        else text
+    )
+
+
+def joined(degrees: Cells, fractions: list[Cells], sides: Cells | None, axis: str, unsure: bool) -> Cells:
+    """One column of text for all the parts."""
+    wholes = degrees.texts()
+    letters = [letter.lower() for letter in sides.texts()] if sides else [""] * len(wholes)
+    if sides is not None and unsure:
+        if any(_SIDES[axis].get(letter) == -1 for letter in letters) and not any("-" in text for text in wholes):
+            warn(
+                f"column {shown(sides.name)} may hold the hemispheres of {shown(degrees.name)}, but was not used: if "
+                'it does, name it "hemisphere"'
+            )
+        letters = [""] * len(wholes)
+    if not fractions and not any(letters):
+        return degrees
+    texts = []
+    for row, (whole, letter, *rest) in enumerate(
+        zip(wholes, letters, *(each.texts() for each in fractions), strict=True)
+    ):
+        if whole.lower() in cells.MISSING or any(part.lower() in cells.MISSING for part in rest[:1]):
+            texts.append("")
+            continue
+        fields = [_without_exponent(cells.tidy(part)) for part in (whole, *rest) if part.lower() not in cells.MISSING]
+        side, negative = _SIDES[axis].get(letter), any(field.startswith("-") for field in fields)
+        if sides is not None and ((side == 1 and negative) or (side is None and letter not in cells.MISSING)):
+            raise sides.refusal(row, f"not the hemisphere of {shown(whole)}: correct one of them", AmbiguousError)
+        texts.append("-" * (negative or side == -1) + " ".join(field.lstrip("+-") for field in fields))
+    return replace(degrees, array=text_array(texts))

@@ -1,0 +1,153 @@
+"""Grids as NetCDF, CSV or a CSEP forecast, regions as GeoJSON, and HEALPix maps as FITS."""
+
+from __future__ import annotations
+
+import itertools
+import json
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...core import arguments
+from ...core.errors import InputError, import_extra, shown
+from ...core.limits import check_limit
+from ...core.progress import track
+from ...core.types import Array, FilePath, Number, Numbers, Pair
+from ...estimator.products.grid import Grid, attributes_of, axes_of, coordinates_of
+from ...estimator.products.hdr import HighestDensityRegion
+from ...estimator.products.healpix import HealpixMap
+from ...geometry.regions.region import K, Region
+from .csep import ForecastFile
+from .output import atomic
+
+SUFFIXES = (".nc", ".csv", ".dat")
+_WGS84 = {
+    "grid_mapping_name": "latitude_longitude",
+    "semi_major_axis": np.float64(6378137),
+    "inverse_flattening": np.float64(298.257223563),
+    "geographic_crs_name": "WGS 84",
+    "crs_wkt": 'GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],PRIMEM["Greenwich",0],'
+    'UNIT["degree",0.0174532925199433],AUTHORITY["EPSG","4326"]]',
+}
+Outlined = Region | HighestDensityRegion
+
+
+def export(
+    grid: Grid[Array] | HealpixMap | Outlined | Iterable[Outlined] | Mapping[K, Outlined],
+    path: FilePath,
+    *,
+    rate: Number | None = None,
+    b_value: Number | None = None,
+    magnitudes: Numbers | None = None,
+    depth: Pair = (0, 70),
+) -> None:
+    """Write a grid as NetCDF (.nc), CSV (.csv) or a CSEP forecast (.dat). An interrupted write changes nothing.
+
+    Regions of the sphere, alone or in a list or a dict, go to .geojson, and `kde.healpix` to .fits. A certified grid is
+    written as CSV, with every digit.
+
+    A forecast is made from `cells`. `rate` is the number of events expected on the whole globe in the
+    forecast's period, at or above the first magnitude. `b_value` shares them between `magnitudes` by the
+    Gutenberg-Richter law: even lower bin edges, 5.95 to 8.95 by default, the last open-ended. `depth` is in km.
+
+    >>> import exactkde as ek, pathlib, tempfile
+    >>> cells = ek.fit(ek.datasets.seattle_rain(), s=2).cells(step=180)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     export(cells, pathlib.Path(folder, "halves.csv"))
+    ...     print(pathlib.Path(folder, "halves.csv").read_text()[:33])
+    degrees,probability,day
+    -90.0,0.5
+    """
+    endings = (
+        SUFFIXES if isinstance(grid, Grid) else (".fits",) if isinstance(grid, HealpixMap) else (".geojson", ".json")
+    )
+    features = [] if isinstance(grid, Grid | HealpixMap) else _features(grid)
+    suffix = arguments.choice(Path(str(path)).suffix.lower(), f"the file's ending for a {type(grid).__name__}", endings)
+    if isinstance(grid, Grid) and suffix != ".csv" and grid.values.dtype == object:
+        raise InputError(f"a {suffix} file holds floats, which would lose the proved digits: end the name in .csv")
+    if suffix != ".dat" and not (rate is None and b_value is None and magnitudes is None):
+        raise InputError("rate, b_value and magnitudes are for a CSEP forecast: end the file's name in .dat")
+    with atomic(path) as draft:
+        if isinstance(grid, HealpixMap):
+            _write_fits(grid, draft)
+        elif not isinstance(grid, Grid):
+            draft.write_text(json.dumps({"type": "FeatureCollection", "features": features}) + "\n")
+        elif suffix == ".dat":
+            ForecastFile(grid, rate, b_value, magnitudes, depth).write(draft)
+        else:
+            (_write_netcdf if suffix == ".nc" else _write_csv)(grid, draft)
+
+
+def _features(given: object) -> list[dict[str, Any]]:
+    """By RFC 7946: longitude first, cut at the date line, and wound anticlockwise."""
+    listed = given if isinstance(given, list | tuple) else [given]
+    named = given.items() if isinstance(given, Mapping) else [(None, each) for each in listed]
+    features = []
+    for name, each in named:
+        notes: dict[str, Any] = {} if name is None else {"name": str(name)}
+        if isinstance(each, HighestDensityRegion):
+            notes = {"name": f"densest {100 * each.level:g}%", "level": each.level, "threshold": each.threshold} | notes
+            each = each.region
+        if not isinstance(each, Region) or not (geometry := getattr(each, "__geo_interface__", None)):
+            raise InputError(
+                f"{shown(each)} cannot be exported: give kde.grid(), kde.cells(), kde.healpix() or regions of the "
+                "sphere, or use save for a fit"
+            )
+        features.append({"type": "Feature", "properties": notes, "geometry": geometry})
+    return features
+
+
+def _write_fits(pixels: HealpixMap, path: Path) -> None:
+    fits = import_extra("astropy.io.fits", "astro", "writing FITS")
+    table = fits.BinTableHDU.from_columns([fits.Column("PROB", "D", "pix-1", array=pixels.values)])
+    table.header.update(PIXTYPE="HEALPIX", ORDERING="RING", NSIDE=pixels.nside, FIRSTPIX=0, LASTPIX=len(pixels) - 1)
+    table.header.update(INDXSCHM="IMPLICIT", OBJECT="FULLSKY", CREATOR="exactkde")
+    with path.open("wb") as file:
+        table.writeto(file)
+
+
+def _write_netcdf(grid: Grid[Array], path: Path) -> None:
+    from scipy.io import netcdf_file
+
+    check_limit("the grid's size for NetCDF", grid.values.size, 2**28 - 1, "use a larger step, or a box")
+    with netcdf_file(path, "w", version=2) as file:
+        file.Conventions, file.source = "CF-1.8", "exactkde"
+        axes, coordinates, notes = axes_of(grid), coordinates_of(grid), attributes_of(grid)
+        variables: dict[str, Any] = {
+            name: ((along,), values, dict(own)) for name, (along, values, own) in coordinates.items()
+        }
+        for name, axis in axes.items():
+            file.createDimension(name, len(axis))
+        if grid.quantity == "probability":
+            file.createDimension("bounds", 2)
+            notes["cell_methods"] = " ".join(f"{name}:" for name in axes) + " sum"
+            for name, axis in axes.items():
+                variables[name][2]["bounds"] = f"{name}_bounds"
+                edges = np.round(axis[:, None] + [-grid.step / 2, grid.step / 2], 12)
+                variables[f"{name}_bounds"] = (name, "bounds"), edges, {}
+        if "lat" in axes:
+            variables["crs"], notes["grid_mapping"] = ((), np.zeros(()), _WGS84), "crs"
+        if spare := [name for name in variables if name not in axes]:
+            file.coordinates = " ".join(spare)  # so that xarray finds one array of data
+        gaps = {} if grid.inside.all() else {"_FillValue": np.float64("nan")}
+        variables[grid.quantity] = tuple(axes), np.where(grid.inside, grid.values, np.nan), notes | gaps
+        for name, (dimensions, values, own) in variables.items():
+            variable = file.createVariable(name, "d", dimensions)
+            variable.data[...] = values
+            for key, note in own.items():
+                setattr(variable, key, note)
+
+
+def _write_csv(grid: Grid[Array], path: Path) -> None:
+    *outer, inner = (axis.tolist() for axis in axes_of(grid).values())
+    own = {name: values.tolist() for name, (_, values, _) in coordinates_of(grid).items() if name not in axes_of(grid)}
+    endings = ["".join(f",{column[i]}" for column in own.values()) + "\n" for i in range(len(inner))]
+    with path.open("w", newline="") as file:
+        file.write(",".join([*axes_of(grid), grid.quantity, *own]) + "\n")
+        rows = zip(itertools.product(*outer), np.atleast_2d(grid.values), np.atleast_2d(grid.inside), strict=True)
+        for place, row, inside in track(rows, "Writing", len(np.atleast_2d(grid.values))):
+            start = "".join(f"{coordinate}," for coordinate in place)
+            cells = itertools.compress(zip(inner, row.tolist(), endings, strict=True), inside)
+            file.writelines(f"{start}{x},{value}{end}" for x, value, end in cells)

@@ -1,0 +1,1 @@
+"""Choosing a kernel and a bandwidth from the data."""
