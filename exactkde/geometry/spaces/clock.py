@@ -20,7 +20,8 @@ from .sexagesimal import plainly
 _HOUR = DAY // 24
 _WORDS = {"noon": "12:00", "midday": "12:00", "midnight": "0:00"}
 _CLOCK = re.compile(
-    r"(?P<date>.*[0-9].*?[-/:., ].*?[0-9a-z.](?:t|,? (?:at )?))??(?P<hour>[0-9]{1,2})"
+    # A date has a digit and later a separator. The first of each will do, so neither is tried again.
+    r"(?:[^0-9]*+[0-9][^-/:., ]*+[-/:., ].*?[0-9a-z.](?:t|,? (?:at )?))??(?P<hour>[0-9]{1,2})"
     r"(?:(?P<mark>[:h])(?P<minute>[0-9]{2})(?:[:m](?P<second>[0-9]{2}(?:[.,][0-9]+)?)s?)?|h)?"
     r" ?(?:(?P<half>[ap])\.? ?m\.?)? ?(?:z|utc|gmt|hrs?|uhr|[a-z]{1,3}[sd]?t)? ?(?:[+-][0-9]{2}(?::?[0-9]{2})?)?"
 )
