@@ -38,11 +38,13 @@ class working_precision:
 
     def __init__(self, bits: int) -> None:
         check_limit("the working precision in bits", bits, _MAX_BITS, "ask for fewer digits, or less extreme input")
-        self._bits, self._lock = bits, _lock
+        self._bits = bits
+        self._lock = _lock
 
     def __enter__(self) -> None:
         self._lock.acquire()
-        self._found, ctx.prec = ctx.prec, self._bits
+        self._found = ctx.prec
+        ctx.prec = self._bits
 
     def __exit__(self, *_: object) -> None:
         ctx.prec = self._found
@@ -99,7 +101,10 @@ def direction(point: Polar | Vector) -> tuple[Any, Any]:
         return phase(point.theta), phase(point.phi)
     x, y, z = map(to_ball, point)
     across = (x * x + y * y).sqrt()
-    return acb(z, across) / (across * across + z * z).sqrt(), acb(x, y) / across if point.x or point.y else acb(1)
+    length = (across * across + z * z).sqrt()
+    theta = acb(z, across) / length
+    phi = acb(x, y) / across if point.x or point.y else acb(1)
+    return theta, phi
 
 
 def longitude(x: Ball, y: Ball) -> Ball:
@@ -110,7 +115,8 @@ def longitude(x: Ball, y: Ball) -> Ball:
 def polar_angles(point: Polar | Vector) -> tuple[Ball, Ball]:
     """The colatitude and a longitude of a point on the sphere."""
     theta, phi = direction(point)
-    return arb.pi() / 2 - arb.atan2(theta.real, theta.imag), longitude(phi.real, phi.imag)
+    colatitude = arb.pi() / 2 - arb.atan2(theta.real, theta.imag)
+    return colatitude, longitude(phi.real, phi.imag)
 
 
 def bits_below_one(number: Exact) -> int:
@@ -120,7 +126,8 @@ def bits_below_one(number: Exact) -> int:
 
 def enclosure(ball: Ball, digits: int, bits: int) -> Certified:
     """The ball in integers, widened by at most a unit far below its precision."""
-    (mid, mid_exponent), (rad, rad_exponent) = map(int, ball.mid().man_exp()), map(int, ball.rad().man_exp())
+    mid, mid_exponent = map(int, ball.mid().man_exp())
+    rad, rad_exponent = map(int, ball.rad().man_exp())
     top = mid.bit_length() + mid_exponent
     if rad and (not mid or rad.bit_length() + rad_exponent > top):
         top = rad.bit_length() + rad_exponent
@@ -138,16 +145,21 @@ def enclosure(ball: Ball, digits: int, bits: int) -> Certified:
 
 def refine_all(compute: Callable[[int, list[int]], list[Ball]], count: int, digits: int, bits: int) -> list[Certified]:
     """`refine` for values that are cheaper together. `compute` gets the bits, and the rows that are still unproved."""
-    needed, cap = digit_bits(digits) + _SPARE_BITS, min(4 * bits + 2048, _MAX_BITS)
+    needed = digit_bits(digits) + _SPARE_BITS
+    cap = min(4 * bits + 2048, _MAX_BITS)
     results: dict[int, Certified] = {}
     while rows := [row for row in range(count) if row not in results]:
-        more, worst = 0, None
+        more = 0
+        worst = None
         for row, ball in zip(rows, compute(bits, rows), strict=True):
             value = enclosure(ball, digits, bits) if ball.is_finite() else None
             if value is not None and proved_bits(value) >= needed:
                 results[row] = value
-            elif (missing := _missing_bits(value, needed, bits)) > more:
-                more, worst = missing, value
+                continue
+            missing = _missing_bits(value, needed, bits)
+            if missing > more:
+                more = missing
+                worst = value
         if more and bits >= cap:
             raise _unproved(worst, digits, bits)
         bits = min(bits + more, cap)
@@ -176,9 +188,12 @@ def refine(
 
     No ball proves a digit of zero, so `is_zero` is asked, once, to decide that case exactly.
     """
-    cap, needed, best = min(max(cap, 4 * bits + 2048), _MAX_BITS), digit_bits(digits) + _SPARE_BITS, None
+    cap = min(max(cap, 4 * bits + 2048), _MAX_BITS)
+    needed = digit_bits(digits) + _SPARE_BITS
+    best = None
     while True:
-        ball, more = compute(bits), bits
+        ball = compute(bits)
+        more = bits
         if ball.is_finite():
             best = enclosure(ball, digits, bits)
             if proved_bits(best) >= needed:

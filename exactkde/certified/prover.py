@@ -25,7 +25,8 @@ class Prover(ABC):
     """Enclosures for one fit."""
 
     def __init__(self, points: Observations, smoothing: Smoothing) -> None:
-        self.points, self.smoothing = points, smoothing
+        self.points = points
+        self.smoothing = smoothing
 
     @abstractmethod
     def densities(self, locations: Sequence[Any], job: Job) -> list[Certified]:

@@ -49,7 +49,9 @@ def _butterworth(kernel: Kernel, h: Ball, degree: int) -> list[Ball]:
 
 def _bessel_ratios(kernel: Kernel, h: Ball, degree: int) -> list[Ball]:
     """I_{first_order + l}(kappa) / I_{first_order}(kappa)."""
-    bits, first_order, kappa = ctx.prec, arb(kernel.dimension - 1) / 2, 1 / (h * h)
+    bits = ctx.prec
+    first_order = arb(kernel.dimension - 1) / 2
+    kappa = 1 / (h * h)
     if kappa > max(degree**2, bits):
         # Upward, I_{v+1} = I_{v-1} - (2 v / kappa) I_v widens by about exp(l**2 / kappa), which is below e.
         with working_precision(bits + 32):
@@ -60,13 +62,16 @@ def _bessel_ratios(kernel: Kernel, h: Ball, degree: int) -> list[Ball]:
     # q_v = I_v / I_{v-1} = 1 / (2 v / kappa + q_{v+1}) is monotone in q_{v+1}, and 0 < q_v < 1 for v >= 1/2.
     # So descents from 0 and from 1 bracket the truth wherever they start. They meet like exp(-l**2 / kappa).
     start = math.isqrt(degree**2 + math.ceil(float(kappa) * bits)) + bits
-    low, high, ratios = arb(0), arb(1), []
+    low = arb(0)
+    high = arb(1)
+    ratios = []
     for l in range(start, 0, -1):
         term = 2 * (first_order + l) / kappa
         low, high = 1 / (term + high), 1 / (term + low)
         if l <= degree:
             ratios.append(low.union(high))
-    values, product = [], arb(1)
+    values = []
+    product = arb(1)
     for ratio in reversed(ratios):
         product *= ratio
         values.append(product)

@@ -31,10 +31,14 @@ def mix(p: Ball, a: Triple, q: Ball, b: Triple) -> Triple:
 
 def frame(theta: Any, phi: Any) -> tuple[Triple, Triple, Triple]:
     """The unit vectors up, south and east, from exp(i theta) and exp(i phi)."""
-    cos, sin, x, y = theta.real, theta.imag, phi.real, phi.imag
-    return (sin * x, sin * y, cos), (cos * x, cos * y, -sin), (-y, x, arb(0))
+    up = (theta.imag * phi.real, theta.imag * phi.imag, theta.real)
+    south = (theta.real * phi.real, theta.real * phi.imag, -theta.imag)
+    east = (-phi.imag, phi.real, arb(0))
+    return up, south, east
 
 
 def unit_vector(location: Polar | Vector | Exact) -> Triple:
     """Of a point on the sphere, or on the circle as the equator."""
-    return frame(*((acb(0, 1), phase(location)) if isinstance(location, Exact) else direction(location)))[0]
+    if isinstance(location, Exact):
+        return frame(acb(0, 1), phase(location))[0]
+    return frame(*direction(location))[0]

@@ -27,7 +27,8 @@ def bessel_ratios(first_order: float, kappa: float, degree: int) -> Floats:
     if kappa >= _ASYMPTOTIC_FROM:
         order = first_order + np.arange(degree + 1.0)
         size = np.hypot(order, kappa)
-        squared, series = (order / size) ** 2, np.zeros(degree + 1)
+        squared = (order / size) ** 2
+        series = np.zeros(degree + 1)
         for coefficients in reversed(_DEBYE):
             series = (series + np.polyval(coefficients[::-1], squared)) / size
         exponent = order**2 / (size + kappa) - order * np.arcsinh(order / kappa)
@@ -35,7 +36,8 @@ def bessel_ratios(first_order: float, kappa: float, degree: int) -> Floats:
         return np.asarray(values / values[0])
     # Backward, I_v / I_{v-1} = kappa / (2 v + kappa I_{v+1} / I_v) forgets its start like exp(-l**2 / kappa).
     last = min(degree, 2500)  # beyond it every ratio underflows
-    ratios, ratio = np.zeros(degree + 1), 0.0
+    ratios = np.zeros(degree + 1)
+    ratio = 0.0
     for l in range(int(math.sqrt(last**2 + 45 * kappa)) + 20, 0, -1):
         ratio = kappa / (2 * (first_order + l) + kappa * ratio)
         if l <= last:

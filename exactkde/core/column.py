@@ -78,7 +78,8 @@ def to_column(values: Numbers | Column, name: str) -> Column:
         exact = np.empty(len(array), dtype=object)
         exact[:] = [to_exact(value, f"{name}[{row}]") for row, value in enumerate(array)]
         column = Column(np.array([float(value) for value in exact], dtype=np.float64), exact)
-    if not (finite := np.isfinite(column.floats)).all():
+    finite = np.isfinite(column.floats)
+    if not finite.all():
         row = int(finite.argmin())
         cause = "NaN" if np.isnan(column.floats[row]) else f"{shown(array[row])}, beyond float64's finite range"
         raise InputError(f"{name}[{row}] is {cause}: drop that row or give a finite number")

@@ -24,11 +24,14 @@ def decimal_text(value: Rational, digits: int, rounding: str = "nearest") -> str
         return "0"
     size = abs(value)
     exponent = int((size.numerator.bit_length() - size.denominator.bit_length()) * math.log10(2)) - digits
-    scaled, ceiling = size / mpq(10) ** exponent, mpz(10) ** digits
+    scaled = size / mpq(10) ** exponent
+    ceiling = mpz(10) ** digits
     while scaled >= ceiling:
-        scaled, exponent = scaled / 10, exponent + 1
+        scaled /= 10
+        exponent += 1
     while scaled * 10 < ceiling:
-        scaled, exponent = scaled * 10, exponent - 1
+        scaled *= 10
+        exponent -= 1
     if rounding == "nearest":
         mantissa = round(scaled)  # ties to even
     elif (rounding == "up") == (value > 0):
@@ -36,7 +39,8 @@ def decimal_text(value: Rational, digits: int, rounding: str = "nearest") -> str
     else:
         mantissa = scaled.numerator // scaled.denominator
     if mantissa == ceiling:
-        mantissa, exponent = mantissa // 10, exponent + 1
+        mantissa //= 10
+        exponent += 1
     number = Decimal(f"{'-' if value < 0 else ''}{mantissa}e{exponent}")
     return format(number, "f" if exponent <= 0 and number.adjusted() >= -5 else "e")
 
@@ -101,7 +105,8 @@ class Certified:
 
     def __str__(self) -> str:
         if not self.digits:  # the best enclosure of a PrecisionError may prove no digit at all
-            low, high = decimal_text(rational_of(self, -1), 3, "down"), decimal_text(rational_of(self, 1), 3, "up")
+            low = decimal_text(rational_of(self, -1), 3, "down")
+            high = decimal_text(rational_of(self, 1), 3, "up")
             return f"[{low}, {high}]"
         return decimal_text(rational_of(self), self.digits)
 

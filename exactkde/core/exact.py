@@ -109,16 +109,25 @@ class Exact:
 
     def as_typed(self) -> str:
         """For a message: a float as its user typed it, not as its 50 exact digits."""
-        is_float = not self.pi and math.isfinite(nearest := float(self)) and mpq(nearest) == self.rational
+        if self.pi:
+            return str(self)
+        nearest = float(self)
+        is_float = math.isfinite(nearest) and mpq(nearest) == self.rational
         return min(str(self), repr(nearest), key=len) if is_float else str(self)
 
     def __str__(self) -> str:
         """Text that `to_exact` reads back as the same number."""
         if not self.pi:
             return _rational_text(self.rational)
-        top, bottom = self.pi.numerator, self.pi.denominator
-        text = {1: "pi", -1: "-pi"}.get(top, f"{top}pi") + (f"/{bottom}" if bottom != 1 else "")
-        return f"{_rational_text(self.rational)}{'+' if top > 0 else ''}{text}" if self.rational else text
+        top = self.pi.numerator
+        bottom = self.pi.denominator
+        text = {1: "pi", -1: "-pi"}.get(top, f"{top}pi")
+        if bottom != 1:
+            text += f"/{bottom}"
+        if not self.rational:
+            return text
+        plus = "+" if top > 0 else ""
+        return f"{_rational_text(self.rational)}{plus}{text}"
 
 
 ZERO = Exact()
@@ -171,7 +180,8 @@ def _parse(text: str, name: str) -> Exact:
             raise InputError(f"{name} is {shown(text)}, not a number: write it like 0.05, 9/10, 1e-60 or 2pi/3")
         value = _decimal(term["top"] or "1")
         if term["bottom"]:
-            if not (bottom := _decimal(term["bottom"])):
+            bottom = _decimal(term["bottom"])
+            if not bottom:
                 raise InputError(f"{name} is {shown(text)}, which divides by zero: give a finite number")
             value /= bottom
         terms[bool(term["pi"])] = -value if term["sign"] == "-" else value

@@ -28,7 +28,8 @@ def order(value: Number) -> int:
 def within(value: Number, name: str, domain: str = "x") -> Exact:
     """A number in one of DOMAINS."""
     low, high, text = DOMAINS[domain]
-    if not low <= (number := to_exact(value, name)) <= high:
+    number = to_exact(value, name)
+    if not low <= number <= high:
         raise InputError(f"{name} is {shown(value)}, outside the function's domain: give a number in {text}")
     return number
 
@@ -42,7 +43,9 @@ def legendre_arguments(
     remedy: str = "use a lower degree",
 ) -> tuple[int | Exact, int, Exact]:
     """A whole degree, or one that is not and is at least -1/2; an order; and an x at which the function is real."""
-    nu, whole, at = to_exact(l, "the degree l"), order(m), to_exact(x, "x")
+    nu = to_exact(l, "the degree l")
+    whole = order(m)
+    at = to_exact(x, "x")
     if not nu.pi and nu.rational.denominator == 1:
         if nu.rational < 0:
             raise InputError(f"the degree l is {shown(l)}: give the same function's other degree, {-nu.rational - 1}")
@@ -65,7 +68,8 @@ def legendre_arguments(
 
 def beta_parameters(a: Number, b: Number) -> tuple[Exact, Exact]:
     """The two parameters of a Beta function."""
-    p, q = arguments.positive(a, "a"), arguments.positive(b, "b")
+    p = arguments.positive(a, "a")
+    q = arguments.positive(b, "b")
     check_limit("the larger of a and b", max(float(p), float(q)), MAX_BETA_PARAMETER, "use smaller parameters")
     return p, q
 

@@ -29,7 +29,10 @@ def check_limit(what: str, value: float, limit: float, remedy: str) -> None:
 
 def check_memory(what: str, size: float, remedy: str) -> None:
     """Raise LimitError if `size` more bytes cannot be had."""
-    if size > _NOT_WORTH_CHECKING and size > (free := available_memory()):
+    if size <= _NOT_WORTH_CHECKING:
+        return
+    free = available_memory()
+    if size > free:
         raise LimitError(f"{what} needs about {size / 1e9:.3g} GB of memory and {free / 1e9:.3g} GB are free: {remedy}")
 
 

@@ -106,11 +106,13 @@ def plan(
         why = f"stable recurrences keep the error near {float_error(degree):.2g} at degree {degree}"
         return Plan("fast", 53, why)
     digits = FLOAT_DIGITS if digits is None else arguments.digit_count(digits)
-    needed, spare = digit_bits(digits), guard_bits(degree)
+    needed = digit_bits(digits)
+    spare = guard_bits(degree)
     if arithmetic == "certified" and sphere:  # the rotations' errors only add, so no bits are lost with each degree
         spare = 58 + (degree + 1).bit_length()
     why = f"{needed} for {digits} digits, {spare} to spare"
     if arithmetic == "expansion" and sphere:
-        spare += (lost := math.ceil(_PRINTED_BITS_PER_DEGREE * degree))
+        lost = math.ceil(_PRINTED_BITS_PER_DEGREE * degree)
+        spare += lost
         why += f", {lost} for cancellation in the printed sums at degree {degree}"
     return Plan(arithmetic, needed + spare, why)

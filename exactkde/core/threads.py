@@ -39,7 +39,8 @@ def thread_count() -> int:
     """The count set by `set_threads`, else EXACTKDE_THREADS, else the process's CPU allowance."""
     if _chosen is not None:
         return _chosen
-    if setting := os.environ.get("EXACTKDE_THREADS"):
+    setting = os.environ.get("EXACTKDE_THREADS")
+    if setting:
         return arguments.integer(setting, "EXACTKDE_THREADS", 1)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return math.ceil(min(cores, _cpu_quota()))
@@ -73,7 +74,8 @@ def work_through(label: str, tasks: list[T], work: Callable[[T], Iterable[T]], s
             advance(size(task) - sum(map(size, left)))
 
         while len(tasks) == 1:  # a small job starts no thread
-            settle(task := tasks.pop(), list(work(task)))
+            task = tasks.pop()
+            settle(task, list(work(task)))
         running: dict[Future[list[T]], T] = {}
         with thread_pool() if tasks else contextlib.nullcontext() as pool:
             while pool and (tasks or running):

@@ -16,7 +16,7 @@ from ..core.types import Floats, Integers
 from ..fast.sums.boundaries import outline_masses
 from ..fast.sums.direct import log_sums
 from ..fast.sums.rectangles import masses
-from ..fast.sums.targets import Cells, Places
+from ..fast.sums.targets import CellTargets, PlaceTargets
 from ..fast.sums.tiles import Sources, Tiles
 from ..fast.sums.tree import Descent
 from ..fast.waves import blocks
@@ -78,7 +78,7 @@ class KernelSum:
     def at(self, locations: Floats) -> Floats:
         if not len(locations):
             return np.empty(0)
-        places = Places(self.kernel, self._sources, self._vectors, locations)
+        places = PlaceTargets(self.kernel, self._sources, self._vectors, locations)
         Descent(self.kernel, self._sources, self._floor, places).run()
         return np.maximum(places.results, 0)
 
@@ -100,7 +100,7 @@ class KernelSum:
 
     def in_cells(self, theta: Floats, first: float, step: float, count: int) -> Floats:
         check_memory("this grid", 16 * len(theta) * count, SMALLER_GRID)
-        cells = Cells(self.kernel, self._sources, theta, first + step * np.arange(count), step)
+        cells = CellTargets(self.kernel, self._sources, theta, first + step * np.arange(count), step)
         Descent(self.kernel, self._sources, self._floor, cells).run()
         return np.maximum(cells.results, 0, out=cells.results)
 

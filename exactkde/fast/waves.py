@@ -21,7 +21,8 @@ def waves(angles: Floats, count: int) -> Complexes:
         return np.asarray(np.exp(np.multiply.outer(np.arange(count), 1j * angles)))
     table = np.empty((count, len(angles)), dtype=np.complex128)
     table[0] = 1
-    filled, factor = 1, np.exp(1j * angles)
+    filled = 1
+    factor = np.exp(1j * angles)
     while filled < count:
         more = min(filled, count - filled)
         np.multiply(table[:more], factor, out=table[filled : filled + more])

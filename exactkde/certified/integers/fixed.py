@@ -82,7 +82,8 @@ def diagonals(a: Floats, b: Floats) -> Iterator[Floats]:
 
     A faulty BLAS would void that, so in a large product the total of the first, which uses every digit, is checked.
     """
-    count, terms = len(a), a.shape[-1]
+    count = len(a)
+    terms = a.shape[-1]
     assert terms <= _longest_sum(count)
     left = np.moveaxis(a[::-1], 0, -2).reshape(*a.shape[1:-1], count * terms)
     right = np.moveaxis(b, 0, -3).reshape(*b.shape[1:-2], count * terms, b.shape[-1])
@@ -139,13 +140,15 @@ def shifted(digits: Array, bits: int, count: int) -> Floats:
     Those of Y may be any whole floats, or int64s to 2**62.
     """
     places, rest = divmod(bits, limbs.BITS)
-    first, dropped, flat = max(places, 0), max(-places, 0), digits.reshape(len(digits), -1)
+    first = max(places, 0)
+    dropped = max(-places, 0)
+    flat = digits.reshape(len(digits), -1)
     out = np.empty((count, flat.shape[1]))
     for start in range(0, flat.shape[1], _CACHED_ENTRIES):
-        block = np.zeros(
-            (max(first + len(flat) + 1, dropped + count), len(flat[0, start : start + _CACHED_ENTRIES])), dtype=np.int64
-        )
-        block[first : first + len(flat)] = flat[:, start : start + _CACHED_ENTRIES]
+        entries = flat[:, start : start + _CACHED_ENTRIES]
+        height = max(first + len(flat) + 1, dropped + count)
+        block = np.zeros((height, entries.shape[1]), dtype=np.int64)
+        block[first : first + len(flat)] = entries
         for low, high in pairwise(block[first:]):  # after this, times 2**rest, each is still exact as a float
             high += low >> limbs.BITS
             low &= (1 << limbs.BITS) - 1
@@ -196,7 +199,8 @@ class Fixed:
         array = np.array(balls, dtype=object)
         if scale is None:
             scale = binary_scale(max(sum(map(abs, row), arb(0)).upper() for row in array.reshape(-1, array.shape[-1])))
-        bits, flat = limbs.BITS * count - scale, array.ravel().tolist()
+        bits = limbs.BITS * count - scale
+        flat = array.ravel().tolist()
         error = units(max(ball.rad() for ball in flat), bits) + 1  # the floor loses less than a unit
         middles = (ball.mid().man_exp() for ball in flat)
         integers = [floor_shift(int(mantissa), int(exponent) + bits) for mantissa, exponent in middles]
@@ -237,10 +241,10 @@ class Fixed:
 
     def total_size(self) -> Ball:
         """A bound on the sum of the entries' sizes, as they are stored."""
-        (third, second, top), base = np.abs(self.digits[-3:]), int(_BASE)
-        total = (int(top.sum(dtype=np.int64)) * base + int(second.sum(dtype=np.int64))) * base + int(
-            third.sum(dtype=np.int64)
-        )
+        third, second, top = np.abs(self.digits[-3:])
+        total = 0
+        for digit in (top, second, third):
+            total = (total << limbs.BITS) + int(digit.sum(dtype=np.int64))
         return arb((total + top.size, self.scale - 3 * limbs.BITS))  # the other digits add less than 1 to each
 
     def widened(self, bound: Ball) -> Fixed:
@@ -261,7 +265,9 @@ class Fixed:
         # is `spread`. In the second, the true X is at most 1.011 plus its error.
         assert self.count == other.count
         size = terms * self.error
-        error = spread + size + size // 64 + (size * other.error >> limbs.BITS * self.count) + 2
+        from_size = size + size // 64 + 1  # 1.011 < 1 + 1 / 64, and 1 for the floor
+        from_error = (size * other.error >> limbs.BITS * self.count) + 1
+        error = spread + from_size + from_error
         return Fixed(digits, self.count, self.scale + other.scale, error + product_error(terms, self.count))
 
     def __mul__(self, other: Fixed) -> Fixed:

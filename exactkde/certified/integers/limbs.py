@@ -31,7 +31,8 @@ def _carry(digits: Floats) -> None:
 
 def split(integers: Sequence[int], count: int) -> Floats:
     """A column of `count` digits for each integer. All are small, but for a last one of the integer's own size."""
-    rest, digits = np.array(integers, dtype=object), np.empty((count, len(integers)))
+    rest = np.array(integers, dtype=object)
+    digits = np.empty((count, len(integers)))
     for first in range(0, count - 1, 3):
         width = min(3, count - 1 - first)
         word = (rest & ((1 << BITS * width) - 1)).astype(np.int64)
@@ -74,10 +75,13 @@ def add_products(diagonals: Array, left: Floats, right: Floats) -> None:
     """
     count, width = left.shape[1:]
     assert count * width <= MOST_TERMS
-    a, b = left.reshape(len(left), -1), right[:, ::-1].reshape(len(right), -1)
-    a_sums, b_sums = a.sum(axis=0).astype(np.int64), b.sum(axis=0).astype(np.int64)
+    a = left.reshape(len(left), -1)
+    b = right[:, ::-1].reshape(len(right), -1)
+    a_sums = a.sum(axis=0).astype(np.int64)
+    b_sums = b.sum(axis=0).astype(np.int64)
     for k in range(count):
-        high, low = slice(k * width, None), slice((count - k) * width)
+        high = slice(k * width, None)
+        low = slice((count - k) * width)
         result = (a[:, high] @ b[:, low].T).astype(np.int64)
         if result.sum() != (a_sums[high] * b_sums[low]).sum():
             raise PrecisionError("this machine's BLAS gave a wrong matrix product: update NumPy")
@@ -90,7 +94,8 @@ def join(diagonals: Array) -> Array:
     for k in range(count - 1):  # carry, so that three digits fit one int64
         diagonals[k + 1] += diagonals[k] >> BITS
         diagonals[k] &= (1 << BITS) - 1
-    total, place = diagonals[-1].astype(object), count - 1
+    total = diagonals[-1].astype(object)
+    place = count - 1
     while place:
         width = min(place, 3)
         place -= width

@@ -57,7 +57,8 @@ def fixed_parts(balls: Sequence[Any], bits: int, parts: Sequence[str] = ("real",
 
     The radius of their sum is at least each one's. It stays small if the working precision is 32 above `bits`.
     """
-    total, half_unit = sum(balls, arb(0)), arb((1, -bits - 1))
+    total = sum(balls, arb(0))
+    half_unit = arb((1, -bits - 1))
     if not all(part.is_finite() and part.rad() < half_unit for part in (total.real, total.imag)):
         raise PrecisionError("a point's coordinates lost precision: is other code changing flint.ctx.prec?")
     return [[_rounded(getattr(ball, part), bits) for ball in balls] for part in parts]
@@ -106,12 +107,14 @@ def _integer_rows(source: Wave, points: slice, bits: int) -> Iterator[list[Any]]
         row, following = (list(map(fmpz, seed[points])) for seed in seeds)
         for _ in range(source.length):
             yield row
-            row, following = following, [(c * y >> bits) - z for c, y, z in zip(doubled, following, row, strict=True)]
+            after = [(c * y >> bits) - z for c, y, z in zip(doubled, following, row, strict=True)]
+            row, following = following, after
 
 
 def product(left: Wave, right: Wave, bits: int) -> Array:
     """For each row of `left` and each of `right`, the sum over the points of their product, in units of e**2."""
-    points, count = len(left.cosines), _digit_count(bits)
+    points = len(left.cosines)
+    count = _digit_count(bits)
     assert points <= MAX_POINTS and bits == fixed_point_bits(bits)
     if not right.rows:
         return np.empty((left.rows, 0), dtype=object)

@@ -44,8 +44,10 @@ class CertifiedCircle(Prover):
 
     def __init__(self, points: Observations, smoothing: Smoothing) -> None:
         super().__init__(points, smoothing)
-        self.degree, self._lock = series_degree(smoothing), threading.Lock()
-        self._bits, self._coefficients = 0, list[Any]()
+        self.degree = series_degree(smoothing)
+        self._lock = threading.Lock()
+        self._bits = 0
+        self._coefficients: list[Any] = []
 
     def _compute_coefficients(self, bits: int, executor: Any) -> list[Any]:
         # Measured: balls and integers in Python lists, and the limb products beside them.
@@ -57,7 +59,8 @@ class CertifiedCircle(Prover):
         real = (table[:block, :block] - table[block:, block:]).ravel()
         imag = (table[:block, block:] + table[block:, :block]).ravel()
         with working_precision(bits):
-            scale, slack = to_ball(unit) / arb.pi(), arb(0, 2 * error)  # each part adds two entries
+            scale = to_ball(unit) / arb.pi()
+            slack = arb(0, 2 * error)  # each part adds two entries
             coefficients = [
                 acb(slack + x, slack + y) * (scale * multiplier)
                 for x, y, multiplier in zip(real, imag, multipliers(self.smoothing, self.points), strict=False)
@@ -71,8 +74,10 @@ class CertifiedCircle(Prover):
         def compute(bits: int, rows: list[int]) -> list[Ball]:
             with self._lock:
                 if bits > self._bits and any(waves(row).shapes for row in rows):
-                    self._coefficients, self._bits = self._compute_coefficients(bits, job.executor), bits
-                coefficients, results = self._coefficients, []
+                    self._coefficients = self._compute_coefficients(bits, job.executor)
+                    self._bits = bits
+                coefficients = self._coefficients
+            results = []
             for row in track(rows, "Certifying"):
                 with working_precision(bits):
                     constant, sign, makers = waves(row)
@@ -93,5 +98,6 @@ class CertifiedCircle(Prover):
 def arc_integrals(span: Span, count: int) -> list[Any]:
     """The integrals of exp(i k x) over a span, as exp(i k centre) 2 sin(k half) / k, which does not cancel."""
     half = span.width / 2
-    turns, sines = phases(span.start + half, count), phases(half, count)
+    turns = phases(span.start + half, count)
+    sines = phases(half, count)
     return [acb(to_ball(span.width)), *(turns[k] * (2 * sines[k].imag / k) for k in range(1, count))]

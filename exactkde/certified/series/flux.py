@@ -51,9 +51,12 @@ def flux_rule(outline: Outline, degree: int, bits: int) -> FluxRule:
     curves, area = curves_of(outline)
     if not curves or not area.is_finite():
         return FluxRule([], [], edgeless(area))
-    angles, weights, remainder = [], [], arb(0)
+    angles = []
+    weights = []
+    remainder = arb(0)
     for curve in curves:
-        panels = math.floor(float(phase := (degree + 3) * curve.turn) / max(_PANEL_PHASE, bits)) + 1
+        phase = (degree + 3) * curve.turn  # (L + 3) Omega
+        panels = math.floor(float(phase) / max(_PANEL_PHASE, bits)) + 1
         order = _order(float(phase) / panels, bits)
         remainder += gauss_remainder(order, phase.upper() / panels) * curve.turn * degree / (2 * arb.pi())
         for panel, (node, weight) in itertools.product(range(panels), gauss_balls(order, ctx.prec)):

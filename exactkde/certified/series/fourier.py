@@ -62,7 +62,8 @@ def _whole(numbers: Array, count: int, scale: int) -> Fixed:
 
 def southward(series: Sequence[Waves]) -> list[Waves]:
     """The derivative in colatitude."""
-    k, count = np.arange(series[0].coefficients.shape[0])[:, None], series[0].coefficients.count
+    k = np.arange(series[0].coefficients.shape[0])[:, None]
+    count = series[0].coefficients.count
     return [
         Waves(_whole(k if part else -k, count, len(k).bit_length()) * coefficients, 1 - part, columns)
         for coefficients, part, columns in series
@@ -76,13 +77,17 @@ def eastward(series: Sequence[Waves]) -> list[Waves]:
     sin((j + 1) theta) - sin((j - 1) theta), that has b_j = 2 (a_{j+1} + a_{j+3} + ...) for a sine series, with b_0
     halved. For a cosine series it has minus those, on the sines.
     """
-    size, count, results = series[0].coefficients.shape[0], series[0].coefficients.count, []
-    j, k = np.arange(size)[:, None], np.arange(size)
+    size = series[0].coefficients.shape[0]
+    count = series[0].coefficients.count
+    j = np.arange(size)[:, None]
+    k = np.arange(size)
+    is_summed = (k > j) & ((k - j) % 2 == 1)
+    results = []
     for coefficients, part, columns in series:
-        sums = ((k > j) & ((k - j) % 2 == 1)) * (np.minimum(j + 1, 2) if part else -2 * (j > 0))
+        factors = np.minimum(j + 1, 2) if part else np.where(j > 0, -2, 0)
+        quotient = _whole(np.where(is_summed, factors, 0), count, (size + 1).bit_length()) @ coefficients
+        # The derivative of cos(m phi) is -m sin(m phi), and that of sin(m phi) is m cos(m phi).
         slopes = np.where(columns < size, -columns, columns - size)[None]
-        quotient = _whole(sums, count, (size + 1).bit_length()) @ coefficients
-        results.append(
-            Waves(_whole(slopes, count, size.bit_length()) * quotient, 1 - part, (columns + size) % (2 * size))
-        )
+        partners = (columns + size) % (2 * size)
+        results.append(Waves(_whole(slopes, count, size.bit_length()) * quotient, 1 - part, partners))
     return results

@@ -29,7 +29,8 @@ from .fourier import Waves, wave_columns
 from .transform import Transform
 from .window import Window
 
-_TILE, _BAND = 48, 192  # cells
+_TILE = 48  # cells
+_BAND = 192  # cells
 _SHARD = 8192  # points in a task; their diagonals add up within int64: 2**13 points * 2**7 * 2**40
 _COLUMNS = 64  # in one transform
 
@@ -48,7 +49,8 @@ class Turns(NamedTuple):
         turn = 2 * arb.pi()
         shares = [angle / turn for pair in angles for angle in pair]
         integers = [floor_shift(int(m), int(e) + bits) for m, e in (share.mid().man_exp() for share in shares)]
-        return cls(integers[::2], integers[1::2], bits, units(max(share.rad() for share in shares), bits) + 1)
+        error = units(max(share.rad() for share in shares), bits) + 1  # the floor loses less than a unit
+        return cls(integers[::2], integers[1::2], bits, error)
 
     @classmethod
     def of_points(cls, points: Observations, bits: int) -> Turns:
@@ -69,12 +71,15 @@ class Turns(NamedTuple):
         """The nearest row and column of a grid with so many to the turn."""
         half = 1 << self.bits - 1
         rows = [(share * size + half) >> self.bits for share in self.theta]
-        return np.array(rows), np.array([((share * size + half) >> self.bits) % size for share in self.phi])
+        columns = [((share * size + half) >> self.bits) % size for share in self.phi]
+        return np.array(rows), np.array(columns)
 
     def offsets(self, window: Window) -> tuple[Fixed, Fixed]:
         """How many cells each is from those."""
         bits = limbs.BITS * window.count
-        half, whole, spare = 1 << self.bits - 1, 1 << self.bits, self.bits - bits
+        half = 1 << self.bits - 1
+        whole = 1 << self.bits
+        spare = self.bits - bits
         error = (self.error * window.size >> spare) + 2
         theta, phi = (
             ((np.array(axis, dtype=object) * window.size + half) % whole - half) >> spare for axis in self[:2]
@@ -87,6 +92,16 @@ def position_bits(window: Window) -> int:
     return limbs.BITS * window.count + window.size.bit_length() + 4
 
 
+def _height(window: Window) -> int:
+    """The grid's rows: from pole to pole, with the window's reach and one to spare at each end."""
+    return window.size // 2 + 3 + 2 * window.reach
+
+
+def _weight_unit(points: Observations) -> Rational:
+    """What the weights are divided by, to be at most 1."""
+    return 1 if points.given_weights is None else 2 * mpq(points.largest_weight)
+
+
 def _tiles(rows: Integers, columns: Integers, side: int, most: int) -> Iterator[Integers]:
     """The points of each tile, so many at a time."""
     keys = (rows // side) * 2**32 + columns // side
@@ -97,7 +112,8 @@ def _tiles(rows: Integers, columns: Integers, side: int, most: int) -> Iterator[
 
 def _placed(values: Fixed, points: Integers, nodes: Integers, first: int | None = None) -> tuple[Floats, slice]:
     """These points' windows side by side, with the axes (digit, point, cell), and the cells that they cover."""
-    first, width = nodes[points].min() if first is None else first, values.shape[1]
+    first = nodes[points].min() if first is None else first
+    width = values.shape[1]
     placed = np.zeros((values.count, len(points), nodes[points].max() - first + width))
     for index, start in enumerate((nodes[points] - first).tolist()):
         placed[:, index, start : start + width] = values.digits[:, points[index]]
@@ -114,8 +130,10 @@ def _spread(window: Window, band: int, shard: Observations, largest: Rational, s
 
     They come a tile's height at a time, from the row that is given, with the axes (column, row).
     """
-    count, turns = window.count, Turns.of_points(shard, position_bits(window))
-    (rows, columns), (down, along) = turns.nodes(window.size), _windows(window, turns)
+    count = window.count
+    turns = Turns.of_points(shard, position_bits(window))
+    rows, columns = turns.nodes(window.size)
+    down, along = _windows(window, turns)
     if shard.given_weights is not None:
         shares = [weight / largest for weight in shard.exact_weights()]
         integers = np.array([[int((x.numerator << limbs.BITS * count) // x.denominator)] for x in shares], dtype=object)
@@ -129,7 +147,8 @@ def _spread(window: Window, band: int, shard: Observations, largest: Rational, s
     sums = np.zeros(((rows.max() + 2 * window.reach) // _TILE + 1, count, width, _TILE), dtype=np.int64)
     for points in _tiles(rows, columns, _TILE, limbs.MOST_TERMS // (count + 4)):
         top = rows[points[0]] // _TILE
-        (left, wide), (right, _) = _placed(along, points, columns), _placed(down, points, rows, top * _TILE)
+        left, wide = _placed(along, points, columns)
+        right, _ = _placed(down, points, rows, top * _TILE)
         block = np.array(list(diagonals(left.swapaxes(1, 2), right)), dtype=np.int64)
         for start in range(0, block.shape[2], _TILE):
             part = block[:, :, start : start + _TILE]
@@ -142,7 +161,8 @@ def _spread(window: Window, band: int, shard: Observations, largest: Rational, s
 
 def _shards(points: Observations, size: int, band: int) -> Iterator[Observations]:
     """The points whose nearest row is in a band: each is in just one. Only a shard's worth are listed at a time."""
-    waiting, step = np.empty(0, dtype=np.int64), 2**16
+    waiting = np.empty(0, dtype=np.int64)
+    step = 2**16
     for start in range(0, len(points), step):
         rows = np.rint((90 - points.angles[0][start : start + step].degrees()) * size / 360)
         waiting = np.append(waiting, start + np.flatnonzero(np.clip(rows, 0, size // 2) // _BAND == band))
@@ -159,10 +179,8 @@ def _labelled(label: int, work: Callable[..., Fixed], *arguments: Any) -> tuple[
 
 def _finished_rows(points: Observations, window: Window, scale: int, executor: Any) -> Iterator[tuple[int, Fixed]]:
     """The rows that hold anything, a few at a time once no later band can reach them, with the first one's index."""
-    largest, bands = (
-        2 * mpq(points.largest_weight) if points.given_weights is not None else 1,
-        window.size // 2 // _BAND + 1,
-    )
+    largest = _weight_unit(points)
+    bands = window.size // 2 // _BAND + 1
     tasks = (
         partial(_spread, window, band, shard, largest, scale)
         for band in range(bands)
@@ -179,25 +197,29 @@ def _finished_rows(points: Observations, window: Window, scale: int, executor: A
 
 def _transforms(window: Window, times: Rational) -> tuple[Transform, Transform]:
     """Down the rows, times a number, and along the columns."""
-    rows, reach = window.size // 2 + 3 + 2 * window.reach, window.reach
-    down = Transform(window.sizes, -reach - 1, rows, window.factors(times))
-    return down, Transform(window.sizes, -reach, window.size + 2 * reach, window.factors())
+    reach = window.reach
+    down = Transform(window.sizes, -reach - 1, _height(window), window.factors(times))
+    along = Transform(window.sizes, -reach, window.size + 2 * reach, window.factors())
+    return down, along
 
 
 def gridded_means(points: Observations, window: Window, count: int, executor: Any) -> list[Fixed]:
     """The weighted means that `wave_means` describes, with `count` digits."""
-    total = points.weight_sums[0] / (2 * mpq(points.largest_weight) if points.given_weights is not None else 1)
+    total = points.weight_sums[0] / _weight_unit(points)
     scale = int(-(-total.numerator // total.denominator) - 1).bit_length()  # the weights add up to at most 2**scale
     down, along = _transforms(window, 1 / total)
     tasks = (
         partial(_labelled, first, along.analyse, rows, (0, 1), window.growth)
         for first, rows in _finished_rows(points, window, scale, executor)
     )
-    height, error = window.size // 2 + 3 + 2 * window.reach, 0
+    height = _height(window)
+    error = 0
     rings = np.zeros((window.count, 2 * (window.degree + 1), height))
     for first, sums in workers.run(tasks, height // _TILE, "Waves in longitude", executor):
-        rings[:, :, first : first + _TILE], error = sums.digits[:, :, : max(height - first, 0)], max(error, sums.error)
-    whole, means = replace(sums, digits=rings, error=error), []
+        rings[:, :, first : first + _TILE] = sums.digits[:, :, : max(height - first, 0)]
+        error = max(error, sums.error)
+    whole = replace(sums, digits=rings, error=error)
+    means = []
     for part, columns in enumerate(wave_columns(window.degree)):
         blocks = (whole[columns[start : start + _COLUMNS]].T for start in range(0, len(columns), _COLUMNS))
         jobs = (partial(_column_means, down, block, part, window, count) for block in blocks)
@@ -213,12 +235,15 @@ def _column_means(down: Transform, rings: Fixed, part: int, window: Window, coun
 def _interpolate(window: Window, along: Transform, functions: Sequence[Fixed], first: int, turns: Turns) -> list[Fixed]:
     """Each function at some points, from its rings on the rows from `first` that their windows cover."""
     grids = [along.synthesise(rings.T, (0, 1)).T.moved(np.ascontiguousarray) for rings in functions]
-    (rows, columns), (down, across) = turns.nodes(window.size), _windows(window, turns)
+    rows, columns = turns.nodes(window.size)
+    down, across = _windows(window, turns)
     rows += 1 - first
-    tiles, values = list(_tiles(rows, columns, _TILE // 2, 256)), [list[Fixed]() for _ in grids]
+    tiles = list(_tiles(rows, columns, _TILE // 2, 256))
+    values = [list[Fixed]() for _ in grids]
     grids = [grid.rescaled(window.count, grid.scale + 2 * window.growth) for grid in grids]  # to hold the sums
     for points in tiles:
-        (left, high), (right, wide) = _placed(down, points, rows), _placed(across, points, columns)
+        left, high = _placed(down, points, rows)
+        right, wide = _placed(across, points, columns)
         for grid, found in zip(grids, values, strict=True):
             lines = replace(down, digits=left) @ grid[high, wide]
             found.append((replace(across, digits=right)[:, None] @ lines[:, :, None]).reshaped(-1))
@@ -234,16 +259,20 @@ def _rings(series: Sequence[Waves], window: Window, down: Transform, executor: A
             math.prod(each.coefficients.shape) * arb((each.coefficients.error, -each.coefficients.bits))
             for each in series
         )
-        slack, scale = size * window.wave_error() + sum(errors), binary_scale(size)
-    rings, error = np.zeros((window.count, window.size // 2 + 3 + 2 * window.reach, 2 * (window.degree + 1))), 0
+        slack = size * window.wave_error() + sum(errors)
+        scale = binary_scale(size)
+    rings = np.zeros((window.count, _height(window), 2 * (window.degree + 1)))
+    error = 0
     for coefficients, part, columns in series:
-        starts, stored = range(0, len(columns), _COLUMNS), replace(coefficients, error=0)
+        starts = range(0, len(columns), _COLUMNS)
+        stored = replace(coefficients, error=0)
         tasks = (
             partial(down.synthesise, stored[:, start : start + _COLUMNS].rescaled(window.count, scale), [part])
             for start in starts
         )
         for start, sums in zip(starts, workers.run(tasks, len(starts), "Waves in latitude", executor), strict=True):
-            rings[:, :, columns[start : start + _COLUMNS]], error = sums.digits, max(error, sums.error)
+            rings[:, :, columns[start : start + _COLUMNS]] = sums.digits
+            error = max(error, sums.error)
     return replace(sums, digits=rings, error=error), slack
 
 
@@ -251,14 +280,16 @@ def gridded_values(
     functions: Sequence[Sequence[Waves]], window: Window, turns: Turns, executor: Any
 ) -> list[list[Ball]]:
     """Each function at each of the points."""
-    (down, along), (rows, _) = _transforms(window, 1), turns.nodes(window.size)
+    down, along = _transforms(window, 1)
+    rows, _ = turns.nodes(window.size)
     rings, slacks = zip(*(_rings(series, window, down, executor) for series in functions), strict=True)
     order = np.argsort(rows, kind="stable")
     bands = np.split(order, np.flatnonzero(np.diff(rows[order] // (_BAND // 2))) + 1)
     shards = [band[start : start + 3 * _SHARD] for band in bands for start in range(0, len(band), 3 * _SHARD)]
 
     def task(shard: Integers) -> Callable[[], list[Fixed]]:
-        first, last = rows[shard[0]] + 1, rows[shard[-1]] + 2 + 2 * window.reach
+        first = rows[shard[0]] + 1
+        last = rows[shard[-1]] + 2 + 2 * window.reach
         return partial(_interpolate, window, along, [each[first:last] for each in rings], first, turns.take(shard))
 
     parts = zip(*workers.run(map(task, shards), len(shards), "Values at the points", executor), strict=True)

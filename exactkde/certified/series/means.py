@@ -41,7 +41,10 @@ def _waves(degree: int, locations: list[Polar | Vector], weights: list[Ball], bi
 def direct_means(points: Observations, degree: int, bits: int, count: int, executor: Any) -> list[Fixed]:
     """`wave_means`, as the products of whole tables of waves."""
     blocks, error, unit = weighted_sums(partial(_waves, degree), points, degree + 1, bits, executor)
-    top, bottom, means = int(unit.numerator) << limbs.BITS * count, int(unit.denominator), []
+    # An integer of the blocks, times top / bottom, is in the units of the result.
+    top = int(unit.numerator) << limbs.BITS * count
+    bottom = int(unit.denominator)
+    means = []
     for block in blocks:
         paired = block.reshape(len(block), 2, -1).swapaxes(1, 2).reshape(block.shape)
         means.append(Fixed.of_integers(paired * top // bottom, count, 0, error * top // bottom + 2))  # two floors
@@ -59,7 +62,10 @@ def seconds(size: int, degree: int, bits: int) -> tuple[float, float]:
 def memory(size: int, degree: int, bits: int) -> float:
     """Measured peaks in bytes, of the means and the rotations. Direct sums are Python integers for a while."""
     direct, gridded = seconds(size, degree, bits)
-    return (degree + 1) ** 2 * (6 * bits + (400 + bits) * (direct <= gridded))
+    per_coefficient = 6 * bits
+    if direct <= gridded:
+        per_coefficient += 400 + bits
+    return (degree + 1) ** 2 * per_coefficient
 
 
 def wave_means(points: Observations, degree: int, bits: int, executor: Any) -> list[Fixed]:

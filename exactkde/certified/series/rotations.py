@@ -57,16 +57,18 @@ def _from_waves(problem: Problem, count: int) -> Fixed:
     P_l is the sum over j of g_j g_{l-j} cos((l - 2 j) theta), with g_j = binom(2 j, j) / 4**j. P_l^1 is its derivative.
     Each orthonormal function is at most sqrt(l + 1/2), so moments have a norm below degree + 1.
     """
-    l, k = problem.degrees[:, None], np.arange(problem.degree + 1)[problem.waves][None]
+    l = problem.degrees[:, None]
+    k = np.arange(problem.degree + 1)[problem.waves][None]
     with working_precision(limbs.BITS * (count + 3)):
-        g = _table(
-            itertools.accumulate(range(1, problem.degree + 1), lambda g, j: g * (2 * j - 1) / (2 * j), initial=arb(1)),
-            count + 1,
+        binomials = itertools.accumulate(
+            range(1, problem.degree + 1), lambda g, j: g * (2 * j - 1) / (2 * j), initial=arb(1)
         )
-        norms = _table(
-            ((arb(2 * n + 1) / (2 * n * (n + 1) if problem.first else 2)).sqrt() for n in l.ravel().tolist()), count + 1
-        )
-        doubles = _table((arb(2 * n if problem.first else 2 if n else 1) for n in k.ravel().tolist()), count + 1)
+        g = _table(binomials, count + 1)
+        squares = (arb(2 * n + 1) / (2 * n * (n + 1) if problem.first else 2) for n in l.ravel().tolist())
+        norms = _table((square.sqrt() for square in squares), count + 1)
+        # Each wave but the constant comes from two j. A derivative also multiplies it by k.
+        repeats = 2 * k if problem.first else np.where(k > 0, 2, 1)
+        doubles = _table(map(arb, repeats.ravel().tolist()), count + 1)
     matrix = g[np.maximum(l - k, 0) // 2] * g[(l + k) // 2] * norms[:, None] * doubles[None]
     return matrix.moved(lambda digits: digits * (k <= l)).rescaled(count, (problem.degree + 1).bit_length())
 
@@ -80,7 +82,10 @@ class Layers:
     """The blocks of a problem. `error` bounds the errors of the sines and cosines that have been used, in units."""
 
     def __init__(self, problem: Problem, count: int, size: int) -> None:
-        self._problem, self._count, self._size, self.error = problem, count, size, 0
+        self._problem = problem
+        self._count = count
+        self._size = size
+        self.error = 0
         top = 2 * problem.degree + 8
         with working_precision(limbs.BITS * (count + 3)):
             self._roots = _table((arb(n).sqrt() for n in range(top)), count + 1)
@@ -98,18 +103,22 @@ class Layers:
         / d.
         """
         real = (places >= 0) & (places + layers < len(self._problem.degrees) - 1)
-        m, n = (self._problem.first + 2 * layers) * real, (self._problem.offset + 2 * places) * real
+        m = (self._problem.first + 2 * layers) * real
+        n = (self._problem.offset + 2 * places) * real
         scale = self._falling[n + 2 * m + 2]
         sines = (self._rising[n] * scale).rescaled(self._count, 0)
         cosines = (self._roots[2 * m + 2] * self._roots[2 * n + 2 * m + 5] * scale).rescaled(self._count, 0)
         self.error = max(self.error, sines.error, cosines.error)
-        s, c = sines.digits * real, np.where(real, cosines.digits, _constant(np.ones((1, 1, 1)), self._count))
+        s = sines.digits * real
+        c = np.where(real, cosines.digits, _constant(np.ones((1, 1, 1)), self._count))
         return np.stack([np.stack([c, -s], axis=-1), np.stack([s, c], axis=-1)], axis=-2)
 
     def _build(self, starts: list[int]) -> list[Array]:
         """For each group, its blocks after 0 to b of its layers, with the axes (digit, block, layers, row, column)."""
-        b, counts = self._size, list(map(self.block_count, starts))
-        j, u = np.arange(b)[:, None], np.arange(b)
+        b = self._size
+        counts = list(map(self.block_count, starts))
+        j = np.arange(b)[:, None]
+        u = np.arange(b)
         runs = np.concatenate([np.arange(count) for count in counts])[:, None, None]
         turns = self._rotations(np.repeat(starts, counts)[:, None, None] + j, runs * b + u - j)
         blocks = np.repeat(_constant(np.eye(2 * b)[None], self._count), len(runs), axis=1)
@@ -128,14 +137,18 @@ class Layers:
         starts = list(range(0, len(self._problem.degrees), self._size))
         while starts:
             together = max(_CHUNK_VALUES // (4 * self._size**3 * self._count * self.block_count(starts[0])), 1)
-            chunk, starts = starts[:together], starts[together:]
+            chunk = starts[:together]
+            starts = starts[together:]
             yield from zip(chunk, self._build(chunk), strict=True)
 
 
 def _apply(blocks: Array, vectors: Array, count: int, transposed: bool = False) -> None:
     """In place. Entry i of a vector is in row i + b - 1, so that block t mixes the 2 b rows from t b."""
-    b, order = blocks.shape[-1] // 2, range(blocks.shape[1])
-    for t in reversed(order) if transposed and vectors.size else order if vectors.size else ():
+    if not vectors.size:
+        return
+    b = blocks.shape[-1] // 2
+    order = range(blocks.shape[1])
+    for t in reversed(order) if transposed else order:
         rows = vectors[..., t * b : (t + 2) * b, :]
         rows[...] = product(blocks[:, t].swapaxes(-1, -2) if transposed else blocks[:, t], rows, count)
 
@@ -148,15 +161,20 @@ def rotation_error(size: int, blocks: int, count: int, table_error: int) -> int:
     is off by sqrt(2 b) b**2 s in norm. Applying it adds 1.01 times that, and product_error(2 b) to each of 2 b entries.
     """
     step = 3 * table_error + 2 * product_error(2, count)
-    return blocks * (math.isqrt(2 * size) + 1) * (size**2 * step * 65 // 64 + 1 + product_error(2 * size, count))
+    root = math.isqrt(2 * size) + 1  # > sqrt(2 b)
+    column = size**2 * step * 65 // 64 + 1  # > 1.01 b**2 s
+    return blocks * root * (column + product_error(2 * size, count))
 
 
 def _filter_moments(problem: Problem, moments: Fixed, multipliers: Fixed) -> Fixed:
     """Two columns for each order, each of norm at most 1 at its scale. `multipliers` are at most 1, at scale 0."""
-    (length, columns), count = moments.shape, moments.count
+    length, columns = moments.shape
+    count = moments.count
     b = min(round(3.2 * length**0.24), length + 1, 16)  # measured: larger blocks are dearer to build
-    layers, places = Layers(problem, count, b), len(moments.digits)
-    rows, orders = (layers.block_count(0) + 1) * b, -(-length // b) * b
+    layers = Layers(problem, count, b)
+    places = len(moments.digits)
+    rows = (layers.block_count(0) + 1) * b
+    orders = -(-length // b) * b
     vectors = np.zeros((places, rows, 2 * orders), dtype=moments.digits.dtype)
     vectors[:, b - 1 : b - 1 + length, :columns] = moments.digits
     padded = np.zeros((places, rows + orders + b), dtype=vectors.dtype)  # zeros drop the degrees beyond the last

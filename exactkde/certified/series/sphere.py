@@ -47,7 +47,8 @@ from .window import Window
 
 _THREADS_FROM = 0.5  # seconds of work
 _KEPT = 3  # filtered series
-_DENSITY, _POTENTIAL = "density", "potential"
+_DENSITY = "density"
+_POTENTIAL = "potential"
 _MOST_NODES = 2**18  # on boundaries, at once
 
 
@@ -61,10 +62,10 @@ def _cap_means(radius: Exact, degree: int) -> list[Ball]:
 def band_integrals(band: Span, count: int) -> list[Any]:
     """The integrals of exp(i k theta) sin(theta) over a band, from those of the waves k + 1 and k - 1."""
     with working_precision(ctx.prec + bits_below_one(min(band.end, PI - band.start))):  # they cancel beside a pole
-        plain, over = arc_integrals(band, count + 1), acb(0, -0.5)
-        return [
-            (after - before) * over for before, after in zip([plain[1].conjugate(), *plain], plain[1:], strict=False)
-        ]
+        plain = arc_integrals(band, count + 1)
+        below = [plain[1].conjugate(), *plain]  # from k = -1
+        over_two_i = acb(0, -0.5)
+        return [(after - before) * over_two_i for before, after in zip(below, plain[1:], strict=False)]
 
 
 class CertifiedSphere(Prover):
@@ -72,7 +73,8 @@ class CertifiedSphere(Prover):
 
     def __init__(self, points: Observations, smoothing: Smoothing) -> None:
         super().__init__(points, smoothing)
-        self.degree, self._lock = series_degree(smoothing), threading.Lock()
+        self.degree = series_degree(smoothing)
+        self._lock = threading.Lock()
         self._means: list[Fixed] = []
         self._filtered: dict[str | Exact, list[Waves]] = {}
 
@@ -85,10 +87,10 @@ class CertifiedSphere(Prover):
                     memory(len(self.points), self.degree, bits),
                     "lower it, or the digits",
                 )
-                self._means, self._filtered = [], {}
-                with workers.or_threads(
-                    executor, min(seconds(len(self.points), self.degree, bits)) > _THREADS_FROM
-                ) as pool:
+                self._means = []
+                self._filtered = {}
+                is_long = min(seconds(len(self.points), self.degree, bits)) > _THREADS_FROM
+                with workers.or_threads(executor, is_long) as pool:
                     self._means = wave_means(self.points, self.degree, limbs.BITS * digits_for(bits), pool)
             if kind not in self._filtered:
                 self._filtered = dict(list(self._filtered.items())[1 - _KEPT :])
@@ -97,7 +99,8 @@ class CertifiedSphere(Prover):
             return self._filtered[kind]
 
     def _filter(self, kind: str | Exact, executor: Any) -> list[Waves]:
-        count, degree = self._means[0].count, self.degree
+        count = self._means[0].count
+        degree = self.degree
         with working_precision(limbs.BITS * count + 32):
             factors = [value / arb.pi() for value in multipliers(self.smoothing, self.points)]
             if kind == _POTENTIAL:
@@ -111,7 +114,8 @@ class CertifiedSphere(Prover):
             for each in problems
         )
         parts = list(workers.run(tasks, len(problems), "Certified coefficients", executor))
-        digits, error = [np.zeros_like(means.digits) for means in self._means], max(part.error for part in parts)
+        digits = [np.zeros_like(means.digits) for means in self._means]
+        error = max(part.error for part in parts)
         for problem, part in zip(problems, parts, strict=True):
             digits[problem.first][:, problem.waves, : part.shape[1]] = part.digits
         # Order m stands for -m too, so it has 2 / (2 pi) where order 0 has half of that.
@@ -126,17 +130,19 @@ class CertifiedSphere(Prover):
     ) -> list[Certified]:
         """Start from the plan's bits, or more if a float is small beside its error: `spread` times a coefficient's."""
         bits = plan(self.degree, job.digits).bits
-        smallness = np.max(spread / np.maximum(np.abs(job.floats), 1e-17 * np.minimum(spread, 1) + 1e-300), initial=1)
+        sizes = np.maximum(np.abs(job.floats), 1e-17 * np.minimum(spread, 1) + 1e-300)
+        smallness = np.max(spread / sizes, initial=1)
         needed = digit_bits(job.digits) + 10 + 4 * (self.degree + 1).bit_length() + math.ceil(math.log2(smallness))
-        return refine_all(
-            compute, len(job.floats), job.digits, max(bits, needed) if digits_for(needed) > digits_for(bits) else bits
-        )
+        if digits_for(needed) > digits_for(bits):
+            bits = needed
+        return refine_all(compute, len(job.floats), job.digits, bits)
 
     def _values(
         self, functions: Sequence[list[Waves]], angles: Sequence[tuple[Ball, Ball]], accuracy: int, executor: Any
     ) -> list[list[Ball]]:
         """Each function at each colatitude and longitude, to no better than about 2**-accuracy."""
-        count, size = functions[0][0].coefficients.count, self.degree + 1
+        count = functions[0][0].coefficients.count
+        size = self.degree + 1
         bits = limbs.BITS * count
         direct, gridded = seconds(len(angles), self.degree, bits)
         if 40 * direct > gridded:  # the tables are balls here
@@ -175,7 +181,8 @@ class CertifiedSphere(Prover):
 
     def _polygons(self, outlines: Sequence[Outline], bits: int, executor: Any) -> Iterator[Ball]:
         potential = self._series(_POTENTIAL, bits, executor)
-        gradient, rules = [southward(potential), eastward(potential)], []
+        gradient = [southward(potential), eastward(potential)]
+        rules = []
         accuracy = max(bits - 8 * (self.degree + 1).bit_length() + 4, 53)  # about what the gradient's errors leave
         working = limbs.BITS * potential[0].coefficients.count + 96
         for index, outline in enumerate(track(outlines, "Boundaries"), 1):
@@ -196,9 +203,9 @@ class CertifiedSphere(Prover):
     def _integrals(self, shapes: Sequence[Any], bits: int, executor: Any) -> dict[int, Ball]:
         """By the shape's id."""
         outlines = [shape for shape in shapes if isinstance(shape, Outline)]
-        results = (
-            dict(zip(map(id, outlines), self._polygons(outlines, bits, executor), strict=True)) if outlines else {}
-        )
+        results: dict[int, Ball] = {}
+        if outlines:
+            results.update(zip(map(id, outlines), self._polygons(outlines, bits, executor), strict=True))
         for box in track([shape for shape in shapes if isinstance(shape, Rectangle)], "Boxes"):
             (results[id(box)],) = self._boxes([box.theta], [box.phi], bits, executor)
         discs = [shape for shape in shapes if isinstance(shape, Disc)]
@@ -245,10 +252,8 @@ class CertifiedSphere(Prover):
     def _spread(self, shape: Rectangle | Disc | Outline) -> float:
         """A polygon's comes from two derivatives of every coefficient, however small it is."""
         waves = (self.degree + 1.0) ** 2
-        return (
-            waves**2
-            if isinstance(shape, Outline)
-            else shape.area * waves
-            if isinstance(shape, Disc)
-            else min(shape.area * waves, 64)
-        )
+        if isinstance(shape, Outline):
+            return waves**2
+        if isinstance(shape, Disc):
+            return shape.area * waves
+        return min(shape.area * waves, 64)

@@ -30,22 +30,27 @@ class Transform:
     """
 
     def __init__(self, sizes: tuple[int, int], first: int, length: int, factors: Fixed) -> None:
-        (outer, self._inner), size, count = sizes, math.prod(sizes), factors.count
+        outer, self._inner = sizes
+        size = math.prod(sizes)
+        count = factors.count
         with working_precision(limbs.BITS * (count + 2)):
             turns = phases(TURN / size, size)
             circle = Fixed.of_balls([[turn.real for turn in turns], [turn.imag for turn in turns]], count, 0)
-        self._length, self._strides = length, -(-length // self._inner)
+        self._length = length
+        self._strides = -(-length // self._inner)
         self.padded_length = self._strides * self._inner
-        residues, part = np.arange(outer // 2 + 1)[:, None, None], np.arange(2)[:, None]
-        self._first_step = circle[part, residues * np.arange(self._strides) * self._inner % size].reshaped(
-            -1, self._strides
-        )
+        residues = np.arange(outer // 2 + 1)[:, None, None]
+        part = np.arange(2)[:, None]
+        first_angles = residues * np.arange(self._strides) * self._inner % size  # r a M2, in steps of 2 pi / M
+        self._first_step = circle[part, first_angles].reshaped(-1, self._strides)
         k = np.arange(factors.shape[0])
         signed = np.where(k % outer <= outer // 2, k, -k)
-        self._residues, self._slots = signed % outer, 2 * (k // outer) + (signed < 0)
+        self._residues = signed % outer
+        self._slots = 2 * (k // outer) + (signed < 0)
         waves = np.zeros((len(residues), self._slots.max() + 1), dtype=np.int64)
         weights = np.zeros_like(waves)
-        waves[self._residues, self._slots], weights[self._residues, self._slots] = signed, np.where(signed < 0, -1, 1)
+        waves[self._residues, self._slots] = signed
+        weights[self._residues, self._slots] = np.where(signed < 0, -1, 1)
         angles = waves[:, :, None] * (first + np.arange(self._inner)) % size
         cosines, sines = (circle[index, angles] * factors[np.abs(waves)][:, :, None] for index in (0, 1))
         self._second_steps = (
@@ -56,12 +61,14 @@ class Transform:
     def _second_step(self, parts: Sequence[int]) -> tuple[Fixed, tuple[Integers, Integers]]:
         """For the cosines (0), the sines (1) or both, and where in its result each of those waves is."""
         slots = self._second_steps[0].shape[1]
-        places = np.tile(self._residues, len(parts)), np.add.outer(np.arange(len(parts)) * slots, self._slots).ravel()
-        return Fixed.joined([self._second_steps[part] for part in parts], -2), places
+        residues = np.tile(self._residues, len(parts))
+        rows = np.add.outer(np.arange(len(parts)) * slots, self._slots).ravel()
+        return Fixed.joined([self._second_steps[part] for part in parts], -2), (residues, rows)
 
     def analyse(self, values: Fixed, parts: Sequence[int], growth: int) -> Fixed:
         """A row of sums for each wave. The sizes in a column of `values` add up to at most 2**growth at its scale."""
-        if missing := self.padded_length - values.shape[0]:
+        missing = self.padded_length - values.shape[0]
+        if missing:
             values = values.moved(lambda digits: np.pad(digits, [(0, 0), (0, missing), (0, 0)]))
         strided = values.reshaped(self._strides, -1)
         halfway = self._first_step.rescaled(values.count, growth) @ strided
@@ -70,7 +77,9 @@ class Transform:
 
     def synthesise(self, coefficients: Fixed, parts: Sequence[int]) -> Fixed:
         """The transpose of `analyse`. The sizes in a column of `coefficients` add up to at most 1 at its scale."""
-        (second, places), count, columns = self._second_step(parts), coefficients.count, coefficients.shape[1]
+        second, places = self._second_step(parts)
+        count = coefficients.count
+        columns = coefficients.shape[1]
         slotted = np.zeros((count, *second.shape[:2], columns))
         slotted[:, *places] = coefficients.digits
         halfway = (second.T @ replace(coefficients, digits=slotted)).reshaped(-1, self._inner * columns)

@@ -45,14 +45,16 @@ class Window:
     def chosen(cls, degree: int, bits: int, guard: int) -> Window:
         """For waves good to about 2**-bits, with `guard` bits beyond those that the d_k cost."""
         sizes = grid_size(math.ceil(_OVERSAMPLING * (degree + 1)))
-        omega, exponent = math.tau * degree / math.prod(sizes), (bits + 3) * math.log(2)
+        omega = math.tau * degree / math.prod(sizes)
+        exponent = (bits + 3) * math.log(2)
         beta = math.pi * (math.pi - omega) / exponent
         gain = omega**2 / (4 * beta)
         terms = next(
             n for n in itertools.count(4) if n / 2 * math.log(n / (0.53 * math.e * beta)) > exponent + 2 * gain + 20
         )
         count = digits_for(bits + guard + math.ceil(2 * gain / math.log(2)))
-        return cls(degree, sizes, beta, math.ceil(math.sqrt((exponent + gain) / beta)), terms, count)
+        reach = math.ceil(math.sqrt((exponent + gain) / beta))
+        return cls(degree, sizes, beta, reach, terms, count)
 
     @property
     def size(self) -> int:
@@ -84,7 +86,9 @@ class Window:
     def truncation(self) -> Ball:
         """The j that are left out lie over w, w + 1, ... from X on each side, and (w + i)**2 >= w**2 + 2 w i."""
         beta = arb(self.beta)
-        return self._factor(self.degree) * 2 * (-beta * self.reach**2).exp() / (1 - (-2 * beta * self.reach).exp())
+        nearest = (-beta * self.reach**2).exp()
+        ratio = (-2 * beta * self.reach).exp()
+        return self._factor(self.degree) * 2 * nearest / (1 - ratio)
 
     def wave_error(self) -> Ball:
         """For the product of a wave in colatitude and one in longitude, each of size at most 1."""
@@ -104,8 +108,10 @@ class Window:
             raise PrecisionError("a point's position lost its precision: please report this")
         powers = Fixed.of_integers(np.full((1, *offsets.shape), 1 << offsets.bits, dtype=object), self.count, 0, 0)
         step = offsets[None]
-        while (known := powers.shape[0]) < self.terms:
-            powers, step = Fixed.joined([powers, powers[: self.terms - known] * step], -2), step * step
+        while powers.shape[0] < self.terms:
+            missing = self.terms - powers.shape[0]
+            powers = Fixed.joined([powers, powers[:missing] * step], -2)
+            step = step * step
         coefficients, remainder = _taylor(self)
         values = coefficients @ powers
         return replace(values, error=values.error + remainder)
@@ -115,10 +121,12 @@ class Window:
 def _taylor(window: Window) -> tuple[Fixed, int]:
     """The coefficients of u**n in g(j - u), from g' = 2 beta (j - u) g, and the remainder in units."""
     with working_precision(limbs.BITS * (window.count + 2) + 2 * window.terms):
-        beta, rows = arb(window.beta), []
+        beta = arb(window.beta)
+        rows = []
         for j in range(-window.reach, window.reach + 1):
             row = [arb(0), (-beta * j * j).exp()]
             for n in range(1, window.terms):
                 row.append(2 * beta * (j * row[-1] - row[-2]) / n)
             rows.append(row[1:])
-        return Fixed.of_balls(rows, window.count, 0), units(window.taylor_remainder(), limbs.BITS * window.count)
+        remainder = units(window.taylor_remainder(), limbs.BITS * window.count)
+        return Fixed.of_balls(rows, window.count, 0), remainder

@@ -36,14 +36,19 @@ def _integrated(at: _Place, p: Ball, q: Ball) -> Ball:
     Within |u| <= min(c, 1 - c) / 2 of a real c, |log(1 + z) - z| <= |z|**2 gives
     |log f(c + u) - log f(c)| <= |slope| |u| + bend |u|**2, for the slope of log f and the bend below.
     """
-    t, rest, order = at.t, at.rest, _order()
+    t = at.t
+    rest = at.rest
+    order = _order()
 
     def height(down: Ball) -> Ball:
         return ((p - 1) * (-down / t).log1p() + (q - 1) * (down / rest).log1p()).exp()
 
     def slope_and_bend(down: Ball) -> tuple[Ball, Ball]:
-        c, other = t - down, rest + down
-        return (p - 1) / c - (q - 1) / other, (p - 1) / (c * c) + abs(q - 1) / (other * other)
+        c = t - down
+        other = rest + down
+        slope = (p - 1) / c - (q - 1) / other
+        bend = (p - 1) / (c * c) + abs(q - 1) / (other * other)
+        return slope, bend
 
     total = done = arb(0)
     while True:
@@ -53,14 +58,16 @@ def _integrated(at: _Place, p: Ball, q: Ball) -> Ball:
         if slope > 0 and remainder < total * arb((1, -ctx.prec)):
             return total + arb(0).union(remainder)
         half = min(each.mid() for each in (4 / (abs(slope) + 4 * bend.sqrt()), (t - done) / 6, (rest + done) / 6))
-        middle, reach = done + half, half * 17 / 8
+        middle = done + half
+        reach = half * 17 / 8
         slope, bend = slope_and_bend(middle)
         if not (2 * reach < t - middle and 2 * reach < rest + middle and half > 0 and total.is_finite()):
             return arb.nan()
         largest = height(middle) * (abs(slope) * reach + bend * reach * reach).exp()
         error = 64 * largest / (15 * (_ELLIPSE**2 - 1) * arb(_ELLIPSE) ** (2 * order - 2))
         rule = sum((weight * height(middle + half * node) for node, weight in gauss_balls(order, ctx.prec)), arb(0))
-        total, done = total + half * (rule + error * arb(0, 1)), middle + half
+        total = total + half * (rule + error * arb(0, 1))
+        done = middle + half
 
 
 def _tail(at: _Place, p: Ball, q: Ball) -> Ball:
@@ -95,11 +102,13 @@ def incomplete_beta(x: Exact, a: Exact, b: Exact, lower: Exact, regularized: boo
         return exactly(0, digits)
 
     def ball() -> Ball:
-        p, q = to_ball(a), to_ball(b)
+        p = to_ball(a)
+        q = to_ball(b)
         part, wholes = _from_nearer_end(_Place(to_ball(x), to_ball(ONE - x)), p, q)
         if lower:
             before, past = _from_nearer_end(_Place(to_ball(lower), to_ball(ONE - lower)), p, q)
-            part, wholes = part - before, wholes - past
+            part -= before
+            wholes -= past
         if regularized:
             return part / _whole(p, q) + wholes
         return part + wholes * _whole(p, q) if wholes else part
@@ -118,7 +127,8 @@ def _log_odds(share: Ball, p: Ball, q: Ball, guess: float, accuracy: int) -> Bal
 
     log I is concave in u, so after its first step the method approaches from below.
     """
-    whole, radius = _whole(p, q), arb((1, -accuracy))
+    whole = _whole(p, q)
+    radius = arb((1, -accuracy))
 
     def value(u: Ball) -> Ball:
         part, wholes = _from_nearer_end(_at_odds(u), p, q)
@@ -126,7 +136,8 @@ def _log_odds(share: Ball, p: Ball, q: Ball, guess: float, accuracy: int) -> Bal
 
     u = arb(guess) if math.isfinite(guess) else (p / q).log().mid()
     for _ in range(200):
-        (t, rest), found = _at_odds(u), value(u)
+        t, rest = _at_odds(u)
+        found = value(u)
         step = (found / share).log() * found * whole / (p * t.log() + q * rest.log()).exp()
         if not step.is_finite():
             break

@@ -57,13 +57,12 @@ def assoc_legendre(l: int, m: int, x: Exact, normalized: bool, digits: int) -> C
     def ball() -> Ball:
         at = to_ball(x)
         value = at.legendre_p(l) if is_for_arb else legendre.value(l, abs(m), at, _sine_squared(x))
-        if (
-            is_beyond and m % 2 and (x.sign() > 0) == (m > 0)
-        ):  # the phase goes, twice for m < 0, and P(-x) = (-1)**l P(x)
+        # The phase goes, twice for m < 0, and P(-x) = (-1)**l P(x).
+        if is_beyond and m % 2 and (x.sign() > 0) == (m > 0):
             value = -value
         return value * _factor(l, m, normalized) if normalized or m < 0 else value
 
-    bits = _series_bits(l, abs(m) * (not is_beyond), float(x) if m else 0, digits)
+    bits = _series_bits(l, 0 if is_beyond else abs(m), float(x) if m else 0, digits)
     is_zero = None if is_beyond else _root_test(l, abs(m), x)
     return certify(ball, digits, bits, is_zero, cap=4 * (bits + l + written_bits(x)) + 2048)
 
@@ -75,12 +74,12 @@ def of_real_degree(degree: Exact, m: int, x: Exact, normalized: bool, digits: in
 
     def ball() -> Ball:
         nu = to_ball(degree)
-        value = arb(1) if x == ONE else to_ball(x).legendre_p(nu, m, type=2 if x < ONE else 3)
-        return (
-            value * ((2 * nu + 1) * (nu - m + 1).gamma() * (nu + m + 1).rgamma() / (4 * arb.pi())).sqrt()
-            if normalized
-            else value
-        )
+        kind = 2 if x < ONE else 3
+        value = arb(1) if x == ONE else to_ball(x).legendre_p(nu, m, type=kind)
+        if not normalized:
+            return value
+        norm_squared = (2 * nu + 1) * (nu - m + 1).gamma() * (nu + m + 1).rgamma() / (4 * arb.pi())
+        return value * norm_squared.sqrt()
 
     size = math.ceil(abs(float(degree))) + abs(m)
     near_an_end = max(bits_below_one(end) for end in (ONE - x, ONE + x) if end)
@@ -130,9 +129,9 @@ def assoc_legendre_integral(l: int, m: int, a: Exact, b: Exact, normalized: bool
         *_, last = next(_integral_columns(l, a, b, order))
         return _factor(l, m, normalized) * last
 
-    is_zero = (
-        None if a.pi or b.pi else partial(legendre.integral_is_zero, l, order, to_fmpq(a.rational), to_fmpq(b.rational))
-    )
+    is_zero = None
+    if not (a.pi or b.pi):
+        is_zero = partial(legendre.integral_is_zero, l, order, to_fmpq(a.rational), to_fmpq(b.rational))
     bits = _integral_bits(l, order, a, b, digits)
     return certify(ball, digits, bits, is_zero, cap=4 * (bits + written_bits(a, b)) + 2048)
 

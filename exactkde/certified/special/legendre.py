@@ -26,7 +26,8 @@ def normalizer(l: int, m: int) -> Ball:
 
 def climb(m: int, degree: int, x: Any, start: Any) -> Iterator[Any]:
     """P_l^m(x) for l = m..degree, scaled so that the first is `start`."""
-    before, value = 0, start
+    before = 0
+    value = start
     yield value
     for l in range(m + 1, degree + 1):
         before, value = value, ((2 * l - 1) * x * value - (l + m - 1) * before) / (l - m)
@@ -40,7 +41,8 @@ def column(m: int, degree: int, x: Ball, sine: Ball) -> Iterator[Ball]:
 
 def climb_integrals(m: int, degree: int, start: Any, boundary: Iterable[Any]) -> Iterator[Any]:
     """I_m = `start`, then (l + 1)(l - m) I_l = (l - 2)(l + m - 1) I_{l-2} - (2l - 1) [(1 - x**2) P_{l-1}^m]."""
-    before, value = 0, start
+    before = 0
+    value = start
     yield value
     for l, edge in zip(range(m + 1, degree + 1), boundary, strict=False):
         before, value = value, ((l - 2) * (l + m - 1) * before - (2 * l - 1) * edge) / ((l + 1) * (l - m))
@@ -52,12 +54,19 @@ def integral_columns(degree: int, low: Any, high: Any, angle: Ball, first: int =
 
     `low` and `high` are x + i sqrt(1 - x**2) at a and b, and `angle` is arccos a - arccos b.
     """
-    a, b, sine_a, sine_b = low.real, high.real, low.imag, high.imag
+    a = low.real
+    b = high.real
+    sine_a = low.imag
+    sine_b = high.imag
     # J_m, the integral of sin**m, follows (m + 1) J_m = [x sin**m] + m J_{m-2}, from J_{-1} = angle.
-    before, integral, power_a, power_b = angle, b - a, arb(1), arb(1)
+    before = angle
+    integral = b - a
+    power_a = arb(1)
+    power_b = arb(1)
     for m in range(degree + 1):
         if m:
-            power_a, power_b = power_a * sine_a, power_b * sine_b
+            power_a = power_a * sine_a
+            power_b = power_b * sine_b
             before, integral = integral, (b * power_b - a * power_a + m * before) / (m + 1)
         if m >= first:
             constant = double_factorial(m)
@@ -108,7 +117,8 @@ def integral_is_zero(l: int, m: int, a: Any, b: Any) -> bool:
         return False
     ends = []
     for x in (a, b):
-        square, start = 1 - x * x, fmpq(0)
+        square = 1 - x * x
+        start = fmpq(0)
         if m % 2 == 0:  # for odd m and even l, the climb never uses its start
             for k in range(0, m + 1, 2):
                 start = (x * square ** (k // 2) + k * start) / (k + 1)

@@ -1,7 +1,7 @@
 """Certified densities and probabilities of an uncut fit, a point at a time.
 
-On the sphere, the two forms of `fast.boundaries` give a kernel's mass in any shape. The whole number that says whether
-its centre is inside is the second form for a point mass, which a few bits settle.
+On the sphere, the two forms of `fast.sums.boundaries` give a kernel's mass in any shape. The whole number that says
+whether its centre is inside is the second form for a point mass, which a few bits settle.
 """
 
 from __future__ import annotations
@@ -47,7 +47,8 @@ class Shard(NamedTuple):
 
     def kernels(self) -> Iterator[tuple[Triple, Any, Ball]]:
         """Each point's unit vector, profile and weight as given, unless that is 0."""
-        smoothing, weights = self.smoothing, self.points.exact_weights()
+        smoothing = self.smoothing
+        weights = self.points.exact_weights()
         make = partial(smoothing.kernel.formula_in(PROFILES, JOB), dimension=smoothing.dimension)
         if smoothing.own is None:
             profiles: Iterable[Any] = itertools.repeat(make(common_bandwidth(smoothing, self.size)))
@@ -59,11 +60,14 @@ class Shard(NamedTuple):
 
 
 def _densities(shard: Shard, locations: Sequence[Any], bits: int) -> list[Ball]:
-    kernels, totals = list(shard.kernels()), []
+    kernels = list(shard.kernels())
+    totals = []
     for y0, y1, y2 in map(unit_vector, locations):
         total = arb(0)
         for (x0, x1, x2), profile, weight in kernels:
-            a, b, c = x0 - y0, x1 - y1, x2 - y2
+            a = x0 - y0
+            b = x1 - y1
+            c = x2 - y2
             total += weight * profile.density(a * a + b * b + c * c)
         totals.append(total)
     return totals
@@ -83,17 +87,19 @@ def _shape_mass(shard: Shard, region: Terms, scale: float | None, bits: int) -> 
     curves, area = curves_of(shape)
     if not curves or not area.is_finite():
         return (constant + sign * edgeless(area)) * to_ball(shard.points.weight_sums[0])
-    integrator, turn, total = Integrator(curves, True, bits, scale), 2 * arb.pi(), arb(0)
-    share, coarse = area / (2 * turn), -8 - math.log2(len(curves))
+    integrator = Integrator(curves, True, bits, scale)
+    turn = 2 * arb.pi()
+    share = area / (2 * turn)
+    coarse = -8 - math.log2(len(curves))
+    total = arb(0)
     for x, kernel, weight in shard.kernels():
         mass = None
         if kernel.beyond is not None:
             with contextlib.suppress(TooCloseError):
                 inside = (share + integrator.integral(x, reciprocal, 0, kernel.width, coarse) / turn).unique_fmpz()
                 if inside is not None:
-                    mass = (constant + sign * inside) - sign * integrator.integral(
-                        x, kernel.beyond, kernel.width
-                    ) / turn
+                    crossing = integrator.integral(x, kernel.beyond, kernel.width)
+                    mass = (constant + sign * inside) - sign * crossing / turn
         if mass is None:
             mass = constant + sign * (share + integrator.integral(x, kernel.excess, kernel.width) / turn)
         total += weight * mass
@@ -101,7 +107,8 @@ def _shape_mass(shard: Shard, region: Terms, scale: float | None, bits: int) -> 
 
 
 def _masses(shard: Shard, jobs: Sequence[tuple[Terms, float | None]], bits: int) -> list[Ball]:
-    return [(_arc_mass if shard.smoothing.dimension == 1 else _shape_mass)(shard, *job, bits) for job in jobs]
+    mass = _arc_mass if shard.smoothing.dimension == 1 else _shape_mass
+    return [mass(shard, region, scale, bits) for region, scale in jobs]
 
 
 def _in_worker(work: Callable[..., list[Ball]], shard: Shard, questions: Any, bits: int, working: int) -> list[Any]:
@@ -122,7 +129,8 @@ class CertifiedSum(Prover):
         smoothing.kernel.formula_in(PROFILES, JOB)  # refuse before any work
 
     def _shards(self) -> Iterator[Shard]:
-        own, size = self.smoothing.own, self.points.exact_effective_size()
+        own = self.smoothing.own
+        size = self.points.exact_effective_size()
         for index, block in enumerate(self.points.blocks(_SHARD)):
             rows = slice(index * _SHARD, (index + 1) * _SHARD)
             yield Shard(block, replace(self.smoothing, own=None if own is None else own[rows]), size)
@@ -139,10 +147,11 @@ class CertifiedSum(Prover):
         # A squared chord's rounding is magnified by up to 1 / h**2 in the exponent.
         working = bits + 40 + 2 * max(math.ceil(-math.log2(self.smoothing.bandwidth)), 0)
         tasks = (partial(_in_worker, work, shard, questions, bits, working) for shard in self._shards())
-        totals, background = [arb(0)] * len(questions), self.smoothing.background
-        for parts in (
-            workers.run(tasks, -(-len(self.points) // _SHARD), "Certifying", executor) if background < 1 else ()
-        ):
+        totals = [arb(0)] * len(questions)
+        background = self.smoothing.background
+        shard_count = -(-len(self.points) // _SHARD)
+        results = workers.run(tasks, shard_count, "Certifying", executor) if background < 1 else ()
+        for parts in results:
             with working_precision(working):
                 totals = [
                     total + (arb.nan() if part is None else arb(*part))
@@ -177,11 +186,11 @@ class CertifiedSum(Prover):
         def compute(bits: int, rows: list[int]) -> list[Ball]:
             real = [row for row in rows if regions[row].shapes]
             jobs = [(regions[row], float(job.floats[row]) if job.floats[row] > _SMALLEST else None) for row in real]
-            balls = (
-                self._mixed(_masses, jobs, lambda: [self._uniform(each) for each, _ in jobs], bits - 18, job.executor)
-                if real
-                else []
-            )
+
+            def uniform() -> list[Ball]:
+                return [self._uniform(regions[row]) for row in real]
+
+            balls = self._mixed(_masses, jobs, uniform, bits - 18, job.executor) if real else []
             found = dict(zip(real, balls, strict=True))
             return [found.get(row, arb(regions[row].constant)) for row in rows]
 

@@ -19,8 +19,11 @@ class PowerLawBalls:
     beyond = None  # its tails are heavy, so `excess` cancels by few digits
 
     def __init__(self, h: Ball, dimension: int) -> None:
-        self._a, self._dimension, self.width = 2 * (h / 2).sinh(), dimension, min(float(h), 2)
-        self._square, self._antipode = self._a * self._a, 2 * (h / 2).cosh()
+        self._a = 2 * (h / 2).sinh()
+        self._dimension = dimension
+        self.width = min(float(h), 2)
+        self._square = self._a * self._a
+        self._antipode = 2 * (h / 2).cosh()
         self._height = h.sinh() / arb.pi() if dimension == 1 else h.sinh() * (h / 2).exp() / (2 * arb.pi())
 
     def density(self, s: Ball) -> Ball:
@@ -45,9 +48,12 @@ class VonMisesFisherBalls:
     """
 
     def __init__(self, h: Ball, dimension: int) -> None:
-        kappa, self.width = 1 / (h * h), min(float(h), 2)
-        self._rate, self._mean = kappa / 2, _mean_decay(2 * kappa)
-        self._height = 1 / (2 * arb.pi() * (kappa.bessel_i(0, scaled=True) if dimension == 1 else 2 * self._mean))
+        kappa = 1 / (h * h)
+        self.width = min(float(h), 2)
+        self._rate = kappa / 2
+        self._mean = _mean_decay(2 * kappa)
+        mass = kappa.bessel_i(0, scaled=True) if dimension == 1 else 2 * self._mean  # of exp(-rate s), over 2 pi
+        self._height = 1 / (2 * arb.pi() * mass)
 
     def density(self, s: Ball) -> Ball:
         """The kernel."""
@@ -59,7 +65,9 @@ class VonMisesFisherBalls:
 
     def excess(self, s: Ball) -> Ball:
         """Two forms of one function, each of which cancels at the other's end."""
-        return (_mean_decay(self._rate * s) / self._mean - 1) / (4 - s) if s < 2 else 1 / s - self.beyond(s)
+        if s < 2:
+            return (_mean_decay(self._rate * s) / self._mean - 1) / (4 - s)
+        return 1 / s - self.beyond(s)
 
 
 def reciprocal(s: Ball) -> Ball:

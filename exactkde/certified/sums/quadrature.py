@@ -18,7 +18,8 @@ from ..boundaries.curves import Curve, gauss_balls
 from ..vectors import Triple, dot, mix
 
 Profile: TypeAlias = Callable[[Ball], Ball]
-_FIRST_ELLIPSE, _GROWTH = 1.5, 1.5
+_FIRST_ELLIPSE = 1.5
+_GROWTH = 1.5
 _DEEPEST = 200  # halvings
 _KEPT_PANELS = 4096
 
@@ -38,34 +39,38 @@ class Panel:
     """The part of a curve with t within `half` of `middle`. It keeps what does not depend on x."""
 
     def __init__(self, curve: Curve, middle: Ball, half: Ball, depth: int = 0) -> None:
-        self._curve, self._middle, self._half, self.depth = curve, middle, half, depth
+        self._curve = curve
+        self._middle = middle
+        self._half = half
+        self.depth = depth
         self.centre = curve.at(middle)[0]
         self.length = max(float(curve.speed(middle, half) * half), 1e-300)  # about half its length
         self.highest_rung = math.floor(math.log(3 / max(float(curve.turn * half), 1e-300) / _FIRST_ELLIPSE, _GROWTH))
-        self.ellipse, self.rule = cache(self._ellipse), cache(self._rule)
+        self.ellipse = cache(self._ellipse)
+        self.rule = cache(self._rule)
 
     @cached_property
     def halves(self) -> tuple[Panel, Panel]:
         """Kept, so that every x shares their nodes."""
-        first, second = (self._middle + way * self._half / 2 for way in (-1, 1))
-        return Panel(self._curve, first, self._half / 2, self.depth + 1), Panel(
-            self._curve, second, self._half / 2, self.depth + 1
-        )
+        quarter = self._half / 2
+        first = Panel(self._curve, self._middle - quarter, quarter, self.depth + 1)
+        second = Panel(self._curve, self._middle + quarter, quarter, self.depth + 1)
+        return first, second
 
     def _ellipse(self, rung: int) -> Ellipse:
         """A bound S on the speed gives |y - y(middle)| <= S |t - middle|, and |Im y| <= |y - y(Re t)| <= S |Im t|."""
         rho = arb(_FIRST_ELLIPSE * _GROWTH**rung)
-        major, minor = self._half * (rho + 1 / rho) / 2, self._half * (rho - 1 / rho) / 2
+        major = self._half * (rho + 1 / rho) / 2
+        minor = self._half * (rho - 1 / rho) / 2
         size = (self._curve.turn * minor).exp()  # of y
         speed = self._curve.speed(self._middle, major) * size
-        constant = 64 * rho**2 / (15 * (rho**2 - 1))
         return Ellipse(
-            (speed * major).upper(),
-            ((speed * minor) ** 2).upper(),
-            size * speed * self._half,
-            constant,
-            rho,
-            2 * math.log2(float(rho)),
+            reach=(speed * major).upper(),
+            off_squared=((speed * minor) ** 2).upper(),
+            normal=size * speed * self._half,
+            constant=64 * rho**2 / (15 * (rho**2 - 1)),
+            rho=rho,
+            bits_per_node=2 * math.log2(float(rho)),
         )
 
     def _rule(self, order: int) -> list[tuple[Ball, ...]]:
@@ -111,9 +116,13 @@ class Integrator:
     """
 
     def __init__(self, curves: Sequence[Curve], flux: bool, bits: int, scale: float | None) -> None:
-        self._curves, self._flux, self._bits, self._adapts = curves, flux, bits, scale is None
+        self._curves = curves
+        self._flux = flux
+        self._bits = bits
+        self._adapts = scale is None
         self.scale_bits = -math.inf if scale is None else math.log2(scale)
-        self._panels, self._visits = self._whole(), 0
+        self._panels = self._whole()
+        self._visits = 0
 
     def _whole(self) -> list[Panel]:
         return [Panel(curve, arb(0.5), arb(0.5)) for curve in self._curves]
@@ -124,19 +133,24 @@ class Integrator:
         With no nodes, the bound itself is small enough.
         """
         top = math.floor(math.log(max(1.2 * reach / panel.length / _FIRST_ELLIPSE, 1e-9), _GROWTH))
-        best, chosen = math.inf, None
+        best = math.inf
+        chosen = None
         for rung in range(min(top, panel.highest_rung, 200), -1, -1):
             ellipse = panel.ellipse(rung)
             bound = integrand_bound(profile, distance, ellipse, self._flux)
-            if (excess := _bits(bound) + 3 - allowed) < 0:
+            excess = _bits(bound) + 3 - allowed
+            if excess < 0:
                 return 0, 2 * bound
-            if (nodes := excess / ellipse.bits_per_node) > best:
+            nodes = excess / ellipse.bits_per_node
+            if nodes > best:
                 break
             if nodes < best:
-                best, chosen = nodes, (bound, ellipse)
+                best = nodes
+                chosen = (bound, ellipse)
         if chosen is None:
             return math.inf, arb.nan()
-        order, (bound, ellipse) = 2 * math.ceil(best / 2 + 1e-9), chosen
+        order = 2 * math.ceil(best / 2 + 1e-9)
+        bound, ellipse = chosen
         return order, bound * ellipse.constant / ellipse.rho ** (2 * min(order, 10**6))
 
     def integral(
@@ -144,25 +158,27 @@ class Integrator:
     ) -> Ball:
         """For a profile that varies on the scale of `width`. `allowed` is the binary logarithm of a panel's error."""
         if self._visits > _KEPT_PANELS:  # so that memory does not grow with the number of points
-            self._panels, self._visits = self._whole(), 0
-        total, waiting = arb(0), self._by_distance(x, self._panels)
+            self._panels = self._whole()
+            self._visits = 0
+        total = arb(0)
+        waiting = self._by_distance(x, self._panels)
         while waiting:
             gap, distance, panel = waiting.pop()
             if gap < least_gap:
                 raise TooCloseError
             if allowed is None and self._adapts:
-                own = _bits(
-                    profile(distance * distance + width**2 / 16)
-                    * min(panel.length, width)
-                    * (gap + width if self._flux else 1)
-                )
-                self.scale_bits = max(self.scale_bits, own if own < math.inf else -math.inf)
+                height = profile(distance * distance + width**2 / 16)
+                lever = gap + width if self._flux else 1
+                own = _bits(height * min(panel.length, width) * lever)
+                if own < math.inf:
+                    self.scale_bits = max(self.scale_bits, own)
             tolerance = self.scale_bits - self._bits if allowed is None else allowed
             order, remainder = self._plan(panel, profile, distance, math.hypot(gap, 2 * width), tolerance)
             if order <= max(ctx.prec / 4, 24):
                 total += arb(0, remainder.upper()) + (self._sum(panel.rule(order), x, profile) if order else 0)
             elif panel.depth < min(_DEEPEST, ctx.prec - 8):
-                self._visits += "halves" not in vars(panel)
+                if "halves" not in vars(panel):  # they are made now, and kept
+                    self._visits += 1
                 waiting += self._by_distance(x, panel.halves)
             else:
                 return arb.nan()
@@ -171,12 +187,18 @@ class Integrator:
     @staticmethod
     def _by_distance(x: Triple, panels: Iterable[Panel]) -> list[tuple[float, Ball, Panel]]:
         """The nearest last."""
-        measured = [(float(distance := panel.distance(x)), distance, panel) for panel in panels]
+        measured = []
+        for panel in panels:
+            distance = panel.distance(x)
+            measured.append((float(distance), distance, panel))
         return sorted(measured, key=lambda each: -each[0])
 
     def _sum(self, rule: list[tuple[Ball, ...]], x: Triple, profile: Profile) -> Ball:
-        (x0, x1, x2), total = x, arb(0)
+        x0, x1, x2 = x
+        total = arb(0)
         for y0, y1, y2, n0, n1, n2 in rule:
-            a, b, c = x0 - y0, x1 - y1, x2 - y2
+            a = x0 - y0
+            b = x1 - y1
+            c = x2 - y2
             total += profile(a * a + b * b + c * c) * (a * n0 + b * n1 + c * n2 if self._flux else n2)
         return total

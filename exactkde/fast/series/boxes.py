@@ -31,12 +31,16 @@ def _band_integrals(centres: Floats, half_widths: Floats, sines: Floats, tables:
     sin(k t) sin(t). With u_k = sin(k w) / k, these are u_{k-1} + u_{k+1} and u_{k-1} - u_{k+1}.
     `tables` are the waves of c and of w, with one row more than the result.
     """
-    count, turned, u = tables.shape[1] - 1, tables[0, :-1], half_integrals(half_widths, tables[1])
+    count = tables.shape[1] - 1
+    turned = tables[0, :-1]
+    u = half_integrals(half_widths, tables[1])
     a, b = np.empty((2, count, len(centres)))
-    a[0], b[0] = 2 * u[1], 0
+    a[0] = 2 * u[1]
+    b[0] = 0
     np.add(u[:-2], u[2:], out=a[1:])
     np.subtract(u[:-2], u[2:], out=b[1:])
-    if (narrow := half_widths * count < 0.01).any():
+    narrow = half_widths * count < 0.01
+    if narrow.any():
         # B_k cancels, which would show beside a pole. Use u_k - w, whose series is below rounding by (k w)**8.
         w = half_widths[narrow]
         z = np.multiply.outer(np.arange(-1, count + 1), w) ** 2
@@ -44,7 +48,8 @@ def _band_integrals(centres: Floats, half_widths: Floats, sines: Floats, tables:
         b[:, narrow] = rest[:-2] - rest[2:]
     a *= sines
     b *= np.cos(centres)
-    of_cosines, of_sines = turned.real * a, turned.imag * a
+    of_cosines = turned.real * a
+    of_sines = turned.imag * a
     of_cosines -= np.multiply(turned.imag, b, out=a)
     of_sines += np.multiply(turned.real, b, out=a)
     return of_cosines, of_sines
@@ -63,7 +68,8 @@ class ColatitudeSeries:
                 transform(table, type=2, axes=(0,), out=table, nthreads=thread_count() if degree > 100 else 1)
                 table /= nodes
         even[0] /= 2
-        self._even, self._odd = even[: degree + 1], odd[:degree]  # the sines start at k = 1
+        self._even = even[: degree + 1]
+        self._odd = odd[:degree]  # the sines start at k = 1
 
     def bands(self, centres: Floats, half_widths: Floats, sines: Floats) -> Complexes:
         """For each band of colatitude, a row of the integrals of f_m(theta) sin(theta)."""
@@ -81,9 +87,12 @@ class ColatitudeSeries:
         """
         count = self._count
         series = np.zeros((rows, count), dtype=np.complex128)
-        sines, cosines = series[:count, 0::2], series[: count + 1, 1::2]
-        even, odd = self._even.view(np.complex128), self._odd.view(np.complex128)
-        sines[:], cosines[: len(odd)] = even, odd
+        sines = series[:count, 0::2]
+        cosines = series[: count + 1, 1::2]
+        even = self._even.view(np.complex128)
+        odd = self._odd.view(np.complex128)
+        sines[:] = even
+        cosines[: len(odd)] = odd
         sines[0] *= 2
         sines[: max(count - 2, 0)] -= even[2:]
         cosines[2:] -= odd
@@ -96,8 +105,10 @@ class ColatitudeSeries:
         Integrating over a band multiplies term k of `_times_sine` by 2 sin(k w) / k, and leaves a series in
         the band's centre.
         """
-        count, rings = self._count, self._times_sine(rows)
-        sines, cosines = rings[:count, 0::2], rings[: count + 1, 1::2]
+        count = self._count
+        rings = self._times_sine(rows)
+        sines = rings[:count, 0::2]
+        cosines = rings[: count + 1, 1::2]
         cosines[0] *= 2  # the transform doubles every term but this one
         half_width = np.array([math.pi / 2 / rows])
         sizes = half_integrals(half_width, waves(half_width, count + 1))
@@ -116,7 +127,8 @@ class ColatitudeSeries:
             centres, half_heights, sines, _, half_widths = rows[block].T
             tables = _stacked_waves(rows[block].T[[0, 1, 3, 4]], self._count + 1)
             integrals = _band_integrals(centres, half_heights, sines.copy(), tables)
-            turns, sizes = tables[2, :-1], half_integrals(half_widths, tables[3, :-1])
+            turns = tables[2, :-1]
+            sizes = half_integrals(half_widths, tables[3, :-1])
             sizes[0] /= 2
             results[block] = 0
             for parity, table in enumerate((self._even, self._odd)):

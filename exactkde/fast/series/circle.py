@@ -22,7 +22,8 @@ class CircleSeries:
     """A real trigonometric polynomial."""
 
     def __init__(self, coefficients: Complexes, degree: int) -> None:
-        self.coefficients, self.degree = coefficients, degree
+        self.coefficients = coefficients
+        self.degree = degree
 
     @classmethod
     def of_masses(cls, locations: Floats, weights: Floats, degree: int) -> CircleSeries:

@@ -48,10 +48,12 @@ def _polar_share(alm: Complexes, degree: int) -> float:
 def to_rings(alm: Complexes, degree: int, theta: Floats) -> Complexes:
     """A row of f_m for each colatitude."""
     rings: Complexes = _run(ducc0.sht.alm2leg, degree, len(theta), alm=alm[None], theta=theta)[0]
-    if poles.matters(share := _polar_share(alm, degree), degree):
+    share = _polar_share(alm, degree)
+    if poles.matters(share, degree):
         if share > poles.RINGING_SHARE:
             rings[:, : poles.RINGING_ORDERS] = poles.to_rings(alm, degree, theta, poles.RINGING_ORDERS)
-        if (polar := poles.in_caps(theta, degree)).any():
+        polar = poles.in_caps(theta, degree)
+        if polar.any():
             near = poles.to_rings(alm, degree, theta[polar], poles.cap_orders(degree))
             rings[polar] = np.pad(near, ((0, 0), (0, degree + 1 - near.shape[1])))
     return rings
@@ -87,10 +89,11 @@ def _few(points: int, degree: int) -> bool:
 def moments(locations: Floats, weights: Floats, degree: int) -> Complexes:
     """The sums of conj(Y_lm) over the locations, with weights that add up to at most 1."""
     polar_part: Complexes | None = None
-    if poles.matters(1, degree) and poles.matters(
-        weights[polar := poles.in_caps(locations[:, 0], degree)].sum(), degree
-    ):
-        polar_part, weights = poles.moments(locations[polar], weights[polar], degree), weights * ~polar
+    if poles.matters(1, degree):
+        polar = poles.in_caps(locations[:, 0], degree)
+        if poles.matters(weights[polar].sum(), degree):
+            polar_part = poles.moments(locations[polar], weights[polar], degree)
+            weights = np.where(polar, 0, weights)
     if _few(len(weights), degree):
         rings = np.ascontiguousarray((waves(-locations[:, 1], degree + 1) * weights).T)
         alm = from_rings(rings, degree, locations[:, 0])
@@ -105,7 +108,8 @@ def values(alm: Complexes, degree: int, locations: Floats) -> Floats:
         terms = (to_rings(alm, degree, locations[:, 0]) * waves(locations[:, 1], degree + 1).T).real
         return np.asarray(2 * terms.sum(axis=1) - terms[:, 0])
     results: Floats = _nonuniform(ducc0.sht.synthesis_general, degree, locations, alm=alm[None], spin=0)[0]
-    if (polar := poles.in_caps(locations[:, 0], degree)).any() and poles.matters(_polar_share(alm, degree), degree):
+    polar = poles.in_caps(locations[:, 0], degree)
+    if polar.any() and poles.matters(_polar_share(alm, degree), degree):
         results[polar] = poles.values(alm, degree, locations[polar])
     return results
 
@@ -126,8 +130,11 @@ def cap_multipliers(radius: float, degree: int) -> Floats:
     That integral is sin(radius)**2 q_l / 2, with q_l = P_l'(cos radius) / P_l'(1), and does not cancel for a
     small cap. q_l climbs in Reinsch's form, from the nearer pole.
     """
-    gap, sign = 2 * math.sin(min(radius, math.pi - radius) / 2) ** 2, 1 if radius <= math.pi / 2 else -1
-    ratios, ratio, change = [0.0], 1.0, 0.0
+    gap = 2 * math.sin(min(radius, math.pi - radius) / 2) ** 2
+    sign = 1 if radius <= math.pi / 2 else -1
+    ratios = [0.0]
+    ratio = 1.0
+    change = 0.0
     for l in range(1, degree + 1):
         ratios.append(ratio)
         change = ((l - 1) * change - (2 * l + 1) * gap * ratio) / (l + 2)

@@ -20,7 +20,8 @@ _SAMPLE = 4096
 
 def moments_of(points: Observations, degree: int) -> Harmonics:
     """The data's moments. Many points go a block at a time, which saves more in memory traffic than it costs."""
-    size, total = max(2**20, 16 * degree**points.dimension), None
+    size = max(2**20, 16 * degree**points.dimension)
+    total = None
     weights = points.weights if points.given_weights is not None else None
     for index, block in enumerate(points.blocks(size)):
         shares = np.full(len(block), 1 / len(points)) if weights is None else weights[index * size : (index + 1) * size]

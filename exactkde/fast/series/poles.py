@@ -18,7 +18,8 @@ from .indices import starts
 
 # A kernel that is cut off early rings all over the sphere. With this share of the mass in the caps, the loss
 # in the lowest orders then adds up outside the caps too.
-RINGING_SHARE, RINGING_ORDERS = 0.25, 4
+RINGING_SHARE = 0.25
+RINGING_ORDERS = 4
 
 
 def cap_radius(degree: int) -> float:
@@ -62,7 +63,8 @@ def _nodes(locations: Floats, degree: int) -> tuple[Floats, Iterator[tuple[slice
 
     Few locations stand for themselves. Many are interpolated from Chebyshev nodes in each cap.
     """
-    radius, theta = cap_radius(degree), locations[:, 0]
+    radius = cap_radius(degree)
+    theta = locations[:, 0]
     count = math.ceil(0.7 * degree * radius) + 20
     angles = (np.arange(count) + 0.5) * math.pi / count
     north = radius * np.sin(angles / 2) ** 2

@@ -18,7 +18,8 @@ from . import harmonics
 from .indices import degrees_of
 
 # A 12-point Gauss rule integrates a wave that turns by 8 radians to about 1e-16.
-_NODES, _PANEL_PHASE = 12, 8.0
+_NODES = 12
+_PANEL_PHASE = 8.0
 _Y00 = 1 / math.sqrt(4 * math.pi)
 
 
@@ -28,7 +29,8 @@ def _boundary(polygon: Outline, degree: int) -> tuple[Floats, Floats]:
     edges, middles, halves = panels(np.ceil(polygon.lengths()[1] * (degree + 1) / _PANEL_PHASE).astype(np.int64))
     vectors, inward = polygon.trace(np.repeat(edges, _NODES), (middles[:, None] + halves[:, None] * nodes).ravel())
     locations = locations_of(vectors)
-    (theta, phi), (x, y, z) = locations.T, inward.T
+    theta, phi = locations.T
+    x, y, z = inward.T
     south = np.cos(theta) * (x * np.cos(phi) + y * np.sin(phi)) - z * np.sin(theta)
     east = y * np.cos(phi) - x * np.sin(phi)
     return locations, -np.outer(halves, weights).ravel() * np.stack([south, east])

@@ -22,7 +22,8 @@ class SphereSeries:
     """A real function on the sphere with no harmonics above `degree`."""
 
     def __init__(self, coefficients: Complexes, degree: int) -> None:
-        self.coefficients, self.degree = coefficients, degree
+        self.coefficients = coefficients
+        self.degree = degree
 
     def __reduce__(self) -> tuple[Any, ...]:
         return SphereSeries, (self.coefficients, self.degree)  # without the cached table
@@ -69,7 +70,8 @@ class SphereSeries:
 
     def integrals(self, shapes: Sequence[Any]) -> Floats:
         """The integral over each rectangle, disc or outline. Shapes of one kind are done together."""
-        results, kinds = np.empty(len(shapes)), list(map(type, shapes))
+        results = np.empty(len(shapes))
+        kinds = list(map(type, shapes))
         for kind in set(kinds):
             rows = [row for row, each in enumerate(kinds) if each is kind]
             alike = [shapes[row] for row in rows]

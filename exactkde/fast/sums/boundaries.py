@@ -30,7 +30,8 @@ _TOLERANCE = 2e-9  # the errors that it is held against are generous bounds
 _ORDERS = (3, 4, 8)  # of Gauss rules
 _SQUARES = (5, 6, 7, 9, 12)  # nodes to a side
 _FEW_PAIRS = 6000  # of a kernel and a panel, too few to repay sorting into rules
-_RUN, _LONGEST = 96, 0.04  # panels in the shortest run, and radians in a panel
+_RUN = 96  # panels in the shortest run
+_LONGEST = 0.04  # radians in a panel
 _BLOCK_VALUES = 2**18  # large, as each call into NumPy makes the threads take turns
 _Sizes: TypeAlias = tuple[Floats, Floats]  # half-lengths, on the sphere and in the parameter
 _Rule: TypeAlias = tuple[
@@ -83,10 +84,12 @@ class _Square:
     def __init__(self, nodes: Floats, weights: Floats) -> None:
         middle = nodes.mean(axis=0)
         _, _, axes = np.linalg.svd(np.vstack([1e3 * middle, (nodes - middle) / len(nodes) ** 0.5]), full_matrices=False)
-        self._axes, self._weights = axes * np.sign(axes[0] @ middle + 1e-300), weights
+        self._axes = axes * np.sign(axes[0] @ middle + 1e-300)
+        self._weights = weights
         x, y, z = self._axes @ nodes.T
         angles = np.stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
-        self._middles, self.halves = (angles.max(axis=1) + angles.min(axis=1)) / 2, np.ptp(angles, axis=1) / 2 + 1e-15
+        self._middles = (angles.max(axis=1) + angles.min(axis=1)) / 2
+        self.halves = np.ptp(angles, axis=1) / 2 + 1e-15
         self._places = (angles - self._middles[:, None]) / self.halves[:, None]
         self.hub = self._vectors(np.zeros(1))[0]
 
@@ -110,7 +113,9 @@ class _Form:
     """The integral along an outline in the first form, or for `close` kernels in the second."""
 
     def __init__(self, kernel: ClosedForm, outline: Outline, close: bool) -> None:
-        self._kernel, self._outline, self._close = kernel, outline, close
+        self._kernel = kernel
+        self._outline = outline
+        self._close = close
         self._integrand = kernel.excess if close else kernel.beyond
         self._speeds, self._turns = outline.lengths()
         self._thickness = 2 * abs(outline.area) / self._speeds.sum()
@@ -169,7 +174,8 @@ class _Form:
             return
         square = _Square(*gauss(_ORDERS[-1]))
         lengths, turns = (size.max(keepdims=True) for size in self._sizes(run))
-        side, radius = square.halves.max(keepdims=True), np.hypot(*square.halves) + lengths[0] / 10
+        side = square.halves.max(keepdims=True)
+        radius = np.hypot(*square.halves) + lengths[0] / 10
         rules = [(order, partial(square.rule, order)) for order in _SQUARES if order**2 < 4 * count]
         if rules and side < 0.5:
             rows = self._add_far(totals, centres, rows, (square.hub, radius), (side, side), rules)
@@ -192,7 +198,8 @@ class _Form:
         rules: Sequence[_Rule],
     ) -> Integers:
         """Give each kernel the first rule that serves it, and return the rest. A `ball` holds the run and the rules."""
-        some, (hub, radius) = centres if len(rows) == len(totals) else centres.take(rows), ball
+        some = centres if len(rows) == len(totals) else centres.take(rows)
+        hub, radius = ball
         offsets = some.vectors - hub
         squares = np.einsum("si,si->s", offsets, offsets)
         distances = np.maximum(np.sqrt(squares) - radius, 0)
@@ -205,7 +212,8 @@ class _Form:
             served = served[self._is_smooth(some.shapes[served], distances[served], stakes[0][served], sizes, order)]
             if not len(served):
                 continue
-            waiting[served], (nodes, inward) = False, rule()
+            waiting[served] = False
+            nodes, inward = rule()
             factors = np.column_stack([-2 * (nodes - hub), np.ones(len(nodes)), _norms(nodes - hub) ** 2])
             for block in blocks(len(served), _BLOCK_VALUES // len(nodes)):
                 these = served[block]
@@ -215,29 +223,30 @@ class _Form:
 
     def _add_near(self, totals: Floats, centres: Centres, rows: Integers, pieces: Panels) -> None:
         """Pair these kernels with each panel, and halve the panels until the highest rule serves."""
-        rows, piece_of = np.repeat(rows, len(pieces.edges)), np.tile(np.arange(len(pieces.edges)), len(rows))
+        piece_of = np.tile(np.arange(len(pieces.edges)), len(rows))
+        rows = np.repeat(rows, len(pieces.edges))
         while len(rows):
             chords = _norms(centres.vectors.take(rows, axis=0) - self._rule(pieces, 1)[0][:, 0].take(piece_of, axis=0))
             np.minimum.at(centres.gaps, rows, chords)
-            some, sizes = centres.take(rows), self._sizes(pieces.take(piece_of))
+            some = centres.take(rows)
+            sizes = self._sizes(pieces.take(piece_of))
             distances = np.maximum(chords - sizes[0], 0)
             stakes = self._stakes(some, distances)
             matters = (stakes[1] > 0.01) & (self._close | ~some.are_close())
             smooth = matters & (self._pole_order(some, distances, stakes[1], sizes) <= 2 * _ORDERS[-1])
             smooth &= self._is_smooth(some.shapes, distances, stakes[0], sizes, 2 * _ORDERS[-1])
             rough = matters & ~smooth
-            taken, served = piece_of[smooth], np.flatnonzero(smooth)
+            taken = piece_of[smooth]
+            served = np.flatnonzero(smooth)
             nodes, inward = (part.T.take(taken, axis=2) for part in self._rule(pieces, _ORDERS[-1]))
             offsets = np.subtract(some.vectors.T.take(served, axis=1)[:, None], nodes, out=nodes)
             values = self._integrand(np.einsum("inp,inp->np", offsets, offsets), some.shapes[served])
             values *= np.einsum("inp,inp->np", offsets, inward)  # y is normal to y cross dy/dt, so x - y serves for x
             np.add.at(totals, rows[served], values.sum(axis=0))
             wanted, place = np.unique(piece_of[rough], return_inverse=True)
-            pieces, rows, piece_of = (
-                pieces.take(wanted).halved(),
-                np.repeat(rows[rough], 2),
-                np.add.outer(2 * place, np.arange(2)).ravel(),
-            )
+            pieces = pieces.take(wanted).halved()
+            rows = np.repeat(rows[rough], 2)
+            piece_of = np.add.outer(2 * place, np.arange(2)).ravel()
 
 
 def outline_masses(
@@ -255,11 +264,14 @@ def outline_masses(
     """
     from scipy.spatial.distance import cdist
 
-    if not len(lengths := outline.lengths()[0]):  # all of the sphere, or none of it
+    lengths = outline.lengths()[0]
+    if not len(lengths):  # all of the sphere, or none of it
         return np.full(len(vectors), float((outline.area > 1) != outside))
     corners, _ = outline.trace(np.arange(len(lengths)), np.zeros(len(lengths)))
-    chords, (heights, shapes) = cdist(corners[:: len(corners) // 4 + 1], vectors), kernel.height_and_shape(bandwidths)
-    gaps, span = chords.min(axis=0), (_norms(corners - corners[0]) + lengths).max()
+    chords = cdist(corners[:: len(corners) // 4 + 1], vectors)
+    heights, shapes = kernel.height_and_shape(bandwidths)
+    gaps = chords.min(axis=0)
+    span = (_norms(corners - corners[0]) + lengths).max()
     tolerances = np.full(len(gaps), _TOLERANCE)
     if (
         span < 1 and outline.area < math.pi and not outside
@@ -267,9 +279,11 @@ def outline_masses(
         most, least = (kernel.profile(np.clip(chords[0] + way * span, 0, 2) ** 2, heights, shapes) for way in (-1, 1))
         average = np.average(least, weights=weights + 1e-300)
         tolerances *= np.clip(average, most, 1e4 * most) / np.maximum(most, 1e-300) + (most < 1e-300)
-    centres, sign = Centres(vectors, shapes, bandwidths, gaps, tolerances), -1 if outside else 1
+    centres = Centres(vectors, shapes, bandwidths, gaps, tolerances)
+    sign = -1 if outside else 1
     results = (inside != outside) - sign * _Form(kernel, outline, close=False).over(centres)
-    if len(rows := np.flatnonzero(centres.are_close())):
+    rows = np.flatnonzero(centres.are_close())
+    if len(rows):
         mass = outline.area / (4 * math.pi) + _Form(kernel, outline, close=True).over(centres.take(rows))
         results[rows] = outside + sign * mass
     return np.asarray(np.clip(results, 0, 1))

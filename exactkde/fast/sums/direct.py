@@ -24,9 +24,11 @@ def log_sums(
     from scipy.spatial.distance import cdist
 
     results = np.empty(len(targets))
-    from_vectors, to_vectors = unit_vectors(sources), unit_vectors(targets)
+    from_vectors = unit_vectors(sources)
+    to_vectors = unit_vectors(targets)
     with np.errstate(divide="ignore"):
-        log_weights, log_uniform = np.log(weights), np.log(background / TOTAL_AREA[kernel.dimension])
+        log_weights = np.log(weights)
+        log_uniform = np.log(background / TOTAL_AREA[kernel.dimension])
         log_rest = np.log1p(-background)
     for rows in blocks(len(targets), 2**18 // len(sources)):
         terms = kernel.log_profile(cdist(to_vectors[rows], from_vectors, "sqeuclidean"), h)

@@ -33,7 +33,8 @@ def _gauss(kernel: ClosedForm, tiles: Tiles, sources: Sources, order: int) -> Fl
     for pairs, values in densities(kernel, tiles, sources, nodes):
         rows = np.einsum("j,ijp->ip", weights, values)
         if kernel.dimension == 2:
-            theta, half = tiles.theta[pairs], tiles.half_theta[pairs]
+            theta = tiles.theta[pairs]
+            half = tiles.half_theta[pairs]
             rows *= sines_of(theta + nodes[:, None] * half) * weights[:, None] * half
         results[pairs] = rows.sum(axis=0)
     return results * tiles.half_phi
@@ -44,7 +45,8 @@ def masses(
 ) -> Floats:
     """Each source's mass in its own tile, within `tolerance` of itself or the density `slack` times the area."""
     allowed = np.maximum(tolerance * _least_mass(kernel, tiles, sources), slack * _areas(kernel, tiles))
-    results, pairs = np.zeros(len(allowed)), np.arange(len(allowed))
+    results = np.zeros(len(allowed))
+    pairs = np.arange(len(allowed))
     while len(pairs):
         source = sources.take(pairs)
         squares, _ = tiles.nearest(source)

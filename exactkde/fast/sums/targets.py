@@ -15,13 +15,17 @@ from .tree import Batch, basis, ranges
 _LARGEST_LEAF = 2**14
 
 
-class Places:
+class PlaceTargets:
     """Densities at any locations. A tile's contents are the start and the length of a run of `_order`."""
 
-    order, tolerance = 16, 5e-10
+    order = 16
+    tolerance = 5e-10
 
     def __init__(self, kernel: ClosedForm, sources: Sources, vectors: Floats, locations: Floats) -> None:
-        self._kernel, self._sources, self._vectors, self._locations = kernel, sources, vectors, locations
+        self._kernel = kernel
+        self._sources = sources
+        self._vectors = vectors
+        self._locations = locations
         self._theta, self._phi = on_sphere(locations)
         self._order = np.arange(len(locations))
         self._nodes: int = self.order**kernel.dimension
@@ -41,10 +45,12 @@ class Places:
         return (counts <= 2 * self._nodes) | ((counts <= _LARGEST_LEAF) & (counts * (pair_counts - 8) <= 30_000))
 
     def split(self, tiles: Tiles, contents: Integers) -> tuple[Tiles, Integers, Integers]:
-        (starts, counts), (down, along) = contents.T, tiles.directions_to_split()
+        starts, counts = contents.T
+        down, along = tiles.directions_to_split()
         parts, parents = tiles.split()
         places = ranges(starts, counts)
-        rows, owners = self._order[places], np.repeat(np.arange(len(counts)), counts)
+        rows = self._order[places]
+        owners = np.repeat(np.arange(len(counts)), counts)
         lower = down[owners] & (self._theta[rows] > tiles.theta[owners])
         eastern = along[owners] & (self._phi[rows] > tiles.phi[owners])
         part_of = np.searchsorted(parents, np.arange(len(counts)))[owners] + lower * (1 + along[owners]) + eastern
@@ -62,7 +68,8 @@ class Places:
         tiles = leaves.tiles.take(np.repeat(np.arange(len(counts)), counts))
         down = basis(self._theta[rows, None], tiles.theta, tiles.half_theta, leaves.coefficients.shape[1])[:, 0].T
         along = basis(self._phi[rows, None], tiles.phi, tiles.half_phi, self.order)[:, 0].T
-        vectors, values = unit_vectors(self._locations[rows]), np.empty(len(rows))
+        vectors = unit_vectors(self._locations[rows])
+        values = np.empty(len(rows))
         near = np.split(leaves.sources, np.cumsum(leaves.pair_counts())[:-1])
         for end, count, coefficients, sources in zip(np.cumsum(counts), counts, leaves.coefficients, near, strict=True):
             leaf = slice(end - count, end)
@@ -76,17 +83,21 @@ class Places:
         self.results[rows] = values
 
 
-class Cells:
+class CellTargets:
     """Masses of the cells of side `step` at colatitudes `theta` and longitudes `phi`.
 
     A tile's contents are its first row, its first column, and how many it has of each.
     """
 
-    order, tolerance = 11, 5e-7
+    order = 11
+    tolerance = 5e-7
     _GAUSS_ORDER = 5
 
     def __init__(self, kernel: ClosedForm, sources: Sources, theta: Floats, phi: Floats, step: float) -> None:
-        self._kernel, self._sources, self._theta, self._phi = kernel, sources, theta, phi
+        self._kernel = kernel
+        self._sources = sources
+        self._theta = theta
+        self._phi = phi
         self._halves = step / 2 * (kernel.dimension - 1), step / 2
         self.results = np.empty((len(theta), len(phi)))
 
@@ -110,10 +121,13 @@ class Cells:
         return counts <= np.where(pair_counts == 0, _LARGEST_LEAF, 4)
 
     def split(self, tiles: Tiles, contents: Integers) -> tuple[Tiles, Integers, Integers]:
-        (down, along), (can_down, can_along) = tiles.directions_to_split(), contents[:, 2:].T > 1
+        down, along = tiles.directions_to_split()
+        can_down, can_along = contents[:, 2:].T > 1
         halved = np.stack([can_down & (down | ~can_along), can_along & (along | ~can_down)], axis=1)
         parents, *second = children(*halved.T)
-        firsts, sizes, later = contents[parents, :2], contents[parents, 2:], np.stack(second, axis=1)
+        firsts = contents[parents, :2]
+        sizes = contents[parents, 2:]
+        later = np.stack(second, axis=1)
         first_half = np.where(halved[parents], sizes // 2, sizes)
         parts = np.hstack([firsts + later * first_half, np.where(later, sizes - first_half, first_half)])
         return self._tiles(parts), parts, parents
@@ -122,7 +136,8 @@ class Cells:
         shapes, shape_of = np.unique(leaves.contents[:, 2:], axis=0, return_inverse=True)
         for index, (height, width) in enumerate(shapes):
             alike = leaves.take(shape_of == index)
-            rows, columns = alike.contents[:, :1] + np.arange(height), alike.contents[:, 1:2] + np.arange(width)
+            rows = alike.contents[:, :1] + np.arange(height)
+            columns = alike.contents[:, 1:2] + np.arange(width)
             values = self._polynomial_masses(alike, rows, columns)
             for pairs in blocks(len(alike.owners), 2**15):
                 owners = alike.owners[pairs]
@@ -137,7 +152,8 @@ class Cells:
     def _polynomial_masses(self, leaves: Batch, rows: Integers, columns: Integers) -> Floats:
         """For leaves of one shape, the integrals of their polynomials over their cells."""
         nodes, weights = gauss_rule(self.order // 2 + 3)
-        tiles, (half_theta, half_phi) = leaves.tiles, self._halves
+        tiles = leaves.tiles
+        half_theta, half_phi = self._halves
 
         def integrals(angles: Floats, centres: Floats, halves: Floats, factors: Floats) -> Floats:
             table = basis(angles.reshape(len(angles), -1), centres, halves, self.order).reshape(*angles.shape, -1)

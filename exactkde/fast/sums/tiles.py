@@ -89,9 +89,12 @@ class Tiles(NamedTuple):
         down, along = self.directions_to_split()
         parents, lower, eastern = children(down, along)
         theta, phi, half_theta, half_phi = self.take(parents)
-        down, along = down[parents], along[parents]
-        half_theta, half_phi = half_theta / (1 + down), half_phi / (1 + along)
-        theta, phi = theta + (2 * lower - 1) * down * half_theta, phi + (2 * eastern - 1) * along * half_phi
+        down = down[parents]
+        along = along[parents]
+        half_theta = half_theta / (1 + down)
+        half_phi = half_phi / (1 + along)
+        theta = theta + (2 * lower - 1) * down * half_theta
+        phi = phi + (2 * eastern - 1) * along * half_phi
         return Tiles(theta, phi, half_theta, half_phi), parents
 
     def nearest(self, sources: Sources) -> tuple[Floats, Floats]:
@@ -120,7 +123,8 @@ def densities(kernel: ClosedForm, tiles: Tiles, sources: Sources, nodes: Floats)
     """
     rows = nodes[:, None] if kernel.dimension == 2 else np.zeros((1, 1))
     for pairs in blocks(len(tiles.theta), _BLOCK_VALUES // (len(rows) * len(nodes))):
-        tile, source = tiles.take(pairs), sources.take(pairs)
+        tile = tiles.take(pairs)
+        source = sources.take(pairs)
         down = rows * tile.half_theta
         along = _wrapped(tile.phi - source.phi) + nodes[:, None] * tile.half_phi
         squares = np.einsum("ip,jp->ijp", sines_of(tile.theta + down), source.sines * _squared_chords(along))

@@ -35,8 +35,11 @@ class Batch(NamedTuple):
 
     def take(self, wanted: Mask) -> Batch:
         """Some tiles, with their pairs."""
-        pairs, renumbered = wanted[self.owners], np.cumsum(wanted) - 1
-        tiles, contents, coefficients = self.tiles.take(wanted), self.contents[wanted], self.coefficients[wanted]
+        pairs = wanted[self.owners]
+        renumbered = np.cumsum(wanted) - 1
+        tiles = self.tiles.take(wanted)
+        contents = self.contents[wanted]
+        coefficients = self.coefficients[wanted]
         return Batch(tiles, contents, coefficients, renumbered[self.owners[pairs]], self.sources[pairs])
 
     def pair_counts(self) -> Integers:
@@ -83,7 +86,10 @@ class Descent:
     """One pass down the tree. `floor` is the uniform part of the density."""
 
     def __init__(self, kernel: ClosedForm, sources: Sources, floor: float, targets: Targets) -> None:
-        self._kernel, self._sources, self._floor, self._targets = kernel, sources, floor, targets
+        self._kernel = kernel
+        self._sources = sources
+        self._floor = floor
+        self._targets = targets
         self._nodes = chebpts1(targets.order), np.zeros(1)
         self._nodes = self._nodes[2 - kernel.dimension], self._nodes[0]
         self._at_nodes = [chebvander(nodes, len(nodes) - 1) for nodes in self._nodes]
@@ -112,9 +118,14 @@ class Descent:
 
     def _absorb(self, batch: Batch, wanted: Mask) -> tuple[Batch, Floats]:
         """The batch with its smooth sources in the polynomials and its faint ones gone, and each tile's slack."""
-        kernel, tolerance, owners = self._kernel, self._targets.tolerance, batch.owners
-        tiles, sources, across = batch.tiles.take(owners), self._sources.take(batch.sources), batch.tiles.half_across()
-        half, diagonal = np.maximum(batch.tiles.half_theta, across), 2 * np.hypot(batch.tiles.half_theta, across)
+        kernel = self._kernel
+        tolerance = self._targets.tolerance
+        owners = batch.owners
+        tiles = batch.tiles.take(owners)
+        sources = self._sources.take(batch.sources)
+        across = batch.tiles.half_across()
+        half = np.maximum(batch.tiles.half_theta, across)
+        diagonal = 2 * np.hypot(batch.tiles.half_theta, across)
         nearest, _ = tiles.nearest(sources)
         farthest = np.minimum((np.sqrt(nearest) + diagonal[owners]) ** 2, 4)
         roughness = kernel.roughness(
@@ -127,11 +138,13 @@ class Descent:
         slack = tolerance * lowest / np.maximum(batch.pair_counts(), 1)
         matters = most > slack[owners] / 8
         smooth = matters & wanted[owners] & (most * roughness <= np.maximum(tolerance * least, slack[owners]))
-        values, joining = np.zeros_like(batch.coefficients), owners[smooth]
+        values = np.zeros_like(batch.coefficients)
+        joining = owners[smooth]
         for pairs, block in densities(kernel, tiles.take(smooth), sources.take(smooth), self._nodes[1]):
             firsts = np.flatnonzero(np.diff(joining[pairs], prepend=-1))
             values[joining[pairs][firsts]] += np.add.reduceat(block, firsts, axis=2).transpose(2, 0, 1)
-        coefficients, left = batch.coefficients + self._fit(values), matters & ~smooth
+        coefficients = batch.coefficients + self._fit(values)
+        left = matters & ~smooth
         return Batch(batch.tiles, batch.contents, coefficients, owners[left], batch.sources[left]), slack
 
     def _fit(self, values: Floats) -> Floats:
@@ -139,7 +152,8 @@ class Descent:
 
     def _split(self, batch: Batch) -> Batch:
         parts, contents, parents = self._targets.split(batch.tiles, batch.contents)
-        whole, (down, along) = batch.tiles.take(parents), self._nodes
+        whole = batch.tiles.take(parents)
+        down, along = self._nodes
         rows = basis(np.outer(parts.half_theta, down), whole.theta - parts.theta, whole.half_theta, len(down))
         columns = basis(np.outer(parts.half_phi, along), whole.phi - parts.phi, whole.half_phi, len(along))
         coefficients = self._fit(rows @ batch.coefficients[parents] @ columns.transpose(0, 2, 1))
