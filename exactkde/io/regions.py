@@ -190,7 +190,7 @@ def _rows(table: Table, columns: dict[str, int], name: Key | None, decimal: str 
     fetched = table.cells([*columns.values(), *label_column])
     used = {role: fetched[i] for role, i in columns.items()}
     labels = fetched[label_column[0]].texts() if label_column else None
-    in_times = "start" in used and bool(re.fullmatch(r"(?i)[0-9]+(:[0-9]{2}|.*[ap]m)", used["start"].texts()[0]))
+    in_times = "start" in used and bool(re.fullmatch(r"(?i)[0-9]++(:[0-9]{2}|.*[ap]m)", used["start"].texts()[0]))
     in_days = "start" in used and bool(
         re.search(r"[0-9][-/][0-9]|[a-z]{3} [0-9]|[0-9] [a-z]{3}", used["start"].texts()[0].lower())
     )

@@ -48,7 +48,9 @@ def _output(text: str) -> Any:
         return math.nan
     if re.fullmatch(r"[-+]?inf(inity)?", text):
         return float(text)
-    if re.fullmatch(r"[-+]?0x[0-9a-f]*\.?[0-9a-f]+(p[-+]?[0-9]{1,3}|p-10[0-9]{2}|p\+?10[01][0-9]|p\+?102[0-3])?", text):
+    if re.fullmatch(
+        r"[-+]?0x([0-9a-f]*\.)?[0-9a-f]+(p[-+]?[0-9]{1,3}|p-10[0-9]{2}|p\+?10[01][0-9]|p\+?102[0-3])?", text
+    ):
         return float.fromhex(text)
     return to_exact(re.sub(r"(?<=[0-9.])(?:[dq]|(?=[-+][0-9]{3}$))", "e", text.replace(",", ".")), "it")
 

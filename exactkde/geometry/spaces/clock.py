@@ -16,6 +16,7 @@ from ...core.exact import Exact, to_exact
 from ...core.types import Array, Number
 from .dates import DAY, by_its_own_clock
 from .sexagesimal import plainly
+from .stencils import TIME, YEAR_FIRST, Stencils
 
 _HOUR = DAY // 24
 _WORDS = {"noon": "12:00", "midday": "12:00", "midnight": "0:00"}
@@ -38,7 +39,9 @@ def clock_hours(text: str) -> Exact | None:
     hour, minute, second = (mpq((time[part] or "0").replace(",", "."), 10) for part in ("hour", "minute", "second"))
     if minute > 59 or second >= 61 or (time["half"] and hour > 12):
         return None
-    hours = (hour % 12 + 12 * (time["half"] == "p") if time["half"] else hour) + minute / 60 + second / 3600
+    if time["half"]:
+        hour = hour % 12 + (12 if time["half"] == "p" else 0)
+    hours = hour + minute / 60 + second / 3600
     return Exact(hours) if hour < 24 or hours == 24 else None
 
 
@@ -48,7 +51,8 @@ def _hours(value: Any) -> Exact | None:
     if isinstance(value, np.timedelta64 | dt.timedelta):
         whole = value.to_timedelta64() if hasattr(value, "to_timedelta64") else value  # NumPy drops pandas' nanoseconds
         return _from_nanoseconds(np.array([whole], dtype="timedelta64[ns]"), str).exact()[0]
-    if isinstance(value, str) and (hours := clock_hours(value)) is not None:
+    hours = clock_hours(value) if isinstance(value, str) else None
+    if hours is not None:
         return hours
     try:
         hours = to_exact(value)
@@ -63,7 +67,8 @@ def _refusal(value: Any, name: str) -> InputError:
 
 def hours_of(value: Any, name: str) -> Exact:
     """One time of day. A number is hours."""
-    if (hours := _hours(value)) is None:
+    hours = _hours(value)
+    if hours is None:
         raise _refusal(value, name)
     return hours
 
@@ -90,14 +95,22 @@ def to_hours(values: Any, where: Callable[[int], str] = "times[{}]".format) -> C
         return _from_nanoseconds(array, where)
     if array.dtype == np.float64 and ((array >= 0) & (array <= 24)).all():
         return Column(array.copy())
+    is_usual, gone = Stencils(array).fields(f"(?:{YEAR_FIRST}[T ])?{TIME}").time_of_day()
+    usual = _from_nanoseconds(gone[is_usual].astype("timedelta64[ns]"), where)
+    floats = np.empty(len(array))
+    floats[is_usual] = usual.floats
     exact = np.empty(len(array), dtype=object)
-    exact[:] = list(map(_hours, array))
-    if (row := next((row for row, hours in enumerate(exact) if hours is None), None)) is not None:
-        raise _refusal(array[row], where(row))
-    return Column(np.array(list(map(float, exact)), dtype=np.float64), exact)
+    exact[is_usual] = usual.written
+    for row in np.flatnonzero(~is_usual).tolist():
+        exact[row] = _hours(array[row])
+        if exact[row] is None:
+            raise _refusal(array[row], where(row))
+        floats[row] = float(exact[row])
+    return Column(floats, exact)
 
 
 def clock_text(hours: float, with_seconds: bool = False) -> str:
     """ "HH:MM" to the nearest minute, or "HH:MM:SS" to the nearest second."""
     minutes, seconds = divmod(round(hours * 3600) if with_seconds else 60 * round(hours * 60), 60)
-    return f"{minutes // 60 % 24:02}:{minutes % 60:02}" + f":{seconds:02}" * with_seconds
+    text = f"{minutes // 60 % 24:02}:{minutes % 60:02}"
+    return f"{text}:{seconds:02}" if with_seconds else text

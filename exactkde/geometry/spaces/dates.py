@@ -5,7 +5,7 @@ from __future__ import annotations
 import calendar
 import datetime as dt
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -14,6 +14,7 @@ from gmpy2 import mpq
 from ...core.column import Column, to_array
 from ...core.errors import InputError, shown
 from ...core.types import Array, Integers
+from .stencils import TIME, YEAR_FIRST, YEAR_LAST, Stencils
 
 DAY = 86_400 * 10**9  # nanoseconds
 NOON = DAY // 2
@@ -42,7 +43,8 @@ class Dates(NamedTuple):
     def share_of_year(self) -> Column:
         """The share of its own calendar year that is gone at each date."""
         year = self.days.astype("datetime64[Y]")
-        first, following = year.astype("datetime64[D]"), (year + np.timedelta64(1, "Y")).astype("datetime64[D]")
+        first = year.astype("datetime64[D]")
+        following = (year + np.timedelta64(1, "Y")).astype("datetime64[D]")
         gone = (self.days - first).astype(np.int64) * DAY + self.nanoseconds
         length = (following - first).astype(np.int64) * DAY
         exact = np.empty(len(gone), dtype=object)
@@ -76,7 +78,7 @@ def _time_of_day(time: re.Match[str]) -> int | None:
     if hour > (12 if time["half"] else 23) or minute > 59 or second > 60:
         return None
     if time["half"]:
-        hour = hour % 12 + 12 * (time["half"] == "p")
+        hour = hour % 12 + (12 if time["half"] == "p" else 0)
     return ((hour * 60 + minute) * 60 + second) * 10**9 + int((time["fraction"] or "").ljust(9, "0"))
 
 
@@ -84,8 +86,10 @@ def spelling(text: str) -> _Spelling | None:
     """The fields of a date, or None if `text` is not spelled like one."""
     text = _WEEKDAY.sub("", " ".join(text[:100].lower().split()))
     nanoseconds: int | None = NOON
-    if time := _TIME.search(text):
-        text, nanoseconds = text[: time.start()], _time_of_day(time)
+    time = _TIME.search(text)
+    if time:
+        text = text[: time.start()]
+        nanoseconds = _time_of_day(time)
     if len(text) == 8 and text.isdigit():
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
     fields = _FIELDS.fullmatch(_ORDINAL.sub("", text).translate(_CJK))
@@ -96,25 +100,49 @@ def spelling(text: str) -> _Spelling | None:
         return _Spelling(int(first), _month(second), int(third), False, nanoseconds)
     if len(third) not in (2, 4) or not (first.isdigit() or second.isdigit()):
         return None
-    # Only a year's length matters, and the century changes that for 1900 alone.
-    year = int(third) + (0 if len(third) == 4 else 2000 if int(third) < 69 else 1900)
+    year = int(third)
+    if len(third) == 2:  # only a year's length matters, and the century changes that for 1900 alone
+        year += 2000 if year < 69 else 1900
     if not second.isdigit():
         return _Spelling(year, _month(second), int(first), False, nanoseconds)
     return _Spelling(year, _month(first), int(second), first.isdigit(), nanoseconds)
 
 
-def _day_comes_first(spellings: Sequence[_Spelling], texts: Sequence[Any], where: Callable[[int], str]) -> bool:
+def _day_comes_first(spellings: Integers, texts: Array, where: Callable[[int], str]) -> bool:
     """Settle day-or-month-first from the whole column."""
-    doubtful = [row for row, date in enumerate(spellings) if date.open_order and date.month != date.day]
-    for row in doubtful:
-        if max(spellings[row].month, spellings[row].day) > 12:
-            return spellings[row].month > 12
-    if doubtful:
+    _, month, day, open_order, _ = spellings.T
+    doubtful = (open_order == 1) & (month != day)
+    telling = doubtful & (np.maximum(month, day) > 12)
+    if telling.any():
+        return bool(month[telling.argmax()] > 12)
+    if doubtful.any():
+        row = int(doubtful.argmax())
         raise InputError(
-            f"{where(doubtful[0])} is {shown(texts[doubtful[0]])}, which is ambiguous, day or month first: "
+            f"{where(row)} is {shown(texts.item(row))}, which is ambiguous, day or month first: "
             "pass dayfirst=True or dayfirst=False (--day-first or --month-first)"
         )
     return False
+
+
+def _spellings(array: Array, refusal: Callable[[int], InputError]) -> Integers:
+    """A row with the fields of `_Spelling` for each date. Those in digits alone are read all at once."""
+    spellings = np.empty((len(array), len(_Spelling._fields)), dtype=np.int64)
+    is_read = np.zeros(len(array), dtype=bool)
+    stencils = Stencils(array)
+    for pattern, open_order in ((YEAR_FIRST, False), (YEAR_LAST, True)):
+        fields = stencils.fields(f"{pattern}(?:[T ]{TIME})?")
+        has_time, nanoseconds = fields.time_of_day()
+        rows = has_time | (fields.fit & (fields.numbers["hour"] < 0))
+        columns = [fields.numbers[part] for part in ("year", "month", "day")]
+        columns += [np.full(len(array), open_order), np.where(has_time, nanoseconds, NOON)]
+        spellings[rows] = np.column_stack(columns)[rows]
+        is_read |= rows
+    for row in np.flatnonzero(~is_read).tolist():
+        date = _spell(array[row])
+        if date is None:
+            raise refusal(row)
+        spellings[row] = date
+    return spellings
 
 
 def _spell(value: Any) -> _Spelling | None:
@@ -170,22 +198,18 @@ def to_dates(values: Any, dayfirst: bool | None = None, where: Callable[[int], s
             "format the cells as dates)"
         )
 
-    spellings = []
-    for row, value in enumerate(array):
-        if (date := _spell(value)) is None:
-            raise refusal(row)
-        spellings.append(date)
+    spellings = _spellings(array, refusal)
     if dayfirst is None:
-        dayfirst = _day_comes_first(spellings, array.tolist(), where)
-    ordinals = np.empty(len(array), dtype=np.int64)
-    for row, date in enumerate(spellings):
-        month, day = (date.day, date.month) if date.open_order and dayfirst else (date.month, date.day)
-        try:
-            ordinals[row] = dt.date(date.year, month, day).toordinal()
-        except ValueError:
-            raise refusal(row) from None
-    days = (ordinals - dt.date(1970, 1, 1).toordinal()).astype("datetime64[D]")
-    return Dates(days, np.array([date.nanoseconds for date in spellings], dtype=np.int64))
+        dayfirst = _day_comes_first(spellings, array, where)
+    year, month, day, open_order, nanoseconds = spellings.T
+    if dayfirst:
+        month, day = np.where(open_order, [day, month], [month, day])
+    months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
+    days = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
+    exists = (year >= 1) & (month >= 1) & (month <= 12) & (days.astype("datetime64[M]") == months)
+    if not exists.all():
+        raise refusal(int(exists.argmin()))
+    return Dates(days, nanoseconds.copy())
 
 
 def day_of_year(value: Any, name: str) -> tuple[int, int, int]:
@@ -202,7 +226,8 @@ def day_of_year(value: Any, name: str) -> tuple[int, int, int]:
 
 def check_within_a_year(first: Any, last: Any) -> None:
     """Refuse full dates a year or more apart: their years would be dropped without a word."""
-    start, end = _spell(first), _spell(last)
+    start = _spell(first)
+    end = _spell(last)
     if start and end and (start.year + 1, start.month, start.day) <= end[:3]:
         raise InputError(
             f"{shown(first)} to {shown(last)} is more than a year, and an arc is a part of every year: give "

@@ -18,7 +18,7 @@ import numpy as np
 from ...core.errors import AmbiguousError, InputError, LimitError, shown, warn
 from ...core.types import Floats, Mask
 from ...geometry.spaces.dates import DAY, spelling, to_dates
-from ..tables.table import Cells
+from ..tables.columns import Cells
 from ..text import cells, names, units
 
 _OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
@@ -33,7 +33,7 @@ _OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
 _QUOTED = r""""[^"]*+"|'[^']*+'|`[^`]*+`"""
 _COMPARISON = re.compile(
     rf"""\s*+(?P<name>{_QUOTED}|[^<>=!"'`&|]++)\s*+(?P<operator>[<>=!]=|[<>=])\s*+"""
-    rf"""(?P<value>{_QUOTED}|[^<>=!"'`&|()]+?)(?:\s*$|\s+(?P<word>and|or)\s|\s*(?P<sign>&&?|\|\|?))""",
+    rf"""(?P<value>{_QUOTED}|[^<>=!"'`&|()]+?)(?<!\s)(?:\s*+$|\s++(?P<word>and|or)\s|\s*+(?P<sign>&&?|\|\|?))""",
     re.IGNORECASE,
 )
 _LONGEST = 2000

@@ -13,7 +13,8 @@ from ...core.column import Column
 from ...core.errors import InputError, shown, warn
 from ...core.exact import Exact
 from ...core.types import Floats, Mask
-from ..tables.table import Cells, Omission
+from ..tables.columns import Cells
+from ..tables.table import Omission
 from ..text import cells, units
 
 _PLACEHOLDER = re.compile(r"9{2,}(\.9+)?0*|8{3,}0*|7{3,}0*|3276[78]|65535|214748364[78]|[0-9.]+e\+[23][0-9]")

@@ -12,10 +12,11 @@ from ..tables.table import Hints, Table
 from .events import event_tables, obspy_events
 from .markup import rewritten, root_name, root_of
 
+_FIRST_LINE = r"\A(?:[^\S\n]*+\n)*.*+\n"  # after any blank ones
 # Our name for each, ObsPy's, and what marks it in the first lines.
 _BULLETINS = {
-    "NDK": ("NDK", r"\A\s*.*\n.*CMT:.*\nCENTROID:"),
-    "CMTSOLUTION": ("CMTSOLUTION", r"\A\s*.*\nevent name:.*\ntime shift:"),
+    "NDK": ("NDK", rf"{_FIRST_LINE}(?=.*CMT:).*+\nCENTROID:"),
+    "CMTSOLUTION": ("CMTSOLUTION", rf"{_FIRST_LINE}event name:.*\ntime shift:"),
     "Nordic": ("NORDIC", r"\A\n* [12][0-9]{3} [ 0-9]{4}[ F][ 0-9]{4} [ 0-9.]{4}[ -~][LRD].{57}[1 ] *$"),
     "an ISF bulletin": ("IMS10BULLETIN", r"(?i)^DATA_TYPE +BULLETIN +IMS1\.0"),
     "a GSE2 bulletin": ("GSE2", r"(?i)\ABEGIN GSE2\.0"),

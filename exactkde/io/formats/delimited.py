@@ -1,15 +1,16 @@
-"""Delimited text. Python's csv module reads any layout; Arrow takes over for large, regular files."""
+"""Delimited text. Python's csv module reads any layout; Arrow takes over where the rows are regular."""
 
 from __future__ import annotations
 
 import contextlib
 import csv
 import io
+import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import pyarrow as pa
 from pyarrow import csv as arrow_csv
@@ -18,24 +19,28 @@ from ...core.errors import InputError, shown
 from ...core.limits import check_memory
 from ...geometry.spaces.dates import spelling
 from ..tables.source import Source
-from ..tables.table import Hints, Omission, Table
+from ..tables.table import SAMPLE_ROWS, Hints, Omission, Table
 from ..text.cells import is_value
 from .aligned import realigned
 from .layout import LONGEST_PREAMBLE, SUMMARY, Block, Row, find_blocks, known_names
+from .regular import continued, regular_columns
 
-_SPACES, _WIDE_SPACES, _NONE = " ", "  ", ""
+_SPACES = " "
+_WIDE_SPACES = "  "
+_NONE = ""
+_WIDE_GAP = re.compile(r"\s{2,}|\t")
 _DELIMITERS = ("\t", ";", "|", ",", _NONE, _WIDE_SPACES, _SPACES)  # ties go to the earlier
 _WORDS = {"tab": "\t", "\\t": "\t", "space": _SPACES}
 _COMMENT = re.compile(r"\s*(?:#(?!N/A)|//|%)+")
 _SAMPLE_LINES = 300
-_LARGE = 2**21
+_LARGE = 2**21  # bytes, beyond which a file is not held in memory as text
 
 
 def _split(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
     if delimiter == _NONE:
         return ([line.strip().removeprefix('"').removesuffix('"') if line.startswith('"') else line] for line in lines)
     if delimiter == _WIDE_SPACES:
-        return (re.split(r"\s{2,}|\t", line.strip()) for line in lines)
+        return (_WIDE_GAP.split(line.strip()) for line in lines)
     if delimiter == _SPACES:
         lines = (line.replace("\t", " ").strip() for line in lines)
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
@@ -44,21 +49,20 @@ def _split(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
 def _rows(text: Iterable[str], delimiter: str) -> Iterator[Row]:
     """Records and comments. A comment is split by itself, so that a quote in it opens no field."""
     comments: list[Row] = []
-    number, first, last = 0, 0, ""
+    number = 0  # of the line last read
+    first = 0  # of the line on which the open record starts, if one is open
+    last = ""  # the record's last line, unless the text ended inside it
 
     def data_lines() -> Iterator[str]:
         nonlocal number, first, last
         for number, line in enumerate(text, 1):
-            if (
-                not first
-                and (mark := _COMMENT.match(line))
-                and not (delimiter and line.startswith("#" + delimiter[0]) and delimiter.strip(" "))
-            ):
-                comments.append(
-                    Row(number, [cell.strip() for cell in next(_split([line[mark.end() :]], delimiter), [])], True)
-                )
+            mark = None if first else _COMMENT.match(line)
+            if mark and not (_is_explicit(delimiter) and line.startswith("#" + delimiter)):  # a column called #
+                cells = next(_split([line[mark.end() :]], delimiter), [])
+                comments.append(Row(number, list(map(str.strip, cells)), True))
             else:
-                first, last = first or number, line
+                first = first or number
+                last = line
                 yield line
         last = ""
 
@@ -71,7 +75,7 @@ def _rows(text: Iterable[str], delimiter: str) -> Iterator[Row]:
             yield from comments
             comments.clear()
             labelled = last.startswith('"') and last.count('"') < 2 * len(cells)
-            yield Row(first, [cell.strip() for cell in cells], labelled=labelled)
+            yield Row(first, list(map(str.strip, cells)), False, labelled)
             first = 0
     except csv.Error as error:
         raise InputError(
@@ -80,53 +84,97 @@ def _rows(text: Iterable[str], delimiter: str) -> Iterator[Row]:
     yield from comments
 
 
+def _is_explicit(delimiter: str) -> bool:
+    return bool(delimiter.strip(" "))
+
+
 def _lines(text: str) -> IO[str]:
     # Fixed-width exports pad with NULs, and tables copied from the web with no-break spaces.
     return io.StringIO(text.replace("\x00", "").replace("\xa0", " "), newline=None)
 
 
-def _merit(blocks: list[Block], delimiter: str) -> tuple[float, ...]:
-    """How much a way of splitting looks like a table."""
+class _Merit(NamedTuple):
+    """How much a way of splitting looks like a table, the weightiest sign first."""
+
+    rank: int  # 0 for a table; -1 for bad quotes, -2 for a header that was left unsplit, -3 for nothing split
+    dates: bool = False
+    known: int = 0  # names in the header, up to 2
+    headed: bool = False
+    explicit: bool = False
+    regular: bool = False
+    values: float = 0  # in a row
+
+
+def _is_whole_date(cell: str) -> bool:
+    """A date with a time or a month's name is one value, though it holds spaces."""
+    return bool(re.search("[:a-zA-Z]", cell) and spelling(cell))
+
+
+def _merit(lines: list[str], delimiter: str, wanted: Sequence[object]) -> _Merit:
+    try:
+        blocks = find_blocks(_rows(lines, delimiter), wanted)
+    except InputError:
+        return _Merit(-1)
+    if delimiter == _SPACES:
+        blocks = _aligned(blocks, lines) or blocks
     block = max(blocks, key=lambda block: len(block.rows), default=None)
     if block is None or (block.width == 1 and delimiter != _NONE):
-        return (-3,)
-    if block.width == 1 and re.search("[,;|\t]", (block.header or [""])[0]):
-        return (-2,)
-    rows, width = block.rows[:50], block.width
+        return _Merit(-3)
+    width = block.width
+    if width == 1 and re.search("[,;|\t]", (block.header or [""])[0]):
+        return _Merit(-2)
+    rows = block.rows[:50]
     values = sum(is_value(cell) for row in rows for cell in row.cells) / len(rows)
     regular = sum(len(row.cells) >= width and not any(row.cells[width:]) for row in rows) / len(rows)
     headed = block.header is not None and regular >= 0.5 and (width > 1 or values > 0.5)
-    known = known_names(block.header or []) * headed
-    # A date with a time or a month's name is one value, though it holds spaces.
-    dates = delimiter == _NONE and all(spelling(r.cells[0]) and re.search("[:a-zA-Z]", r.cells[0]) for r in rows)
-    explicit = bool(delimiter.strip(" "))
-    return dates, min(known, 2), headed, explicit and (values > 1 or block.header is not None), regular > 0.8, values
+    return _Merit(
+        rank=0,
+        dates=delimiter == _NONE and all(_is_whole_date(row.cells[0]) for row in rows),
+        known=min(known_names(block.header or []), 2) if headed else 0,
+        headed=headed,
+        explicit=_is_explicit(delimiter) and (values > 1 or block.header is not None),
+        regular=regular > 0.8,
+        values=values,
+    )
 
 
-def _best_delimiter(lines: list[str], wanted: Sequence[object]) -> tuple[tuple[float, ...], str]:
-    def merit(delimiter: str) -> tuple[float, ...]:
-        try:
-            blocks = find_blocks(_rows(lines, delimiter), wanted)
-        except InputError:
-            return (-1,)
-        return _merit((_aligned(blocks, lines) if delimiter == _SPACES else None) or blocks, delimiter)
+def _ceiling(lines: list[str], delimiter: str) -> _Merit:
+    """What a delimiter's merit cannot exceed, found without looking for tables."""
+    highest = _Merit(0, False, 2, True, _is_explicit(delimiter), True, math.inf)
+    if delimiter == _NONE:
+        return highest._replace(dates=any(_is_whole_date(cells[0].strip()) for cells in _split(lines, _NONE)), known=1)
+    if delimiter == _WIDE_SPACES:
+        occurs = any(_WIDE_GAP.search(line.strip()) for line in lines)
+    else:
+        occurs = any(delimiter in line or (delimiter == _SPACES and "\t" in line) for line in lines)
+    return highest if occurs else _Merit(-1)
 
-    return max(((merit(delimiter), delimiter) for delimiter in _DELIMITERS), key=lambda each: each[0])
+
+def _best_delimiter(lines: list[str], wanted: Sequence[object]) -> tuple[_Merit, str]:
+    """The one of most merit. Those that cannot reach the best so far are not tried."""
+    ceilings = {delimiter: _ceiling(lines, delimiter) for delimiter in _DELIMITERS}
+    merits: dict[str, _Merit] = {}
+    for delimiter in sorted(_DELIMITERS, key=ceilings.__getitem__, reverse=True):
+        if all(merit <= ceilings[delimiter] for merit in merits.values()):
+            merits[delimiter] = _merit(lines, delimiter, wanted)
+    best = max((delimiter for delimiter in _DELIMITERS if delimiter in merits), key=merits.__getitem__)
+    return merits[best], best
 
 
 def _delimiter(source: Source, wanted: Sequence[object]) -> str:
     """From the first lines, or from the first that follow a long preamble."""
     lines = list(islice(_lines(source.head_text()), _SAMPLE_LINES))
-    if lines and (declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0])):
+    declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0]) if lines else None
+    if declared:
         return declared[1]
     merit, delimiter = _best_delimiter(lines, wanted)
-    is_settled = len(merit) > 1 and ((merit[1] and merit[4]) or merit[5] >= 2)
+    is_settled = (merit.known and merit.regular) or merit.values >= 2
     if not is_settled and len(source.head) > len("".join(lines)) + 1:
         text = list(islice(_lines(source.head_text(2**23)), LONGEST_PREAMBLE))
         last_words = max((i for i, line in enumerate(text[:-1]) if _is_preamble(line)), default=0)
         if last_words > _SAMPLE_LINES // 2:
-            later = _best_delimiter(text[last_words - 30 :][:_SAMPLE_LINES], wanted)
-            return max((merit, delimiter), later, key=lambda each: each[0])[1]
+            later_merit, later = _best_delimiter(text[last_words - 30 :][:_SAMPLE_LINES], wanted)
+            return later if later_merit > merit else delimiter
     return delimiter
 
 
@@ -137,7 +185,7 @@ def _is_preamble(line: str) -> bool:
 
 def _aligned(blocks: list[Block], lines: Sequence[str]) -> list[Block] | None:
     """The blocks cut by position, if they all line up."""
-    found = [aligned for block in blocks if (aligned := realigned(block, lines)) is not None]
+    found = list(filter(None, (realigned(block, lines) for block in blocks)))
     return found if len(found) == len(blocks) else None
 
 
@@ -145,7 +193,10 @@ class _Watched(io.RawIOBase):
     """A stream that notes what Arrow would take for data, but is not: comments, and a last row of totals."""
 
     def __init__(self, stream: IO[bytes]) -> None:
-        self._stream, self._tail, self._comments, self._size = stream, b"", False, 0
+        self._stream = stream
+        self._tail = b""
+        self._comments = False
+        self._size = 0
 
     def readable(self) -> bool:
         return True
@@ -167,7 +218,8 @@ class _Watched(io.RawIOBase):
 
 def _large_table(source: Source, block: Block, delimiter: str, wanted: Sequence[object]) -> Table:
     """A table that Arrow reads, and hands back to the general reader at the first irregular line."""
-    start, width = block.rows[0].line, len(block.rows[0].cells)
+    start = block.rows[0].line
+    width = len(block.rows[0].cells)
     general: list[Table] = []
     omitted: list[Omission] = []
 
@@ -189,7 +241,8 @@ def _large_table(source: Source, block: Block, delimiter: str, wanted: Sequence[
         return None if watched.irregular else list(data.columns)
 
     def fetch(columns: list[int]) -> list[Any]:
-        if (arrays := by_arrow(columns)) is not None:
+        arrays = by_arrow(columns)
+        if arrays is not None:
             return arrays
         general[:] = _tables(source.text(), delimiter, wanted)
         if len(general) != 1:
@@ -212,13 +265,38 @@ def _form(delimiter: str) -> str:
     return {",": "CSV", _NONE: "text"}.get(delimiter, f"text split at {kinds.get(delimiter) or shown(delimiter)}")
 
 
+def _with_regular_body(text: str, delimiter: str, wanted: Sequence[object]) -> list[Table] | None:
+    """The tables, if the first rows settle their layout and all further lines are plain rows of the last one."""
+    head = list(islice(_rows(_lines(text), delimiter), _SAMPLE_LINES + SAMPLE_ROWS))
+    if len(head) < _SAMPLE_LINES + SAMPLE_ROWS:
+        return None
+    first_line = head.pop().line
+    blocks = find_blocks(head, wanted)
+    if not blocks:
+        return None
+    last = blocks[-1]
+    header = next((row.cells for row in head if row.line == last.header_line), [])
+    is_open = len(last.rows) >= SAMPLE_ROWS and last.rows[-1] is head[-1]
+    if not is_open or not len(header) == last.width == len(head[-1].cells):
+        return None
+    body = regular_columns(_lines(text).read().split("\n", first_line - 1)[-1], last.header or [], delimiter)
+    if body is None:
+        return None
+    found = [replace(block.table(), form=_form(delimiter)) for block in blocks]
+    return [*found[:-1], continued(found[-1], len(last.rows), body, first_line)]
+
+
 def _tables(text: str, delimiter: str, wanted: Sequence[object]) -> list[Table]:
     spaced = delimiter in (_SPACES, _WIDE_SPACES)
     if spaced:
         with contextlib.suppress(InputError):  # a stray quote
             lines = _lines(text).readlines()
-            if aligned := _aligned(find_blocks(_rows(lines, _SPACES), wanted), lines):
+            aligned = _aligned(find_blocks(_rows(lines, _SPACES), wanted), lines)
+            if aligned:
                 return [replace(block.table(), form="aligned text") for block in aligned]
+    regular = _with_regular_body(text, delimiter, wanted) if _is_explicit(delimiter) else None
+    if regular is not None:
+        return regular
     blocks = find_blocks(_rows(_lines(text), delimiter), wanted)
     return [replace(block.table(spaced=spaced), form=_form(delimiter)) for block in blocks]
 
@@ -241,9 +319,11 @@ def _all_tables(source: Source, wanted: Sequence[object], delimiter: str | None)
         raise InputError(f"{source.name} is not text, or any other format that we know: save it as CSV")
     if delimiter is None:
         delimiter = _delimiter(source, wanted)
-    elif len(delimiter := _WORDS.get(delimiter, delimiter)) != 1 or delimiter in '"\r\n':
-        raise InputError(f"delimiter is {shown(delimiter)}: give one character, or tab, or space")
-    if delimiter.strip(" ") and b"\n" in source.head and b"\x00" not in source.head and source.size_exceeds(_LARGE):
+    else:
+        delimiter = _WORDS.get(delimiter, delimiter)
+        if len(delimiter) != 1 or delimiter in '"\r\n':
+            raise InputError(f"delimiter is {shown(delimiter)}: give one character, or tab, or space")
+    if _is_explicit(delimiter) and b"\n" in source.head and b"\x00" not in source.head and source.size_exceeds(_LARGE):
         blocks = find_blocks(islice(_rows(_lines(head), delimiter), _SAMPLE_LINES), wanted)
         if len(blocks) == 1 and len(blocks[0].rows[0].cells) == blocks[0].width and not blocks[0].left_out:
             return [_large_table(source, blocks[0], delimiter, wanted)]

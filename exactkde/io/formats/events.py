@@ -37,7 +37,7 @@ def event_tables(events: Iterable[Event], form: str) -> list[Table]:
         unsettled["latitude"] += len(origins) > 1
         unsettled["mag"] += len(magnitudes) > 1
         record = fields | {name: origin[name] for name in _ORIGIN} | {"mag": magnitudes[0]["mag"] if magnitudes else ""}
-        if re.fullmatch(r"[-+]?[0-9]+\.?[0-9]*([eE][-+]?[0-9]{1,3})?", record["depth"]):  # km, as everywhere else
+        if re.fullmatch(r"[-+]?[0-9]++\.?[0-9]*+([eE][-+]?[0-9]{1,3})?", record["depth"]):  # km, as everywhere else
             record["depth"] = str(Decimal(record["depth"]).scaleb(-3))
         records.append(record)
     doubts = {

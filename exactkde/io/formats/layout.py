@@ -8,13 +8,13 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from ...core.errors import InputError
-from ..tables.table import Omission, Table
+from ..tables.table import SAMPLE_ROWS, Omission, Table
 from ..text import names
 from ..text.cells import MISSING, is_number, is_value
 from ..text.units import stated_unit
 
 _UNIT = re.compile(r"(?i)[(\[].*[)\]]|°.?|deg(rees?)?(_?(north|east))?|rad(ians?)?|[kmc]?m|utc|s|-?")
-_STARTS_LIKE_A_NUMBER = re.compile(r"[-+]?[0-9]")
+STARTS_LIKE_A_NUMBER = re.compile(r"[-+]?[0-9]")
 _ID_NAMES = {"id", "no", "nr", "n", "num", "number", "index", "event", "name", "station", "site", "obs", "row"}
 LONGEST_PREAMBLE = 20_000  # lines
 SUMMARY = r"(?:grand |sub)?totals?|sum|summe|gesamt|mean|average"
@@ -39,6 +39,7 @@ class Block:
     left_out: dict[str, list[int]] = field(default_factory=dict)  # lines that look like data, by reason
     header_line: int = 0
     unit_rows: int = 0
+    known: int = 0  # how many of the header's names could be used
 
     @property
     def width(self) -> int:
@@ -51,13 +52,15 @@ class Block:
 
     def table(self, unit: str = "line", title: str = "", spaced: bool = False) -> Table:
         """The block as a table. If its cells are `spaced`, a short row does not say which of them is empty."""
-        width, rows = self.width, self.rows
+        width = self.width
+        rows = self.rows
         header = self.header if self.header is not None else [f"col{i + 1}" for i in range(width)]
         table = Table.of_rows(header, [row.cells for row in rows], lambda row: f"{unit} {rows[row].line}")
 
         def checked_fetch(columns: list[int]) -> list[object]:
-            kinds = self._usual_kinds()
-            for line, cells, *_ in rows:
+            uneven = [row for row in rows if len(row.cells) != width]
+            kinds = self._usual_kinds() if uneven else []
+            for line, cells, *_ in uneven:
                 is_long = _filled_width(cells) > width and not (kinds and _only_runs_on(cells, kinds))
                 if is_long or (spaced and len(cells) < width and any(map(is_value, cells))):
                     raise InputError(
@@ -72,12 +75,10 @@ class Block:
     def _usual_kinds(self) -> list[set[bool]]:
         """For each column, whether the rows of the right width hold numbers in it, or text, or both."""
         width = self.width
-        regular = [row.cells for row in self.rows[:1000] if len(row.cells) >= width >= _filled_width(row.cells)]
-        return (
-            [{is_number(row[i]) for row in regular if row[i].lower() not in MISSING} for i in range(width)]
-            if regular
-            else []
-        )
+        regular = [row.cells for row in self.rows[:SAMPLE_ROWS] if len(row.cells) >= width >= _filled_width(row.cells)]
+        if not regular:
+            return []
+        return [{is_number(row[i]) for row in regular if row[i].lower() not in MISSING} for i in range(width)]
 
 
 def _only_runs_on(cells: list[str], kinds: list[set[bool]]) -> bool:
@@ -95,7 +96,8 @@ def _only_runs_on(cells: list[str], kinds: list[set[bool]]) -> bool:
 
 def _with_row_names(block: Block) -> Block:
     """R and pandas leave out the header of the column that names the rows."""
-    header, rows = block.header, block.rows
+    header = block.header
+    rows = block.rows
     if (
         header is None
         or any(len(row.cells) != len(header) + 1 for row in rows)
@@ -127,21 +129,21 @@ def _starts_table(row: Row, block: Block | None, after_blank: bool, wanted: Sequ
     """Whether a row is a header. A row of data must not pass for one, even from a place called Long Beach."""
     cells = row.cells
     if block is not None and block.rows:
-        if any(map(_STARTS_LIKE_A_NUMBER.match, cells)) or any(map(is_value, cells)):
+        if any(map(STARTS_LIKE_A_NUMBER.match, cells)) or any(map(is_value, cells)):
             return False
         full = not any(cell.lower() in MISSING for cell in cells[1:]) and (after_blank or len(cells) > 1)
         return known_names(cells, wanted) >= (1 if full else 2)
-    if all(not cell or _STARTS_LIKE_A_NUMBER.match(cell) for cell in cells):
+    if all(not cell or STARTS_LIKE_A_NUMBER.match(cell) for cell in cells):
         return False
     known = known_names(cells, wanted)
-    if known < (2 if any(map(is_value, cells)) else 1):  # a header may hold a year, or a column called N
+    if known == 0 or (known == 1 and any(map(is_value, cells))):  # a header may hold a year, or a column called N
         return False
     if block is None or block.header is None:
         return True
     # What stood above may have been a title, or this may be a comment below the header.
-    ours, theirs = (sum(cell.lower() not in MISSING for cell in each) for each in (cells, block.header))
     if row.comment:
-        return known > known_names(block.header, wanted) or (known > 1 and len(cells) <= block.width)
+        return known > block.known or (known > 1 and len(cells) <= block.width)
+    ours, theirs = (sum(cell.lower() not in MISSING for cell in each) for each in (cells, block.header))
     return known > 1 or (ours >= theirs and ours == _filled_width(cells))
 
 
@@ -152,10 +154,10 @@ def _is_units(cells: list[str], block: Block) -> bool:
     if len(cells) <= block.width and not any(map(is_value, cells)) and all(map(_UNIT.fullmatch, cells)):
         return True
     below = [cell for name, cell in zip(block.header, cells, strict=False) if names.is_known(name)]
-    numbers = [cell for cell in cells if cell != "1" and _STARTS_LIKE_A_NUMBER.match(cell) and is_value(cell)]
+    numbers = [cell for cell in cells if cell != "1" and STARTS_LIKE_A_NUMBER.match(cell) and is_value(cell)]
     stated = any(stated_unit(f"({cell})") and not is_value(cell) for cell in below)
     wordy = any(cell.lower() not in MISSING for cell in below) and not any(map(is_value, below))
-    wordy &= not any(map(_STARTS_LIKE_A_NUMBER.match, below))
+    wordy &= not any(map(STARTS_LIKE_A_NUMBER.match, below))
     has_geometry = any("(" in cell[1:] for cell in below)
     return not numbers and not has_geometry and (stated or (wordy and len(cells) > 1 and not known_names(cells)))
 
@@ -181,25 +183,36 @@ def _is_summary(row: Row) -> bool:
     return bool(re.fullmatch(rf"(?i)(?:{SUMMARY}):?", next(filter(None, row.cells))))
 
 
-def find_blocks(rows: Iterable[Row], wanted: Sequence[object] = ()) -> list[Block]:
-    """The tables that hold rows. `wanted` are the columns that the user named."""
+def _is_end_mark(row: Row) -> bool:
+    return bool(re.fullmatch(r"(?i)stop|end|eof|\*/|</pre>.*", "".join(row.cells)))
+
+
+def is_last_word(row: Row) -> bool:
+    """Whether a row that is not blank would be dropped from the end of a table."""
+    return _is_summary(row) or _is_end_mark(row)
+
+
+def _under_headers(rows: Iterable[Row], wanted: Sequence[object]) -> tuple[Block, list[Block]]:
+    """What stands above the first header, and a block for each header."""
     preamble = Block(None)
     blocks: list[Block] = []
-    after_blank, numbered = False, 0
+    after_blank = False
+    numbered = 0
     for row in rows:
         block = blocks[-1] if blocks else None
         current = block or preamble
+        may_be_header = block is not None or (numbered < 1000 and row.line < LONGEST_PREAMBLE)
         if not any(row.cells) or row.cells == current.header:  # a header repeats where files were joined
             pass
         elif row.comment and block is not None and block.rows:
             if len(row.cells) == block.width > 1 and any(map(is_value, row.cells)):
                 block.leave_out("in comments", row)
         elif current.header is not None and not current.rows and _is_units(row.cells, current):
-            current.header, current.unit_rows = _with_units(current.header, row.cells), current.unit_rows + 1
-        elif (block is not None or (numbered < 1000 and row.line < LONGEST_PREAMBLE)) and _starts_table(
-            row, block, after_blank, wanted
-        ):
-            blocks.append(Block(row.cells, header_line=row.line))
+            current.header = _with_units(current.header, row.cells)
+            current.known = known_names(current.header, wanted)
+            current.unit_rows += 1
+        elif may_be_header and _starts_table(row, block, after_blank, wanted):
+            blocks.append(Block(row.cells, header_line=row.line, known=known_names(row.cells, wanted)))
         elif row.comment:
             if len(row.cells) > 1 and is_value(row.cells[-1]) and (block is None or len(row.cells) == block.width):
                 current.leave_out("in comments", row)
@@ -207,8 +220,14 @@ def find_blocks(rows: Iterable[Row], wanted: Sequence[object] = ()) -> list[Bloc
             current.rows.append(row)
         after_blank = not any(row.cells)
         numbered += block is None and not row.comment and not after_blank and is_number(row.cells[-1])
+    return preamble, blocks
+
+
+def find_blocks(rows: Iterable[Row], wanted: Sequence[object] = ()) -> list[Block]:
+    """The tables that hold rows. `wanted` are the columns that the user named."""
+    preamble, blocks = _under_headers(rows, wanted)
     for block in blocks:
-        while block.rows and re.fullmatch(r"(?i)stop|end|eof|\*/|</pre>.*", "".join(block.rows[-1].cells)):
+        while block.rows and _is_end_mark(block.rows[-1]):
             block.rows.pop()
     found = [_with_row_names(block) for block in blocks if block.rows]
     # A title that happens to say "latitude" heads no table: what stands under it is wider.

@@ -12,7 +12,7 @@ from ..tables.table import Hints, Table
 _NAMES = "longitude latitude decimal_year mo dy mag depth hr mn sec".split()
 _ERRORS = ["horizontal_error", "depth_error", "magnitude_error"]
 _RANGES = {0: (-180, 360), 1: (-90, 90), 2: (1000, 2200), 3: (1, 12), 4: (1, 31), 5: (-4, 10), 7: (0, 24), 8: (0, 60)}
-_NUMBER = re.compile(r"(?i)[-+]?[0-9]+\.?[0-9]*(e[-+]?[0-9]+)?|nan")
+_NUMBER = re.compile(r"(?i)[-+]?[0-9]++\.?[0-9]*+(e[-+]?[0-9]+)?|nan")
 
 
 def _fits(fields: list[str]) -> bool:

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from ...core.errors import AmbiguousError, shown, warn
 from ..tables.arrays import text_array
-from ..tables.table import Cells, Table
+from ..tables.columns import Cells
+from ..tables.table import Table
 from ..text import cells, names
 
 _SIDES = {
@@ -109,7 +110,7 @@ def paired_parts(table: Table, lat: int, lon: int) -> dict[str, Parts]:
 def _without_exponent(text: str) -> str:
     return (
         f"{Decimal(text.replace(',', '.')):f}"
-        if re.fullmatch(r"[-+]?[0-9]+[.,]?[0-9]*[eE][-+]?[0-9]{1,2}", text)
+        if re.fullmatch(r"[-+]?[0-9]++[.,]?[0-9]*+[eE][-+]?[0-9]{1,2}", text)
         else text
     )
 

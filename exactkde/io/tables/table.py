@@ -1,27 +1,20 @@
-"""A table from any file format, and its columns as exact numbers or dates."""
+"""A table from any file format."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
-
-from ...core.column import Column
-from ...core.errors import InputError, UnreadableError, shown, warn
-from ...core.exact import Exact
+from ...core.errors import InputError, shown, warn
 from ...core.limits import check_memory
-from ...core.threads import thread_count
-from ...core.types import Floats, Integers, Mask
-from ...geometry.spaces.clock import to_hours
-from ...geometry.spaces.dates import Dates, to_dates
 from ..text import cells, names
-from .arrays import Arrow, Written, chunks_of, plain_type, take_rows, text_array, to_mask, to_numpy
+from .arrays import Arrow, plain_type, text_array
+from .columns import Cells
+
+SAMPLE_ROWS = 1000
+"""How many of the first rows of text stand for the rest in guesses."""
 
 
 class NoSuchColumnError(InputError):
@@ -71,7 +64,7 @@ class Table:
         def fetch(columns: list[int]) -> list[Arrow]:
             return [text_array([row[i] if i < len(row) else "" for row in rows]) for i in columns]
 
-        return cls(header, fetch, place, rows[:1000])
+        return cls(header, fetch, place, rows[:SAMPLE_ROWS])
 
     @classmethod
     def of_arrays(cls, columns: Sequence[tuple[str, Arrow]], form: str) -> Table:
@@ -104,7 +97,9 @@ class Table:
         """The columns that a name, or a position counted from 1, could mean."""
         text = str(key).strip()
         for same in (str.__str__, str.casefold, names.words, names.bare):
-            if same(text) and (found := [i for i, name in enumerate(self.names) if same(name) == same(text)]):
+            sought = same(text)
+            found = [i for i, name in enumerate(self.names) if same(name) == sought]
+            if sought and found:
                 return found if isinstance(key, str) else self._at(text)
         return self._at(text)
 
@@ -114,14 +109,17 @@ class Table:
 
     def index(self, key: str | int) -> int:
         """The one column that `key` means."""
-        if len(found := self.matches(key)) == 1:
+        found = self.matches(key)
+        if len(found) == 1:
             return found[0]
-        kind, cause = (InputError, "several columns are") if found else (NoSuchColumnError, "no column is")
+        kind = InputError if found else NoSuchColumnError
+        cause = "several columns are" if found else "no column is"
         raise kind(f"{cause} called {shown(key)}: give a position, counted from 1, or one of {self.listing()}")
 
     def decimal_mark(self) -> str | None:
         """The one decimal mark that the first rows prove, if there is one."""
-        marks = {cells.decimal_mark(cell) for row in self.sample for cell in row if self.is_text} - {None}
+        texts = {cell for row in self.sample for cell in row if self.is_text}
+        marks = set(map(cells.decimal_mark, texts)) - {None}
         return marks.pop() if len(marks) == 1 else None
 
     def cells(self, columns: Iterable[int]) -> dict[int, Cells]:
@@ -131,133 +129,6 @@ class Table:
             i: Cells(plain_type(array), self.names[i], self.place)
             for i, array in zip(wanted, self.fetch(wanted), strict=True)
         }
-
-
-@dataclass(frozen=True)
-class Cells:
-    """One column. `place` names a row in messages."""
-
-    array: Arrow
-    name: str
-    place: Callable[[int], str]
-
-    @property
-    def _is_binary(self) -> bool:
-        return bool(pa.types.is_floating(self.array.type))
-
-    def _strings(self) -> Arrow:
-        try:
-            return pc.utf8_trim_whitespace(pc.cast(self.array, pa.large_string()))
-        except pa.ArrowException as error:
-            raise InputError(
-                f"column {shown(self.name)} holds {self.array.type}: choose a column of plain values"
-            ) from error
-
-    def trimmed(self) -> Cells:
-        """The column as text without padding."""
-        return Cells(self._strings(), self.name, self.place)
-
-    def take(self, rows: Integers) -> Cells:
-        """Some rows, which keep their places."""
-        return Cells(take_rows(self.array, rows), self.name, lambda row: self.place(int(rows[row])))
-
-    def where(self, row: int) -> str:
-        """A cell's place, for a message."""
-        return f"{self.place(row)}, column {shown(self.name)}"
-
-    def refusal(self, row: int, cause: str, kind: type[InputError] = InputError) -> InputError:
-        """An error that quotes a cell."""
-        return kind(f"{self.where(row)}: {shown(self.array[row].as_py())} is {cause}")
-
-    def distinct(self) -> tuple[list[str], Integers]:
-        """The different texts, and which one each row holds."""
-        strings = self._strings()
-        texts = pc.unique(strings)
-        return [text or "" for text in texts.to_pylist()], to_numpy(pc.index_in(strings, value_set=texts), np.int32, 0)
-
-    def texts(self) -> list[str]:
-        """Every row's text."""
-        return [text or "" for text in self._strings().to_pylist()]
-
-    def missing(self) -> Mask:
-        """Which rows hold nothing."""
-        if self._is_binary:
-            return to_mask(pc.is_null(self.array, nan_is_null=True))
-        marked = pc.is_in(pc.utf8_lower(self._strings()), value_set=text_array(sorted(cells.MISSING)))
-        return to_mask(marked) | to_mask(pc.is_null(self.array))
-
-    def plain_floats(self) -> Floats | None:
-        """The floats, if every row is a plain finite number."""
-        chunks, floats = chunks_of(self.array), np.empty(len(self.array))
-
-        def convert(chunk: Arrow, end: int) -> bool:
-            part = to_numpy(pc.cast(chunk, pa.float64()), np.float64, np.nan, floats[end - len(chunk) : end])
-            return bool(np.isfinite(part).all())
-
-        try:
-            with ThreadPoolExecutor(thread_count()) as pool:
-                finite = all(pool.map(convert, chunks, np.cumsum(list(map(len, chunks)))))
-        except pa.ArrowException:
-            return None
-        return floats if finite and not pa.types.is_boolean(self.array.type) else None
-
-    def plain(self) -> Column | None:
-        """The column, if every row is a plain finite number."""
-        if (floats := self.plain_floats()) is None:
-            return None
-        return Column(floats, None if self._is_binary else Written(self.array))
-
-    def numbers(self, parse: Callable[[str], Exact], points_are_decimal: bool = True) -> Column:
-        """Every row exactly. What is not a plain number goes to `parse`, which raises the cause if it is none."""
-        if self._is_binary:
-            if (column := self.plain()) is None:
-                raise self.refusal(
-                    int(to_mask(pc.is_finite(self.array)).argmin()),
-                    "not a finite number: correct it, or leave its row out",
-                )
-            return column
-        if points_are_decimal and (column := self.trimmed().plain()) is not None:
-            return column
-        texts, codes = self.distinct()
-        values = []
-        for code, text in enumerate(texts):
-            try:
-                values.append(parse(text))
-                if np.isinf(float(values[-1])):
-                    raise UnreadableError("beyond float64's range")
-            except InputError as error:
-                remedy = ": correct it, or leave its row out (for points, where= or --where can)"
-                cause = f"{error}{remedy if isinstance(error, UnreadableError) else ''}"
-                raise self.refusal(int((codes == code).argmax()), cause, type(error)) from None
-        exact = take_rows(text_array(list(map(str, values))), codes)
-        return Column(np.array(list(map(float, values)))[codes], Written(exact))
-
-    def hours(self) -> Column:
-        """Every row as a time of day, by the clock as written."""
-        if pa.types.is_timestamp(self.array.type):
-            return to_hours(self._local_times())
-        texts, codes = self.distinct()
-        tidied = np.array(
-            [cells.tidy(text).replace(",", ".") if cells.is_number(text) else cells.tidy(text) for text in texts],
-            dtype=object,
-        )
-        return to_hours(tidied, self._namer(codes))[codes]
-
-    def _local_times(self) -> Any:
-        local = pc.local_timestamp(self.array)
-        return to_numpy(local, np.int64, 0).view(f"datetime64[{local.type.unit}]")
-
-    def _namer(self, codes: Integers) -> Callable[[int], str]:
-        return lambda code: self.where(int((codes == code).argmax()))
-
-    def dates(self, dayfirst: bool | None) -> Dates:
-        """Every row as a date, by the clock as written."""
-        if pa.types.is_timestamp(self.array.type):
-            return to_dates(self._local_times())
-        texts, codes = self.distinct()
-        tidied = np.array(list(map(cells.tidy, texts)), dtype=object)
-        days, nanoseconds = to_dates(tidied, dayfirst, self._namer(codes))
-        return Dates(days[codes], nanoseconds[codes])
 
 
 def first_rows(arrays: Sequence[Arrow]) -> list[list[str]]:
@@ -279,7 +150,8 @@ def with_joined_date(table: Table) -> Table:
     ]
     if any(len(found) != 1 for found in parts) or table.matches("date"):
         return table
-    joined, sources = len(table.names), [found[0] for found in parts]
+    joined = len(table.names)
+    sources = [found[0] for found in parts]
 
     def fetch(columns: list[int]) -> list[Any]:
         if joined not in columns:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 
 from gmpy2 import mpq
 
@@ -18,7 +19,9 @@ MISSING = frozenset(["", *_MISSING_WORDS.split(), *(mark * count for mark in "-.
 _GROUPED = re.compile(
     r"[+-]?[1-9][0-9]{0,2}(?P<group>[,. '])[0-9]{3}(?P<more>(?:(?P=group)[0-9]{3})*)(?P<rest>[.,][0-9]+)?"
 )
-_PLAIN = re.compile(r"[+-]?(?:[0-9]+(?P<mark>[.,])?[0-9]*+|(?P<lead>[.,])[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_PLAIN = re.compile(r"[+-]?(?:[0-9]++(?P<mark>[.,])?[0-9]*+|(?P<lead>[.,])[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_SEVERAL_NUMBERS = re.compile(r"(?=.*?[0-9][, ])[-+0-9., ]*+")
+_TIDY = re.compile(r"[-+0-9A-Za-z][!-_a-~]*+(?: [!-_a-~]++)*+(?<!-)")  # ASCII in which there is nothing to tidy
 _HEMISPHERE = r"(?:[nsew]|north|south|east|west)"
 _SIDED = re.compile(
     rf"(?P<before>{_HEMISPHERE}) ?(?P<a>[^a-z].*)|(?P<b>.*[^a-z ]|.*[0-9] ?[a-z]+ ) ?(?P<after>{_HEMISPHERE})"
@@ -30,6 +33,8 @@ _POINTS = f"{_EASTERN_POINTS} s sbw ssw swbs sw swbw wsw wbs w wbn wnw nwbw nw n
 
 def tidy(text: str) -> str:
     """Without padding, look-alike characters or a spreadsheet's marks for text."""
+    if _TIDY.fullmatch(text):
+        return text
     text = plainly(text)
     text = text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
     negative = re.fullmatch(r"\(([0-9][0-9.,]*+)\)|([0-9][0-9.,]*+)-", text)  # as accounting formats write it
@@ -38,7 +43,8 @@ def tidy(text: str) -> str:
 
 def decimal_mark(text: str) -> str | None:
     """The decimal mark that a cell proves to be in use. "1,234" proves none."""
-    if grouped := _GROUPED.fullmatch(text):
+    grouped = _GROUPED.fullmatch(text)
+    if grouped:
         return grouped["rest"][0] if grouped["rest"] else None
     plain = _PLAIN.fullmatch(text[:LONGEST_ANGLE])
     return (plain["mark"] or plain["lead"]) if plain else None
@@ -49,8 +55,10 @@ def quantity(text: str, decimal: str | None) -> Exact:
     text = tidy(text)
     if text.endswith("%"):
         return plain_number(text[:-1]) / 100
-    if grouped := _GROUPED.fullmatch(text):
-        separator, rest = grouped["group"], grouped["rest"] or ""
+    grouped = _GROUPED.fullmatch(text)
+    if grouped:
+        separator = grouped["group"]
+        rest = grouped["rest"] or ""
         if separator in " '" or grouped["more"] or rest or decimal not in (separator, None):
             if rest[:1] == separator:
                 raise UnreadableError("not a number")
@@ -74,8 +82,8 @@ def coordinate(text: str, axis: str) -> Exact:
     sided = None if seconds or len(text) > LONGEST_ANGLE else _SIDED.fullmatch(text)
     if sided is None:
         return to_degrees(text)
-    side, body = (sided["before"] or sided["after"])[0], sided["a"] or sided["b"]
-    value = to_degrees(body)
+    side = (sided["before"] or sided["after"])[0]
+    value = to_degrees(sided["a"] or sided["b"])
     if side not in ("ns" if axis == "lat" else "ew"):
         raise InputError("in a hemisphere of the other coordinate: the columns look swapped")
     if value.sign() < 0:
@@ -89,7 +97,8 @@ def direction(text: str) -> Exact:
     letters = re.sub(r"orth|outh|ast|est|y|[ .-]", "", text[:LONGEST_ANGLE])
     if letters in _POINTS:
         return Exact(mpq(45, 4) * _POINTS.index(letters))
-    if len(text) < LONGEST_ANGLE and (quadrant := _QUADRANT.fullmatch(text)):
+    quadrant = _QUADRANT.fullmatch(text) if len(text) < LONGEST_ANGLE else None
+    if quadrant:
         start, sense = {"ne": (0, 1), "se": (180, -1), "sw": (180, 1), "nw": (360, -1)}[quadrant[1] + quadrant[3]]
         return Exact(mpq(start)) + to_degrees(quadrant[2]) * sense
     return to_degrees(text)
@@ -99,8 +108,11 @@ def is_value(text: str) -> bool:
     """Whether a cell is data rather than a name. Numbers with only spaces between them are not one value."""
     if is_number(text):
         return True
-    if not text or len(text) > LONGEST_ANGLE or re.fullmatch(r"[-+0-9., ]*[0-9][, ][-+0-9., ]*", text):
-        return False
+    return 0 < len(text) <= LONGEST_ANGLE and not _SEVERAL_NUMBERS.fullmatch(text) and _is_angle_or_time(text)
+
+
+@lru_cache(maxsize=4096)  # each delimiter on trial asks about the same cells
+def _is_angle_or_time(text: str) -> bool:
     for parse in (direction, lambda cell: coordinate(cell, "lat"), lambda cell: coordinate(cell, "lon")):
         try:
             parse(text)

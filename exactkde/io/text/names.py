@@ -45,11 +45,14 @@ _EDGES = {
 @lru_cache(maxsize=4096)
 def words(name: str) -> tuple[str, ...]:
     """A name's words, in lower case and without accents: "decimalLatitude (°)" gives two."""
-    plain = "".join(c for c in unicodedata.normalize("NFKD", name[:200]) if not unicodedata.combining(c))
+    plain = name[:200]
+    if not plain.isascii():
+        plain = "".join(c for c in unicodedata.normalize("NFKD", plain) if not unicodedata.combining(c))
     plain = re.sub(r"(?i)^(min|max)(?=lat|lon)|(lat|lon)(?=min|max|deg|sec)|itude(?=e7)", r"\g<0> ", plain)
     return tuple(re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", plain).casefold()))
 
 
+@lru_cache(maxsize=4096)
 def bare(name: str) -> tuple[str, ...]:
     """The words of a name without its unit."""
     return words(_UNIT.sub("", name[:200])) or words(name)
@@ -81,12 +84,14 @@ def is_no_position(name: str) -> bool:
 def edge_of(name: str) -> str | None:
     """Which edge of a box a column holds, if any."""
     found = set(bare(name))
+    whole = "".join(bare(name)).removesuffix("deg")
     for edge, (role, qualifiers, alone) in _EDGES.items():
-        if (found & _WORDS[role] and found & qualifiers) or "".join(bare(name)).removesuffix("deg") in alone:
+        if (found & _WORDS[role] and found & qualifiers) or whole in alone:
             return edge
     return None
 
 
+@lru_cache(maxsize=4096)
 def is_known(name: str) -> bool:
     """Whether a cell reads as the name of a column that could be used."""
     if bare(name) in (("strike",), ("dip",), ("trend",), ("plunge",), ("geometry",), ("geom",), ("wkt",)):

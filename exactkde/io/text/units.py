@@ -96,7 +96,8 @@ def hemisphere_in(name: str, partner: str, axis: str) -> bool | None:
     forward, backward = ({"n", "north"}, {"s", "south"}) if axis == "lat" else ({"e", "east"}, {"w", "west"})
     theirs = set(names.words(partner))
     ours = set(names.words(name)) - theirs
-    if not (said := ours & backward) or ours & (forward | {"d", "m"}):
+    said = ours & backward
+    if not said or ours & (forward | {"d", "m"}):
         return False
     fitting = {"e", "east", "w", "west"} if axis == "lat" else {"n", "north", "s", "south"}
     leads = names.words(name)[0] in ("s", "w")
