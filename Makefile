@@ -2,8 +2,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# The last release, which bench-quick compares with.
+REV ?= 3b61dac
 
-.PHONY: demo test coverage lint wheel docs figures bench notebooks clean
+.PHONY: demo test coverage lint wheel docs figures bench bench-quick notebooks clean
 
 demo: $(VENV)/.base
 	@$(BIN)/exactkde demo
@@ -36,6 +38,9 @@ figures: $(VENV)/.dev
 
 bench: $(VENV)/.bench
 	@$(BIN)/python benchmarks/run.py $(ONLY)
+
+bench-quick: $(VENV)/.dev
+	@$(BIN)/python benchmarks/quick.py '$(REV)' --only='$(ONLY)'
 
 notebooks: $(VENV)/.dev
 	$(BIN)/python notebooks/execute.py
