@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ..core.errors import InputError, shown, warn
+from ..core.errors import InputError, origin_of, shown, warn
 from ..core.progress import stage, track
 from ..core.threads import set_threads
 from ..estimator.classes import CircleKDE, SphereKDE
@@ -72,17 +72,20 @@ def _groups(rows: Rows) -> dict[str, Any]:
 
 def _fit_groups(points: Points, groups: dict[str, Any], given: dict[str, Any], sizes: dict[str, Any]) -> dict[str, Fit]:
     """With one warning for each cause."""
-    fits, causes = {}, dict[str, list[tuple[str, str]]]()
+    fits = {}
+    causes: dict[tuple[str, int], dict[str, str]] = {}  # by origin, what each group was first told
     for name, rows in track(groups.items(), "Groups"):
         with warnings.catch_warnings(record=True, action="always") as heard:
             try:
                 fits[name] = fit(points[rows], **given, **{key: column[rows] for key, column in sizes.items()})
             except InputError as error:
                 raise type(error)(f"group {shown(name)}: {error}") from None
-        for text in (str(each.message) for each in heard):
-            causes.setdefault("".join(filter(str.isalpha, text))[:30], []).append((name, text))
-    for (name, text), *more in causes.values():
-        warn(f"group {shown(name)}{f' and {len(more)} more' * bool(more)}: {text}")
+        for warning in heard:
+            causes.setdefault(origin_of(warning), {}).setdefault(name, str(warning.message))
+    for texts in causes.values():
+        first, *others = texts
+        more = f" and {len(others)} more" if others else ""
+        warn(f"group {shown(first)}{more}: {texts[first]}")
     return fits
 
 

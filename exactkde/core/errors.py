@@ -37,6 +37,8 @@ class AmbiguousError(InputError):
 class ExactKDEWarning(UserWarning):
     """A result was returned, and there is something to know about it."""
 
+    _origin: tuple[str, int] | None = None  # the file and the line that called `warn`
+
 
 class MissingExtraError(ImportError):
     """An optional dependency is not installed."""
@@ -44,10 +46,20 @@ class MissingExtraError(ImportError):
 
 def warn(message: str) -> None:
     """Issue an ExactKDEWarning that points at the first caller outside the package."""
-    frame, level = sys._getframe(), 1  # noqa: SLF001
+    frame = sys._getframe(1)  # noqa: SLF001
+    warning = ExactKDEWarning(message)
+    warning._origin = (frame.f_code.co_filename, frame.f_lineno)  # noqa: SLF001
+    level = 2  # that of `frame`
     while frame.f_back is not None and frame.f_globals.get("__name__", "").split(".")[0] == "exactkde":
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, ExactKDEWarning, stacklevel=level)
+        frame = frame.f_back
+        level += 1
+    warnings.warn(warning, stacklevel=level)
+
+
+def origin_of(heard: warnings.WarningMessage) -> tuple[str, int]:
+    """The file and the line that raised a warning. Warnings from one place have one cause, whatever their words."""
+    origin = heard.message._origin if isinstance(heard.message, ExactKDEWarning) else None  # noqa: SLF001
+    return origin or (heard.filename, heard.lineno)
 
 
 def shown(value: object, width: int = 60) -> str:
