@@ -45,9 +45,13 @@ def find(name: str) -> Path | None:
     >>> find("no such file.csv") is None
     True
     """
-    folders = [Path(folder).expanduser() for folder in [os.environ.get("EXACTKDE_DATA")] if folder]
-    bundled = [Path(__file__).parent] * name.endswith(".csv")
-    return next((folder / name for folder in [*folders, _cache(), *bundled] if (folder / name).is_file()), None)
+    folders = [_cache()]
+    own = os.environ.get("EXACTKDE_DATA")
+    if own:
+        folders.insert(0, Path(own).expanduser())
+    if name.endswith(".csv"):
+        folders.append(Path(__file__).parent)
+    return next((folder / name for folder in folders if (folder / name).is_file()), None)
 
 
 def download(url: str, timeout: float) -> bytes:
@@ -60,17 +64,20 @@ def download(url: str, timeout: float) -> bytes:
     asked = 0
     for attempt in range(_ATTEMPTS):  # Pooch's own retries would also repeat a request that was refused
         time.sleep(max(_FIRST_PAUSE * (2**attempt - 1), asked))
+        reply = io.BytesIO()
         try:
-            fetch(url, reply := io.BytesIO(), None)
+            fetch(url, reply, None)
             return reply.getvalue()
         except requests.HTTPError as error:
             cause = f"HTTP {error.response.status_code}, {shown(error.response.text[:2000], 200)}"
-            asked = int(wait) if (wait := error.response.headers.get("Retry-After", "")).isdecimal() else 0
+            wait = error.response.headers.get("Retry-After", "")
+            asked = int(wait) if wait.isdecimal() else 0
             if error.response.status_code not in _WORTH_RETRYING or asked > _LONGEST_PAUSE:
                 break
         except requests.RequestException as error:
             cause = f"the reply timed out or was cut short, {type(error).__name__}"
-            if (reason := getattr(error.args[0], "reason", None)) is not None:  # only a failure to connect has one
+            reason = getattr(error.args[0], "reason", None)
+            if reason is not None:  # only a failure to connect has one
                 cause = f"no connection, {shown(reason, 200)}"
                 break
     raise DownloadError(cause)
@@ -78,7 +85,8 @@ def download(url: str, timeout: float) -> bytes:
 
 def cached(name: str, url: str, fetch: Callable[[], bytes], load: Callable[[Path], T], final: bool = True) -> T:
     """Load the file `name`, fetching it first if need be. Only one that loads, and is `final`, is kept."""
-    if (path := find(name)) is not None:
+    path = find(name)
+    if path is not None:
         return load(path)
     try:
         if os.environ.get("EXACTKDE_OFFLINE"):
@@ -89,7 +97,8 @@ def cached(name: str, url: str, fetch: Callable[[], bytes], load: Callable[[Path
         raise _unavailable(name, url, error) from None
     try:
         with tempfile.TemporaryDirectory() as folder:
-            (draft := Path(folder, name)).write_bytes(data)
+            draft = Path(folder, name)
+            draft.write_bytes(data)
             loaded = load(draft)
     except InputError as error:
         raise _unavailable(name, url, error) from None

@@ -49,7 +49,8 @@ def _events(url: str, query: dict[str, str], start: dt.datetime, end: dt.datetim
     if not reply.isdigit():
         raise DownloadError(f"the count came back as {shown(reply.decode(errors='replace'))}")
     if int(reply) > _MOST_EVENTS:
-        if not (half := int((end - start).total_seconds()) // 2):
+        half = int((end - start).total_seconds()) // 2
+        if not half:
             raise DownloadError("more events than the service returns fall in one second")
         middle = start + dt.timedelta(seconds=half)
         return _events(url, query, start, middle, timeout) + _events(url, query, middle, end, timeout)
@@ -84,11 +85,13 @@ def usgs_earthquakes(
     magnitude = query["minmagnitude"]
     name = f"quakes_m{magnitude.replace('.', '') if len(magnitude) == 3 else magnitude}_{period}.csv"
     # A bare end date would mean that day's 00:00. Both limits are inclusive, so the next midnight is dropped below.
-    begin, stop = (dt.datetime.combine(first, dt.time()), dt.datetime.combine(last + dt.timedelta(1), dt.time()))
+    begin = dt.datetime.combine(first, dt.time())
+    stop = dt.datetime.combine(last + dt.timedelta(1), dt.time())
 
     def fetch() -> bytes:
         header, *rows = _events(url.rstrip("/"), query, begin, stop, timeout) or [["time", "id"]]
-        time, identity = header.index("time"), header.index("id")
+        time = header.index("time")
+        identity = header.index("id")
         events = {row[identity]: row for row in rows if row != header and row[time] < stop.isoformat()}
         if not events:
             raise InputError(
@@ -146,7 +149,8 @@ def bright_stars(
     """
 
     def load(path: Path) -> SpherePoints:
-        if (count := len(Source(path).text().splitlines())) < _STAR_RECORDS:
+        count = len(Source(path).text().splitlines())
+        if count < _STAR_RECORDS:
             raise InputError(f"the catalogue has {count} of its {_STAR_RECORDS} records: download it again")
         return cast(SpherePoints, read(path, where="glon>=0"))  # 14 withdrawn objects have no position
 

@@ -77,6 +77,15 @@ def day_number(date: Day, name: str, share: float = 0) -> float:
     return float(days[0].astype(np.int64) + (nanoseconds[0] / DAY if ":" in str(date) else share))
 
 
+def _limits(options: Mapping[str, Any]) -> tuple[float | None, float | None]:
+    """The day numbers of the options `start` and `end`. A date with no time counts with its whole day."""
+    start = options.get("start")
+    end = options.get("end")
+    first = None if start is None else day_number(start, "start")
+    last = None if end is None else day_number(end, "end", share=1)
+    return first, last
+
+
 def find_times(table: Table) -> int | None:
     """The column of dates, or else of years."""
     try:
@@ -85,8 +94,10 @@ def find_times(table: Table) -> int | None:
         raise InputError(
             f"several of {table.listing()} could be the events' times: choose with origin_time= (--origin-time-column)"
         ) from None
+    if found is not None and names.bare(table.names[found]) != ("day",):
+        return found
     years = (i for i, name in enumerate(table.names) if {"year", "yr", "decyear"} & set(names.bare(name)))
-    return next(years, None) if found is None or names.bare(table.names[found]) == ("day",) else found
+    return next(years, None)
 
 
 def _find_magnitudes(table: Table) -> int | None:
@@ -102,15 +113,18 @@ def _find_magnitudes(table: Table) -> int | None:
 
 def event_days(rows: Rows) -> Floats | None:
     """Each row's time in days since 1970, or NaN where it has none."""
-    if "origin" not in rows.columns or (missing := rows.columns["origin"].missing()).all():
+    if "origin" not in rows.columns:
         return None
-    column, days = rows.columns["origin"].take(np.flatnonzero(~missing)), np.full(len(missing), np.nan)
-    if (
-        "timestamp" not in str(column.array.type)
-        and (years := column.plain_floats()) is not None
-        and 0 < years.min() <= years.max() < 3000
-    ):
-        days[~missing] = (years + 0.5 * (not (years % 1).any()) - 1970) * 365.2425  # a whole year stands at its middle
+    missing = rows.columns["origin"].missing()
+    if missing.all():
+        return None
+    column = rows.columns["origin"].take(np.flatnonzero(~missing))
+    days = np.full(len(missing), np.nan)
+    years = None if "timestamp" in str(column.array.type) else column.plain_floats()
+    if years is not None and 0 < years.min() <= years.max() < 3000:
+        if not (years % 1).any():
+            years = years + 0.5  # a whole year stands at its middle
+        days[~missing] = (years - 1970) * 365.2425
     else:
         dates = column.dates(rows.dayfirst)
         days[~missing] = dates.days.astype(np.int64) + dates.nanoseconds / DAY
@@ -121,16 +135,17 @@ def span_of(days: Floats | None, options: Mapping[str, Any], remedy: str = "") -
     """As the options give it, or from the first event to the last. An end close to a new year is moved to it."""
     if options.get("span") is not None:
         return Coverage(float(arguments.positive(options["span"], "span")))
-    first, last = (
-        None if options.get(end) is None else day_number(options[end], end, end == "end") for end in ("start", "end")
-    )
+    first, last = _limits(options)
     if days is not None and np.nanmax(days) > np.nanmin(days):
-        low, high = float(np.nanmin(days)), float(np.nanmax(days))
+        low = float(np.nanmin(days))
+        high = float(np.nanmax(days))
         calendar = np.array([low, high]).astype("datetime64[D]").astype("datetime64[Y]") + np.array([0, 1])
         starts, ends = calendar.astype("datetime64[D]").astype(float)
         slack = min(6 * (high - low) / len(np.unique(days)), 0.51 * YEAR)  # a gap of six mean waits is no surprise
-        first = (starts if low - starts < slack else low) if first is None else first
-        last = (ends if ends - high < slack else high) if last is None else last
+        if first is None:
+            first = starts if low - starts < slack else low
+        if last is None:
+            last = ends if ends - high < slack else high
     if first is None or last is None or last <= first:
         raise InputError(
             "the catalogue has no times that span a period, so its rate is not known: give the years that it covers "
@@ -154,7 +169,8 @@ class Catalogue:
     def take(self, rows: Integers | Mask) -> Catalogue:
         """Some events."""
         indices = np.arange(len(self.points))[rows]
-        days, magnitudes = (None if each is None else each[indices] for each in (self.days, self.magnitudes))
+        days = None if self.days is None else self.days[indices]
+        magnitudes = None if self.magnitudes is None else self.magnitudes[indices]
         sizes = {name: column[indices] for name, column in self.sizes.items()}
         return replace(self, points=self.points[indices], days=days, magnitudes=magnitudes, sizes=sizes)
 
@@ -172,48 +188,57 @@ class Catalogue:
         """With kernel="auto", unless the options say how to smooth."""
         given = {name: self.options[name] for name in Options.__annotations__ if self.options.get(name) is not None}
         chosen: dict[str, Any] = given | self.sizes
-        chosen = {"kernel": AUTO} | chosen if set(chosen) <= {"background"} else chosen
+        if set(chosen) <= {"background"}:
+            chosen["kernel"] = AUTO
         return cast(SphereKDE, fit(self.points, **chosen))
 
 
+def _within_dates(catalogue: Catalogue) -> Catalogue:
+    """In time order."""
+    if catalogue.days is None:
+        return catalogue
+    first, last = _limits(catalogue.options)
+    order = np.argsort(catalogue.days, kind="stable")
+    days = catalogue.days[order]
+    timed = ~np.isnan(days)
+    inside = timed.copy()
+    if first is not None:
+        inside &= days >= first
+    if last is not None:
+        inside &= days < last
+    catalogue = catalogue.take(order).keep(timed, "with no time", aloud=True)
+    return catalogue.keep(inside[timed], "outside the dates asked for")
+
+
 def _within_limits(catalogue: Catalogue) -> Catalogue:
-    options = catalogue.options
-    minimum = (
-        None
-        if options.get("min_magnitude") is None
-        else float(arguments.rational(options["min_magnitude"], "min_magnitude"))
-    )
-    if (days := catalogue.days) is not None:
-        first, last = (
-            fallback if options.get(end) is None else day_number(options[end], end, end == "end")
-            for end, fallback in (("start", -np.inf), ("end", np.inf))
-        )
-        catalogue = catalogue.take(np.argsort(days, kind="stable"))
-        catalogue = catalogue.keep(~np.isnan(days := np.sort(days)), "with no time", aloud=True)
-        catalogue = catalogue.keep(((days >= first) & (days < last))[~np.isnan(days)], "outside the dates asked for")
-    if (sizes := catalogue.magnitudes) is None:
+    given = catalogue.options.get("min_magnitude")
+    minimum = None if given is None else float(arguments.rational(given, "min_magnitude"))
+    catalogue = _within_dates(catalogue)
+    magnitudes = catalogue.magnitudes
+    if magnitudes is None:
         return replace(catalogue, threshold=None if minimum is None else Threshold(minimum, 0))
-    usable = (sizes > -5) & (sizes < 9.8)  # beyond are placeholders
-    catalogue, threshold = catalogue.keep(usable, "with no magnitude", aloud=True), threshold_of(sizes[usable], minimum)
-    return replace(
-        catalogue.keep(sizes[usable] >= threshold.edge - 1e-6, f"below magnitude {threshold.lowest:g}"),
-        threshold=threshold,
-    )
+    usable = (magnitudes > -5) & (magnitudes < 9.8)  # beyond are placeholders
+    catalogue = catalogue.keep(usable, "with no magnitude", aloud=True)
+    threshold = threshold_of(magnitudes[usable], minimum)
+    large = magnitudes[usable] >= threshold.edge - 1e-6
+    catalogue = catalogue.keep(large, f"below magnitude {threshold.lowest:g}")
+    return replace(catalogue, threshold=threshold)
 
 
 def read_catalogue(source: object, options: Mapping[str, Any], with_magnitudes: bool = True) -> Catalogue:
     """The events that count. The options are `CatalogueOptions`, and may name columns of bandwidths."""
     columns = dict(options.get("bandwidth_columns", {}))
-    if unknown := set(options) - {*CatalogueOptions.__annotations__, "bandwidth_columns"}:
+    unknown = set(options) - {*CatalogueOptions.__annotations__, "bandwidth_columns"}
+    if unknown:
         raise InputError(f"there is no option {shown(min(unknown))}: give those of fit or read that suit a catalogue")
     beside = columns | {"origin": options.get("origin_time") or find_times}
     if with_magnitudes or options.get("min_magnitude") is not None:
         beside["magnitude"] = options.get("magnitude") or _find_magnitudes
     reading = Reading(**{name: options[name] for name in Reading._fields if name in options})
     points, rows = read_points(source, {axis: options.get(axis) for axis in ("lat", "lon")}, reading, "sphere", beside)
-    magnitudes = (
-        floats_of(rows.columns["magnitude"], rows.decimal, quietly=True) if "magnitude" in rows.columns else None
-    )
+    magnitudes = None
+    if "magnitude" in rows.columns:
+        magnitudes = floats_of(rows.columns["magnitude"], rows.decimal, quietly=True)
     if magnitudes is not None and np.isnan(magnitudes).all():
         magnitudes = None
     sizes = {name: rows.sizes(name) for name in columns}

@@ -42,12 +42,14 @@ def _likeliest(magnitudes: Floats, threshold: Threshold) -> float:
     excess = float(magnitudes.mean()) - threshold.lowest
     if excess < 1e-6:
         return math.inf
-    return (math.log1p(threshold.step / excess) / threshold.step if threshold.step else 1 / excess) / math.log(10)
+    beta = math.log1p(threshold.step / excess) / threshold.step if threshold.step else 1 / excess
+    return beta / math.log(10)
 
 
 def b_value_of(magnitudes: Floats, threshold: Threshold) -> float:
     """By maximum likelihood. Its standard error is about b / sqrt(n)."""
-    if len(magnitudes) < _FEWEST or math.isinf(b := _likeliest(magnitudes, threshold)):
+    b = _likeliest(magnitudes, threshold) if len(magnitudes) >= _FEWEST else math.inf
+    if math.isinf(b):
         raise InputError(
             f"{len(magnitudes)} event(s) are too few or too alike to give a b-value: give b_value= (--b-value)"
         )
@@ -65,7 +67,10 @@ def _shortfall(magnitudes: Floats, threshold: Threshold) -> float:
     above = Threshold(threshold.lowest + width, threshold.step)
     upper = magnitudes[magnitudes >= above.edge]
     lower = np.count_nonzero(magnitudes >= threshold.edge) - len(upper)
-    if len(upper) < 3 * _FEWEST or math.isinf(b := _likeliest(upper, above)):
+    if len(upper) < 3 * _FEWEST:
+        return 0.0
+    b = _likeliest(upper, above)
+    if math.isinf(b):
         return 0.0
     expected = len(upper) * math.expm1(min(b * width * math.log(10), 50))
     error = math.sqrt(1 / expected + 2.5 / len(upper))  # of their ratio, with that of the count above and of its b
@@ -74,7 +79,8 @@ def _shortfall(magnitudes: Floats, threshold: Threshold) -> float:
 
 def warn_if_incomplete(magnitudes: Floats, threshold: Threshold) -> None:
     """Say if small events seem to be missing, and from which magnitude up they are not."""
-    if not (missing := _shortfall(magnitudes, threshold)):
+    missing = _shortfall(magnitudes, threshold)
+    if not missing:
         return
     higher = (
         Threshold(round(threshold.lowest + k * max(threshold.step, 0.1), 10), threshold.step) for k in range(1, 200)

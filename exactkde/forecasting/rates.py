@@ -61,7 +61,8 @@ def per_year(catalogue: Readable, regions: Region | Mapping[K, Region], **option
     2400.0
     """
     events = read_catalogue(catalogue, options, with_magnitudes=False)
-    rate, kde = len(events.points) / span_of(events.days, options).years, events.fit()
+    rate = len(events.points) / span_of(events.days, options).years
+    kde = events.fit()
     return for_each(regions, 2, lambda listed: [annual_rate(each, rate) for each in kde.probability(listed).tolist()])
 
 
@@ -110,7 +111,8 @@ def _slope(events: Catalogue, b_value: Number | None) -> tuple[float, str]:
             "the catalogue has no magnitudes, so its b-value is not known: give b_value= and min_magnitude= (--b-value "
             "and --min-magnitude), or their column with magnitude= (--magnitude-column)"
         )
-    b, step = b_value_of(events.magnitudes, events.threshold), events.threshold.step
+    b = b_value_of(events.magnitudes, events.threshold)
+    step = events.threshold.step
     rounding = f"rounded to {step:g}" if step else "not rounded"
     return b, f"+- {b / math.sqrt(len(events.magnitudes)):.3f} by maximum likelihood, for magnitudes {rounding}"
 
@@ -125,7 +127,8 @@ def _bins(events: Catalogue, magnitudes: Numbers | None) -> tuple[Floats, float]
         )
         return edges, float(edges[0])
     edge = events.threshold.edge
-    own = edge + 0.1 * np.arange(max(math.floor((STANDARD_MAGNITUDES[-1] - edge) * 10 + 1e-6), 1) + 1)
+    steps = max(math.floor((STANDARD_MAGNITUDES[-1] - edge) * 10 + 1e-6), 1)
+    own = edge + 0.1 * np.arange(steps + 1)
     edges = magnitude_edges(own if magnitudes is None else magnitudes)
     if edges[0] < edge - 0.051:
         warn(
@@ -175,8 +178,11 @@ def forecast(
     >>> forecast(ek.datasets.find("earthquake_week.csv"), years=1, step=10, min_magnitude="4.5")
     Forecast(...events in 1 year(s), b_value=...)
     """
-    period, events = float(arguments.positive(years, "years")), read_catalogue(catalogue, options)
-    (b, how), (edges, edge), count = _slope(events, b_value), _bins(events, magnitudes), len(events.points)
+    period = float(arguments.positive(years, "years"))
+    events = read_catalogue(catalogue, options)
+    b, how = _slope(events, b_value)
+    edges, edge = _bins(events, magnitudes)
+    count = len(events.points)
     lines = [
         events.provenance,
         f"{count:,} events" + (f" of magnitude {events.threshold.lowest:g} or more" if events.threshold else ""),
@@ -187,11 +193,10 @@ def forecast(
         lines[-1] += f" in {span}: {count / span.years:.4g} a year"
     else:
         total = float(arguments.positive(rate, "rate"))
-    area = (
-        regional_extent(observations_of(events.points), step or REGIONAL_STEP)
-        if region is None
-        else check_region(region, 2)
-    )
+    if region is None:
+        area: Region | None = regional_extent(observations_of(events.points), step or REGIONAL_STEP)
+    else:
+        area = check_region(region, 2)
     kde = events.fit()
     cells = cells_of(kde, step or (1 if area is None else REGIONAL_STEP), area)
     lines += [

@@ -24,8 +24,11 @@ from ..io.formats.objects import Readable
 from .catalogue import CatalogueOptions, Coverage, day_number, read_catalogue, span_of
 from .rates import REGIONAL_STEP, cells_of
 
-_PERIODS, _LEVEL = 20, 0.95
-_PAPER_S, _PAPER_FLOOR, _PAPER_MOST = "0.05", 0.01, 50_000  # its cost grows like the cube of the events
+_PERIODS = 20
+_LEVEL = 0.95
+_PAPER_S = "0.05"
+_PAPER_FLOOR = 0.01
+_PAPER_MOST = 50_000  # its cost grows like the cube of the events
 _GLOBE = Box(lat=(-90, 90), lon=(-180, 180))
 
 
@@ -78,22 +81,23 @@ def _skill(logs: Floats, days: Floats) -> Skill:
     """The interval is a jackknife over periods of equal length, so a sequence of aftershocks counts about once."""
     from scipy.special import stdtrit
 
-    periods = np.unique(((days - days[0]) / (np.ptp(days) + 1e-6) * _PERIODS).astype(int), return_inverse=True)[1]
-    counts, mean, margin = np.bincount(periods), float(logs.mean()), math.inf
+    elapsed = (days - days[0]) / (np.ptp(days) + 1e-6)  # in [0, 1)
+    _, periods = np.unique((elapsed * _PERIODS).astype(int), return_inverse=True)
+    counts = np.bincount(periods)
+    mean = float(logs.mean())
+    margin = math.inf
     if len(counts) > 1:
         without = (logs.sum() - np.bincount(periods, logs)) / (len(logs) - counts)
         margin = float(stdtrit(len(counts) - 1, (1 + _LEVEL) / 2) * without.std()) * math.sqrt(len(counts) - 1)
-    return Skill(
-        math.exp(mean), mean / math.log(2), Interval(math.exp(mean - margin), math.exp(min(mean + margin, 709)))
-    )
+    interval = Interval(math.exp(mean - margin), math.exp(min(mean + margin, 709)))
+    return Skill(math.exp(mean), mean / math.log(2), interval)
 
 
 def _cells_of_events(cells: Grid[Floats], points: SpherePoints) -> tuple[Integers, Mask]:
     """The flat index of each event's cell, which holds its lower edges, and whether it has one."""
     row = np.floor(np.round((points.lat - cells.lat[0]) / cells.step + 0.5, 7)).astype(np.int64)
-    column = np.floor(np.round((points.lon - cells.lon[0] + cells.step / 2 + 1e-10) % 360 / cells.step, 7)).astype(
-        np.int64
-    )
+    east = (points.lon - cells.lon[0] + cells.step / 2 + 1e-10) % 360  # of the first cell's western edge
+    column = np.floor(np.round(east / cells.step, 7)).astype(np.int64)
     found = (row >= 0) & (row < len(cells.lat)) & (column < len(cells.lon))
     flat = np.where(found, row * len(cells.lon) + column, 0)
     return flat, found & cells.inside.ravel()[flat]
@@ -101,7 +105,8 @@ def _cells_of_events(cells: Grid[Floats], points: SpherePoints) -> tuple[Integer
 
 def _cell_gains(cells: Grid[Floats], flat: Integers, floor: float) -> Floats:
     """Each event's probability over that of a uniform map, with negative cells cut off and this share made uniform."""
-    areas, shares = np.cos(np.radians(cells.lat))[:, None] * cells.inside, np.maximum(cells.values, 0)
+    areas = np.cos(np.radians(cells.lat))[:, None] * cells.inside
+    shares = np.maximum(cells.values, 0)
     return np.asarray((1 - floor) * (shares.ravel()[flat] / shares.sum()) / (areas.ravel()[flat] / areas.sum()) + floor)
 
 
@@ -109,7 +114,8 @@ def _density_logs(kde: SphereKDE, later: SpherePoints, region: Region, floor: fl
     """The logarithms of the same, from densities."""
     if not floor:
         return np.asarray(kde.logpdf(later) + math.log(region.area / kde.probability(region)))
-    positive = (1 - kde.negative_mass) * (1 if region is _GLOBE else region.contains(kde.sample(50_000, rng=0)).mean())
+    inside = 1 if region is _GLOBE else region.contains(kde.sample(50_000, rng=0)).mean()
+    positive = (1 - kde.negative_mass) * inside
     return np.asarray(np.log((1 - floor) * np.maximum(kde.pdf(later), 0) * region.area / max(positive, 1e-5) + floor))
 
 
@@ -136,7 +142,8 @@ def score(
     """
     from scipy.special import gammaln
 
-    events, day = read_catalogue(catalogue, options, with_magnitudes=False), day_number(split, "split")
+    events = read_catalogue(catalogue, options, with_magnitudes=False)
+    day = day_number(split, "split")
     if events.days is None:
         raise InputError(
             "the catalogue has no times to split it by: name their column with origin_time= (--origin-time-column)"
@@ -144,38 +151,40 @@ def score(
     whole = span_of(events.days, {**options, "span": None})
     if not events.days[0] < day <= events.days[-1]:
         raise InputError(f"split is {split}, which leaves no events on one side: choose a date within the {whole}")
-    earlier, later = events.take(events.days < day), events.take(events.days >= day)
+    earlier = events.take(events.days < day)
+    later = events.take(events.days >= day)
     own = regional_extent(observations_of(events.points), step or REGIONAL_STEP) if region is None else None
-    area, kde = check_region(region or own or _GLOBE, 2), earlier.fit()
+    area = check_region(region or own or _GLOBE, 2)
+    kde = earlier.fit()
     with warnings.catch_warnings(action="ignore", category=ExactKDEWarning):
         paper = fit(earlier.points[-_PAPER_MOST:], s=_PAPER_S)
-    floors = _PAPER_FLOOR * (kde.r is not None), _PAPER_FLOOR
+    floor = 0.0 if kde.r is None else _PAPER_FLOOR
     if step is None:
-        later, likelihood, share = (
-            later.keep(area.contains(later.points), "outside the region"),
-            None,
-            kde.probability(area),
-        )
-        logs = [
-            _density_logs(each, later.points, area, floor) for each, floor in zip((kde, paper), floors, strict=True)
-        ]
+        later = later.keep(area.contains(later.points), "outside the region")
+        likelihood = None
+        share = kde.probability(area)
+        our_logs = _density_logs(kde, later.points, area, floor)
+        paper_logs = _density_logs(paper, later.points, area, _PAPER_FLOOR)
     else:
-        ours, theirs = (cells_of(each, step, area) for each in (kde, paper))
+        ours = cells_of(kde, step, area)
+        theirs = cells_of(paper, step, area)
         flat, found = _cells_of_events(ours, later.points)
-        later, flat, share = later.keep(found, "outside the region"), flat[found], float(ours.values.sum())
-        logs = [
-            np.log(np.maximum(_cell_gains(each, flat, floor), 1e-300))
-            for each, floor in zip((ours, theirs), floors, strict=True)
-        ]
+        later = later.keep(found, "outside the region")
+        flat = flat[found]
+        share = float(ours.values.sum())
+        our_logs = np.log(np.maximum(_cell_gains(ours, flat, floor), 1e-300))
+        paper_logs = np.log(np.maximum(_cell_gains(theirs, flat, _PAPER_FLOOR), 1e-300))
         rates = np.maximum(len(flat) * ours.values.ravel()[flat] / share, 1e-300)
         likelihood = float(np.log(rates).sum() - len(flat) - gammaln(np.bincount(flat) + 1).sum())
-    before, after = Coverage.between(whole.first or 0, day), Coverage.between(day, whole.last or 0)
+    before = Coverage.between(whole.first or 0, day)
+    after = Coverage.between(day, whole.last or 0)
     lines = [
         later.provenance,
         f"fitted to {len(earlier.points):,} events in {before}: {kde!r}",
         f"scored on {len(later.points):,} events in {after}, over {'the globe' if area is _GLOBE else repr(area)}"
         + ("" if step is None else f" in cells of {step} degrees"),
     ]
-    skills = (_skill(each, np.asarray(later.days)) for each in logs)
+    our_skill = _skill(our_logs, np.asarray(later.days))
+    paper_skill = _skill(paper_logs, np.asarray(later.days))
     expected = len(earlier.points) / before.years * after.years * share
-    return Score(kde, area, len(later.points), expected, next(skills), next(skills), likelihood, "\n".join(lines))
+    return Score(kde, area, len(later.points), expected, our_skill, paper_skill, likelihood, "\n".join(lines))

@@ -44,13 +44,18 @@ class KernelDensity(_base.DensityMixin, _base.BaseEstimator):  # type: ignore[mi
         neighbors: int | None = None,
         degree: int | Literal["uncut"] | None = None,
     ) -> None:
-        self.bandwidth, self.kernel, self.background, self.unit = bandwidth, kernel, background, unit
-        self.neighbors, self.degree = neighbors, degree
+        self.bandwidth = bandwidth
+        self.kernel = kernel
+        self.background = background
+        self.unit = unit
+        self.neighbors = neighbors
+        self.degree = degree
 
     def _points(self, X: Many, weights: Any = None, reset: bool = False) -> SpherePoints | CirclePoints:
         if hasattr(X, "toarray"):
             raise InputError("X is sparse: give a dense array of (lat, lon) or of angles")
-        array, unit = to_array(X, "X"), UNITS[arguments.choice(self.unit, "unit", UNITS)]
+        array = to_array(X, "X")
+        unit = UNITS[arguments.choice(self.unit, "unit", UNITS)]
         if array.ndim == 2:  # it keeps a data frame's column names, and holds later ones to them
             _validation.validate_data(self, X, reset=reset, skip_check_array=True)
         header = list(map(str, getattr(X, "columns", ())))

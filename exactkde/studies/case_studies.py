@@ -17,7 +17,8 @@ from .comparison import Comparison, computed
 
 
 def _local(name: str, **options: Any) -> Points:
-    if (path := datasets.find(name)) is None:
+    path = datasets.find(name)
+    if path is None:
         raise datasets.DownloadError(f"{name} has no download: put it in the folder named by EXACTKDE_DATA")
     return read(path, **options)
 
@@ -86,8 +87,9 @@ def case_study_table(table: str) -> Iterator[Comparison]:
     except datasets.DownloadError as error:
         yield Comparison(table, "all", "", None, None, None, str(error))
         return
-    yield computed(table, "n", study.size, kde.n, study.note if table == "rain" else "")
-    yield computed(table, "degree", study.degree, kde.degree or 0, study.note if table == "rain" else "")
+    size_note = study.note if table == "rain" else ""
+    yield computed(table, "n", study.size, kde.n, size_note)
+    yield computed(table, "degree", study.degree, kde.degree or 0, size_note)
     for name, ends, frequency, probability in study.rows:
         region = study.region(*ends.split())
         yield computed(table, f"{name} frequency", frequency, kde.frequency(region), study.note)

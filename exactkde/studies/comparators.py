@@ -42,13 +42,14 @@ def untruncated(points: Points, s: Number, tolerance: Number = 1e-6) -> SphereKD
     >>> untruncated(ek.studies.scenario(1).sample(1000, rng=0), s=1).degree
     90
     """
-    finite, d = fit(points, s=s), observations_of(points).dimension
+    finite = fit(points, s=s)
+    d = observations_of(points).dimension
     assert finite.r is not None and finite.degree is not None
+    most_tail = float(arguments.positive(tolerance, "tolerance"))
     # The tail beyond N is at most h**-r N**(d - r) / (d pi (r - d)).
-    scale = finite.bandwidth**-finite.r / (
-        d * math.pi * (finite.r - d) * float(arguments.positive(tolerance, "tolerance"))
-    )
-    return fit(points, s=s, degree=max(math.ceil(scale ** (1 / (finite.r - d))), finite.degree))
+    scale = finite.bandwidth**-finite.r / (d * math.pi * (finite.r - d) * most_tail)
+    degree = math.ceil(scale ** (1 / (finite.r - d)))
+    return fit(points, s=s, degree=max(degree, finite.degree))
 
 
 def numerical_probability(kde: SphereKDE | CircleKDE, region: Arc | Box, tolerance: Number = 1e-8) -> float:
@@ -67,7 +68,8 @@ def numerical_probability(kde: SphereKDE | CircleKDE, region: Arc | Box, toleran
     dimension = model.smoothing.dimension
     if not isinstance(check_region(region, dimension), Arc | Box):
         raise InputError("the quadrature takes only an Arc or a Box: give one of those")
-    vectors, weights = unit_vectors(model.data.locations()), model.data.weights * model.ends
+    vectors = unit_vectors(model.data.locations())
+    weights = model.data.weights * model.ends
     degree = model.smoothing.common_degree("the quadrature")
     coefficients = point_spectrum(dimension, degree) * cast(Floats, model.smoothing.multipliers)
     accuracy = dict.fromkeys(("epsabs", "epsrel"), float(arguments.positive(tolerance, "tolerance")))

@@ -40,7 +40,8 @@ class Law:
         return int(self.means.shape[1])
 
     def truncated(self, degree: int) -> Harmonics:
-        kind, parts = HARMONICS[self.dimension], []
+        kind = HARMONICS[self.dimension]
+        parts = []
         for mean, kappa, weight in zip(self.means, self.kappas, self.weights, strict=True):
             ratios = bessel_ratios((self.dimension - 1) / 2, kappa, degree)
             parts.append(kind.of_masses(mean[None], np.array([weight]), degree).filtered(ratios).coefficients)
@@ -53,7 +54,8 @@ class Law:
         return self.truncated(VonMisesFisher(self.dimension).last_degree(narrowest))
 
     def at(self, locations: Floats) -> Floats:
-        vectors, total = unit_vectors(locations), np.zeros(len(locations))
+        vectors = unit_vectors(locations)
+        total = np.zeros(len(locations))
         for mean, kappa, weight in zip(unit_vectors(self.means), self.kappas, self.weights, strict=True):
             squares = np.sum((vectors - mean) ** 2, axis=1)
             total += weight * np.exp(VonMisesFisher(self.dimension).log_profile(squares, max(kappa, 1e-300) ** -0.5))
@@ -110,12 +112,15 @@ class Distribution:
         """
         from scipy import stats
 
-        count, generator = arguments.integer(n, "n", 1), np.random.default_rng(rng)
+        count = arguments.integer(n, "n", 1)
+        generator = np.random.default_rng(rng)
         check_memory(f"a sample of {count:,}", 200 * count, "draw it in chunks")
         components = generator.choice(len(self._law.weights), count, p=self._law.weights)
         locations = np.empty((count, self._law.dimension))
         for index in np.unique(components):
-            rows, mean, kappa = components == index, self._law.means[index], self._law.kappas[index]
+            rows = components == index
+            mean = self._law.means[index]
+            kappa = self._law.kappas[index]
             if self._law.dimension == 1:
                 locations[rows, 0] = generator.vonmises(mean[0], kappa, rows.sum())
             else:
@@ -139,9 +144,8 @@ def uniform(space: str = "sphere") -> Distribution:
     >>> uniform()
     Distribution(sphere, kappa=[0.0], weights=[1.0])
     """
-    return Distribution(
-        Law(np.zeros((1, DIMENSIONS[arguments.choice(space, "space", DIMENSIONS)])), np.zeros(1), np.ones(1))
-    )
+    dimension = DIMENSIONS[arguments.choice(space, "space", DIMENSIONS)]
+    return Distribution(Law(means=np.zeros((1, dimension)), kappas=np.zeros(1), weights=np.ones(1)))
 
 
 def von_mises_fisher(kappa: Number, **mean: Number) -> Distribution:
@@ -170,12 +174,8 @@ def mixture(components: Sequence[Distribution], weights: Numbers) -> Distributio
         raise InputError("the components are not all distributions on one space: give one or more that are")
     if len(shares) != len(components) or shares.min() < 0 or not shares.any():
         raise InputError("the weights do not fit the components: give one for each, none negative and not all zero")
-    return Distribution(
-        Law(
-            np.concatenate([law_of(part).means for part in components]),
-            np.concatenate([law_of(part).kappas for part in components]),
-            np.concatenate(
-                [share / shares.sum() * law_of(part).weights for part, share in zip(components, shares, strict=True)]
-            ),
-        )
-    )
+    laws = [law_of(part) for part in components]
+    means = np.concatenate([law.means for law in laws])
+    kappas = np.concatenate([law.kappas for law in laws])
+    scaled = [share / shares.sum() * law.weights for law, share in zip(laws, shares, strict=True)]
+    return Distribution(Law(means, kappas, np.concatenate(scaled)))

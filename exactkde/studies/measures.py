@@ -52,8 +52,9 @@ def _function_of(estimate: Estimated, truth: Distribution) -> Harmonics | Densit
     dimension = law_of(truth).dimension
     if isinstance(estimate, NeedletEstimate) and dimension == 2:
         return series_of(estimate)
-    if not isinstance(estimate, KDE) or (fitted := estimate_of(estimate)).smoothing.dimension != dimension:
+    if not isinstance(estimate, KDE) or estimate_of(estimate).smoothing.dimension != dimension:
         raise InputError(f"{shown(estimate)} is not an estimate on the {SPACES[dimension]}: give a fit that is")
+    fitted = estimate_of(estimate)
     return fitted.density if estimate.degree is None else harmonics_of(fitted)
 
 
@@ -61,9 +62,11 @@ def _by_quadrature(density: Density, law: Law) -> float:
     """The integrated squared error, on a grid that resolves the finer of the two."""
     rows = max(math.ceil(8 / density.finest), law.series.degree, 32)
     check_memory("the grid for this narrow kernel", 200 * rows**law.dimension, "use a larger bandwidth")
-    theta, areas = (np.arange(rows) + 0.5) * math.pi / rows, ducc0.sht.get_gridweights("F1", rows)
+    theta = (np.arange(rows) + 0.5) * math.pi / rows
+    areas = ducc0.sht.get_gridweights("F1", rows)
     if law.dimension == 1:
-        theta, areas = np.array([math.pi / 2]), np.array([math.tau])
+        theta = np.array([math.pi / 2])
+        areas = np.array([math.tau])
     grid = theta, 0.0, math.pi / rows, 2 * rows
     return float(areas @ np.mean((density.on_grid(*grid) - law.series.on_grid(*grid)) ** 2, axis=1))
 
@@ -76,10 +79,13 @@ def ise(estimate: Estimated, truth: Distribution) -> float:
     >>> ise(ek.fit(truth.sample(1000, rng=0), s=2), truth) < 0.002
     True
     """
-    if not isinstance(series := _function_of(estimate, truth), Harmonics):
-        return _by_quadrature(series, law_of(truth))
-    difference = type(series)(series.coefficients - law_of(truth).truncated(series.degree).coefficients, series.degree)
-    return float(difference.power().sum() + law_of(truth).series.power()[series.degree + 1 :].sum())
+    series = _function_of(estimate, truth)
+    law = law_of(truth)
+    if not isinstance(series, Harmonics):
+        return _by_quadrature(series, law)
+    difference = type(series)(series.coefficients - law.truncated(series.degree).coefficients, series.degree)
+    tail = law.series.power()[series.degree + 1 :].sum()
+    return float(difference.power().sum() + tail)
 
 
 def sup_error(estimate: Estimated, truth: Distribution, step: Number = 0.01) -> float:
@@ -90,7 +96,8 @@ def sup_error(estimate: Estimated, truth: Distribution, step: Number = 0.01) -> 
     >>> sup_error(ek.fit(truth.sample(8000, rng=0), s=1), truth) < 0.06
     True
     """
-    series, step = _function_of(estimate, truth), float(arguments.positive(step, "step"))
+    series = _function_of(estimate, truth)
+    step = float(arguments.positive(step, "step"))
     check_memory("this grid", 100 * min(math.tau / step, 1e100) ** law_of(truth).dimension, "use a larger step")
     around = np.arange(-math.pi, math.pi, step)
     if law_of(truth).dimension == 1:
@@ -115,7 +122,8 @@ def mise(
     >>> round(mise(ek.studies.scenario(1), 1000, rng=0, s=1).mean, 3)
     0.002
     """
-    generator, count = np.random.default_rng(rng), arguments.integer(samples, "samples", 2)
+    generator = np.random.default_rng(rng)
+    count = arguments.integer(samples, "samples", 2)
 
     def error(_: int) -> float:
         return ise(estimator(truth.sample(n, rng=generator), **options), truth)
@@ -130,7 +138,8 @@ def exact_mise(truth: Distribution, n: int, **options: Unpack[Options]) -> float
     >>> [round(exact_mise(ek.studies.scenario(4), 1000, s=s), 5) for s in (0.5, 1, 2)]
     [0.00751, 0.00202, 0.04414]
     """
-    size, (recipe, h, criterion, *_) = arguments.integer(n, "n", 1), read_options(**options)
+    size = arguments.integer(n, "n", 1)
+    recipe, h, criterion, *_ = read_options(**options)
     if criterion is not None:
         raise InputError("a bandwidth chosen from the data has no closed-form MISE: give s or a bandwidth, or use mise")
     if isinstance(h, Angles) or recipe.neighbors is not None:
@@ -138,6 +147,10 @@ def exact_mise(truth: Distribution, n: int, **options: Unpack[Options]) -> float
     multipliers = replace(recipe, uncut=False).settle(law_of(truth).dimension, h, size, lambda: mpq(size)).multipliers
     if multipliers is None:
         raise LimitError("this kernel is too narrow for a series: use a larger bandwidth")
-    degree = max(len(multipliers) - 1, law_of(truth).series.degree)
-    g, power = (np.pad(values, (0, degree + 1 - len(values))) for values in (multipliers, law_of(truth).series.power()))
-    return float((1 - g) ** 2 @ power + g**2 @ (point_spectrum(law_of(truth).dimension, degree) - power) / size)
+    law = law_of(truth)
+    degree = max(len(multipliers) - 1, law.series.degree)
+    g = np.pad(multipliers, (0, degree + 1 - len(multipliers)))
+    power = np.pad(law.series.power(), (0, degree - law.series.degree))
+    squared_bias = (1 - g) ** 2 @ power
+    variance = g**2 @ (point_spectrum(law.dimension, degree) - power) / size
+    return float(squared_bias + variance)

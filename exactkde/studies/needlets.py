@@ -60,18 +60,20 @@ def needlet(points: SpherePoints, k0: Number, peak: Number) -> NeedletEstimate:
     if not isinstance(points, SpherePoints) or points.effective_size < 3:
         raise InputError("needlets need at least 3 points on the sphere: give SpherePoints")
     noise = math.sqrt(math.log(points.effective_size) / points.effective_size)
-    threshold = (
-        float(arguments.rational(k0, "k0")) * math.sqrt(_SQUARED_NORM * float(arguments.positive(peak, "peak"))) * noise
-    )
+    factor = float(arguments.rational(k0, "k0"))
+    deviation = math.sqrt(_SQUARED_NORM * float(arguments.positive(peak, "peak")))
+    threshold = factor * deviation * noise
     levels = range(int(-math.log2(noise)) + 1)
     degree = 2 ** len(levels) - 1
     moments = SphereSeries.of_masses(observations_of(points).locations(), points.weights, degree)
     l = np.arange(degree + 1.0)
-    total, kept = moments.filtered(1.0 * (l == 0)).coefficients, []
+    total = moments.filtered(np.where(l == 0, 1.0, 0.0)).coefficients
+    kept = []
     for j in levels:
         window = np.sqrt(np.maximum(_plateau(l / 2 ** (j + 1)) - _plateau(l / 2**j), 0))
         cosines, weights = np.polynomial.legendre.leggauss(2 ** (j + 1))
-        count, theta = 2 ** (j + 2), np.arccos(cosines)
+        count = 2 ** (j + 2)
+        theta = np.arccos(cosines)
         roots = np.sqrt(weights * math.tau / count)[:, None]
         betas = roots * moments.filtered(window).on_grid(theta, 0, math.tau / count, count)
         betas[np.abs(betas) < threshold] = 0

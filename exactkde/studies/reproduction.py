@@ -35,7 +35,8 @@ def reproduce(tables: str | Sequence[str] = (), *, samples: int = 30, seed: int 
     True
     """
     names = [arguments.choice(name, "the table", TABLES) for name in ([tables] if isinstance(tables, str) else tables)]
-    count, seed = arguments.integer(samples, "samples", 2), arguments.integer(seed, "seed", 0)
+    count = arguments.integer(samples, "samples", 2)
+    seed = arguments.integer(seed, "seed", 0)
     rows: list[Comparison] = []
     # Searches on uniform data end on their bound, and the gauge record has trace days: both are expected.
     with warnings.catch_warnings(action="ignore", category=ExactKDEWarning):

@@ -21,7 +21,6 @@ from .measures import exact_mise, ise, mise, sup_error
 from .needlets import needlet
 from .scenarios import needlet_scenario, scenario
 
-Rows = Iterator[Comparison]
 _N = 1000
 
 
@@ -29,9 +28,10 @@ def _draw(truth: Distribution, n: int, samples: int, rng: np.random.Generator) -
     return [truth.sample(n, rng=rng) for _ in range(samples)]
 
 
-def scenario_table(number: int, table: str, samples: int, rng: np.random.Generator) -> Rows:
+def scenario_table(number: int, table: str, samples: int, rng: np.random.Generator) -> Iterator[Comparison]:
     """Degrees, probabilities and MISE. The paper's probabilities are from a single sample."""
-    truth, rows = scenario(number), printed.PROBABILITIES[number]
+    truth = scenario(number)
+    rows = printed.PROBABILITIES[number]
     ends = [key.split() for key in rows]
     regions: list[Region] = [Arc(radians=e) if len(e) == 2 else Box.from_angles(theta=e[:2], phi=e[2:]) for e in ends]
     data = _draw(truth, _N, samples, rng)
@@ -53,21 +53,23 @@ def scenario_table(number: int, table: str, samples: int, rng: np.random.Generat
         yield row._replace(note=f"closed form {exact_mise(truth, _N, s=s):.5f}")
 
 
-def vmf_table(table: str, samples: int, rng: np.random.Generator) -> Rows:
+def vmf_table(table: str, samples: int, rng: np.random.Generator) -> Iterator[Comparison]:
     """The vMF-KDE under both losses."""
     for number, losses in track(printed.VMF.items(), "vMF-KDE"):
         truth = scenario(number)
         data = _draw(truth, _N, samples, rng)
         for loss, (kappa, error) in losses.items():
-            kdes, name = [vmf_kde(points, loss) for points in data], f"scenario {number} {loss}"
+            kdes = [vmf_kde(points, loss) for points in data]
+            name = f"scenario {number} {loss}"
             yield simulated(table, f"{name} kappa", kappa, [kde.bandwidth**-2 for kde in kdes], printed.SAMPLES)
             yield simulated(table, f"{name} MISE", error, [ise(kde, truth) for kde in kdes], printed.SAMPLES)
 
 
-def needlet_table(table: str, samples: int, rng: np.random.Generator) -> Rows:
+def needlet_table(table: str, samples: int, rng: np.random.Generator) -> Iterator[Comparison]:
     """Sup-norm errors and MISE on 8,000 points."""
     truth = needlet_scenario()
-    data, peak = _draw(truth, 8000, samples, rng), np.max(truth.pdf(lat=0, lon=np.arange(-180, 180, 0.1)))
+    data = _draw(truth, 8000, samples, rng)
+    peak = np.max(truth.pdf(lat=0, lon=np.arange(-180, 180, 0.1)))
     for k0, figure in printed.NEEDLET_SUP.items():
         errors = [sup_error(needlet(points, k0, peak), truth) for points in data]
         yield simulated(
@@ -87,13 +89,14 @@ def needlet_table(table: str, samples: int, rng: np.random.Generator) -> Rows:
         yield row._replace(note=f"closed form {exact_mise(truth, 8000, s=s):.5f}")
 
 
-def rate_table(table: str, samples: int, rng: np.random.Generator) -> Rows:
+def rate_table(table: str, samples: int, rng: np.random.Generator) -> Iterator[Comparison]:
     """MISE over the theorem's rate n**(-2 s / (2 s + d)) at s = 1, which must stay bounded.
 
     The bound is the larger of its first value and its limit, the integral of g_r**2 over frequencies.
     """
     for number in (3, 4, 5, 6):
-        truth, sizes = scenario(number), (100, 1000, 10_000, 100_000)
+        truth = scenario(number)
+        sizes = (100, 1000, 10_000, 100_000)
         d = law_of(truth).dimension
         r = 2 * d + 3
         limit = (1 - d / r) / (r * d * math.sin(math.pi * d / r))
@@ -101,12 +104,13 @@ def rate_table(table: str, samples: int, rng: np.random.Generator) -> Rows:
         bound = max(scaled[0], limit)
         for n, closed in zip(track(sizes, "Rate"), scaled, strict=True):
             mean, error, _ = mise(truth, n, samples=samples, rng=rng, s=1)
-            factor, name = n ** (2 / (2 + d)), f"scenario {number} n={n}"
+            factor = n ** (2 / (2 + d))
+            name = f"scenario {number} n={n}"
             agrees = closed <= bound and (mean - 3 * error) * factor <= bound
             yield Comparison(table, name, f"<= {bound:.3g}", mean * factor, error * factor, agrees, f"MISE {mean:.2g}")
 
 
-def truncation_table(table: str, samples: int, rng: np.random.Generator) -> Rows:
+def truncation_table(table: str, samples: int, rng: np.random.Generator) -> Iterator[Comparison]:
     """The largest gap between the finite and the infinite series, against the bound n**(-s / (2 s + d))."""
     for number in (4, 5):
         truth = scenario(number)
