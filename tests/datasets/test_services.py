@@ -96,7 +96,9 @@ def test_an_empty_reply_is_explained(server):
 
 def test_passing_faults_are_retried(server):
     server.faults = [503, "slow", None, "cut"]
-    assert len(quakes(server, timeout=0.3)) == 2
+    assert quakes(server, timeout=0.3).lat.tolist() == [0, 1]
+    asked_for_events = ["format" in query for query in server.requests]
+    assert asked_for_events == [False, False, False, True, True]  # the count three times, then the events twice
 
 
 @pytest.mark.parametrize("faults", [[400], [503] * 3, ["page"], [None, "page"], [None, "short"], [None] + ["cut"] * 3])
@@ -131,11 +133,13 @@ def test_the_data_folder_comes_first(server, tmp_path, monkeypatch):
 
 
 def test_with_no_connection_it_fails_at_once(server, monkeypatch):
-    monkeypatch.setattr(cache, "_FIRST_PAUSE", 60)  # a retry would hang the test
+    pauses = []
+    monkeypatch.setattr(cache, "time", SimpleNamespace(sleep=pauses.append))
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         with pytest.raises(datasets.DownloadError, match=r"no connection.*bsc5\.dat"):
             datasets.bright_stars(url=f"http://127.0.0.1:{closed.getsockname()[1]}")
+    assert pauses == [0]  # one attempt, with no wait
 
 
 def rain(server, start="2020-01-01", end="2020-01-03"):

@@ -68,6 +68,15 @@ def test_options_choose_the_events_and_the_bins():
     assert ek.forecast(events, years=1, step=1, span=40, **FIXED).rate == 100
 
 
+def test_the_first_and_the_last_day_are_whole_in_a_catalogue_of_any_order():
+    times = ["2000-01-03T23:59", "2000-01-01T23:59", "", "2000-01-04T00:00", "2000-01-02T00:00"]
+    events = pd.DataFrame({"time": times, "lat": [1, 2, 3, 4, 5], "lon": 0, "mag": 5.0})
+    with pytest.warns(ek.ExactKDEWarning, match="1 event.* with no time"):
+        found = ek.forecast(events, years=1, step=30, start="2000-01-02", end="2000-01-03", b_value=1, **FIXED)
+    assert found.kde.points.lat.tolist() == [5, 1]
+    assert found.rate == pytest.approx(365.25, rel=1e-12)
+
+
 def test_an_incomplete_catalogue_warns():
     events = catalogue()
     events = events[np.random.default_rng(0).random(len(events)) < (events.mag - 4.9) / 0.5]

@@ -16,10 +16,13 @@ def test_the_closed_form_mise_meets_the_check_and_the_simulation(number, expecte
 
 
 def test_densities_agree_with_scipy():
-    assert studies.scenario(4).pdf(radians=1.2) == pytest.approx(stats.vonmises(10, np.pi / 2).pdf(1.2))
-    assert studies.von_mises_fisher(3, lat=0, lon=90).pdf(lat=90, lon=0) == pytest.approx(
-        stats.vonmises_fisher([0, 1, 0], 3).pdf([0, 0, 1])
+    angles = np.linspace(-3, 3, 7)
+    assert studies.scenario(4).pdf(radians=angles) == pytest.approx(
+        stats.vonmises(10, np.pi / 2).pdf(angles), rel=1e-12, abs=0
     )
+    ours = studies.von_mises_fisher(3, lat=0, lon=90).pdf(lat=[90, 0, 0, 30], lon=[0, 90, -90, 90])
+    vectors = [[0, 0, 1], [0, 1, 0], [0, -1, 0], [0, 0.75**0.5, 0.5]]
+    assert ours == pytest.approx(stats.vonmises_fisher([0, 1, 0], 3).pdf(vectors), rel=1e-12, abs=0)
 
 
 def test_scenario_six_has_its_own_true_probabilities():
@@ -61,11 +64,9 @@ def test_needlets_with_no_threshold_are_a_tight_frame():
 
 def test_reproduce_marks_both_agreement_and_disagreement():
     rows = studies.reproduce(["scenario1", "scenario6", "rate", "truncation"], samples=10)
-    assert all(
-        row.agrees
-        for row in rows
-        if row.table in ("rate", "truncation") or (row.table == "scenario1" and row.standard_error is None)
-    )
+    assert [row.agrees for row in rows if row.table == "rate"] == [True] * 16
+    assert [row.agrees for row in rows if row.table == "truncation"] == [True] * 6
+    assert {row.agrees for row in rows if row.table == "scenario1" and row.standard_error is None} == {True}
     assert [row.agrees for row in rows if row.table == "scenario6" and row.row.endswith("true")] == [False] * 4
 
 
