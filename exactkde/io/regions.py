@@ -19,6 +19,7 @@ from ..geometry.regions.region import ArcUnion, Region
 from ..geometry.regions.shapes import Box, Cap, rectangle_of
 from .formats.objects import Readable, tables_of
 from .schema.choose import Key, choose_table
+from .tables.columns import Cells
 from .tables.source import Source
 from .tables.table import Hints, NoSuchColumnError, Omission, Table
 from .text import cells, names
@@ -79,7 +80,8 @@ def read_regions(
 def uniquely_named(named: list[tuple[str, Region]]) -> dict[str, Region]:
     """A dict that drops nothing."""
     regions: dict[str, Region] = {}
-    given, counts = {label for label, _ in named}, dict[str, int]()
+    given = {label for label, _ in named}
+    counts: dict[str, int] = {}
     for label, region in named:
         key = label
         while key in regions or (key != label and key in given):
@@ -101,17 +103,23 @@ def _labels(table: Table, name: Key | None) -> list[str]:
     if name is not None and not table.matches(name):
         raise InputError(f"no feature has the property {shown(name)}: give one of {table.listing()}")
     key = name if name is not None else _naming_key([each for i, each in enumerate(table.names) if table.seen(i)])
-    index = None if key is None else table.names.index(key) if key in table.names else table.index(key)
-    texts = [""] * count if index is None else table.cells([index])[index].texts()
+    if key is None:
+        texts = [""] * count
+    else:
+        index = table.names.index(key) if key in table.names else table.index(key)
+        texts = table.cells([index])[index].texts()
     return [text or f"feature {number}" for number, text in enumerate(texts, 1)]
 
 
 def _polygons(table: Table, name: Key | None, edges: str, wrap: bool, merge: bool) -> list[tuple[str, Region]]:
-    members, named, empty = [], [], list[int]()
+    members = []
+    named = []
+    empty: list[int] = []
     doubts: dict[str, list[str]] = {}
     for row, (label, geometry) in enumerate(zip(_labels(table, name), table.outlines or (), strict=True)):
         try:
-            if not (parts := parts_of({"type": "Feature", "geometry": geometry})):
+            parts = parts_of({"type": "Feature", "geometry": geometry})
+            if not parts:
                 empty.append(row)
             elif merge:
                 members.append(parts)
@@ -121,7 +129,9 @@ def _polygons(table: Table, name: Key | None, edges: str, wrap: bool, merge: boo
             raise type(error)(f"{table.place(row)}, {shown(label)}: {error}") from None
     if empty:
         table.omitted.append(Omission(len(empty), "with no area", f"first {table.place(empty[0])}"))
-    if not (named := [(_MERGED, merged_outline(members, edges, wrap))] if members else named):
+    if members:
+        named = [(_MERGED, merged_outline(members, edges, wrap))]
+    if not named:
         raise InputError("there are no polygons, only points, lines or nothing: give outlines with an area")
     for label, outline in named:
         for doubt in outline.doubts:
@@ -148,16 +158,15 @@ def _merged(regions: list[Region]) -> Region:
     return Polygon({"type": "MultiPolygon", "coordinates": rings})
 
 
+def _may_have_area(outline: Any) -> bool:
+    kind = outline.get("type") if isinstance(outline, dict) else getattr(outline, "geom_type", None)
+    return bool(re.search("Polygon|Collection", str(kind)))
+
+
 def _shape_columns(table: Table) -> dict[str, int]:
     """The columns of a box's edges, a cap's centre and radius, or an arc's ends. Outlines need none."""
     if table.outlines is not None:
-        if not any(
-            re.search(
-                "Polygon|Collection",
-                str(getattr(each, "geom_type", None) or (isinstance(each, dict) and each.get("type"))),
-            )
-            for each in table.outlines
-        ):
+        if not any(map(_may_have_area, table.outlines)):
             raise NoSuchColumnError("there are no polygons, only points, lines or nothing: give outlines with an area")
         return {}
     forms: list[dict[str, Callable[[str], object]]] = [
@@ -172,7 +181,8 @@ def _shape_columns(table: Table) -> dict[str, int]:
     for form in forms:
         found = {role: [i for i, name in enumerate(table.names) if test(name)] for role, test in form.items()}
         if all(found.values()):
-            if repeated := [role for role, columns in found.items() if len(columns) > 1]:
+            repeated = [role for role, columns in found.items() if len(columns) > 1]
+            if repeated:
                 raise InputError(
                     f"several of {table.listing()} could be the {repeated[0]}: rename or remove all but one"
                 )
@@ -183,51 +193,64 @@ def _shape_columns(table: Table) -> dict[str, int]:
     )
 
 
-def _rows(table: Table, columns: dict[str, int], name: Key | None, decimal: str | None) -> Named:
+def _naming_column(table: Table, columns: dict[str, int], name: Key | None) -> int | None:
+    """The one asked for, or one that is called a name, or the first that does not describe the shape."""
+    if name is not None:
+        return table.index(name)
     spare = [key for i, key in enumerate(table.names) if i not in columns.values()]
-    key = name if name is not None else _naming_key(spare) or (table.names.index(spare[0]) + 1 if spare else None)
-    label_column = [] if key is None else [table.index(key)]
-    fetched = table.cells([*columns.values(), *label_column])
-    used = {role: fetched[i] for role, i in columns.items()}
-    labels = fetched[label_column[0]].texts() if label_column else None
-    in_times = "start" in used and bool(re.fullmatch(r"(?i)[0-9]++(:[0-9]{2}|.*[ap]m)", used["start"].texts()[0]))
-    in_days = "start" in used and bool(
-        re.search(r"[0-9][-/][0-9]|[a-z]{3} [0-9]|[0-9] [a-z]{3}", used["start"].texts()[0].lower())
-    )
-    parsers: dict[str, Any] = {
-        "radius": partial(cells.quantity, decimal=decimal),
-        "start": cells.direction,
-        "end": cells.direction,
-    }
-    for axis, roles in (("lat", ("south", "north", "lat")), ("lon", ("west", "east", "lon"))):
-        parsers |= dict.fromkeys(roles, partial(cells.coordinate, axis=axis))
+    if not spare:
+        return None
+    return table.index(_naming_key(spare) or table.names.index(spare[0]) + 1)
+
+
+def _arc_of_texts(start: Cells) -> Callable[..., Region] | None:
+    """What makes the arcs, if their ends are days or times and not angles."""
+    first = start.texts()[0]
+    if re.search(r"[0-9][-/][0-9]|[a-z]{3} [0-9]|[0-9] [a-z]{3}", first.lower()):
+        return Arc.from_dates
+    return Arc.from_times if re.fullmatch(r"(?i)[0-9]++(:[0-9]{2}|.*[ap]m)", first) else None
+
+
+def _shape_of_numbers(used: dict[str, Cells]) -> Callable[..., Region]:
+    """What makes a region of a row's numbers, in the units that the columns state."""
     stated = {stated_unit(column.name) or "degrees" for column in used.values()}
     if stated != {"degrees"} and not (stated == {"radians"} and "start" in used):
         raise InputError("a table of regions must be in degrees, or of arcs in radians: convert it")
-    if "radius" in used and (length := length_unit(used["radius"].name) or "km") not in (
-        "km",
-        "kilometres",
-        "kilometers",
-    ):
+    if "south" in used:
+        return lambda south, north, west, east: Box(lat=(south, north), lon=(west, east))
+    if "start" in used:
+        return lambda start, end: Arc(**dict.fromkeys(stated, (start, end)))
+    length = length_unit(used["radius"].name)
+    if length not in (None, "km", "kilometres", "kilometers"):
         raise InputError(f"the radius is in {length}: convert it to km or degrees")
-    values = {
-        role: column.texts() if in_days or in_times else column.numbers(parsers[role]).exact()
-        for role, column in used.items()
-    }
-    for row, cell in enumerate(zip(*values.values(), strict=True)):
+    if length or "km" in names.words(used["radius"].name):
+        return lambda lat, lon, km: Cap(lat=lat, lon=lon, km=km)
+    return lambda lat, lon, radius: Cap(lat=lat, lon=lon, radius=radius)
+
+
+def _parser(role: str, decimal: str | None) -> Callable[[str], Exact]:
+    if role == "radius":
+        return partial(cells.quantity, decimal=decimal)
+    if role in _ENDS:
+        return cells.direction
+    return partial(cells.coordinate, axis="lat" if role in ("south", "north", "lat") else "lon")
+
+
+def _rows(table: Table, columns: dict[str, int], name: Key | None, decimal: str | None) -> Named:
+    naming = _naming_column(table, columns, name)
+    fetched = table.cells(columns.values() if naming is None else [*columns.values(), naming])
+    used = {role: fetched[i] for role, i in columns.items()}
+    labels = [] if naming is None else fetched[naming].texts()
+    of_numbers = _shape_of_numbers(used)
+    of_texts = _arc_of_texts(used["start"]) if "start" in used else None
+    make = of_texts or of_numbers
+    values = [
+        column.texts() if of_texts else column.numbers(_parser(role, decimal)).exact() for role, column in used.items()
+    ]
+    for row, fields in enumerate(zip(*values, strict=True)):
         try:
-            region: Region
-            if "south" in used:
-                region = Box(lat=cell[:2], lon=cell[2:])
-            elif "radius" in used:
-                size = (
-                    "km" if "km" in names.words(used["radius"].name) or length_unit(used["radius"].name) else "radius"
-                )
-                region = Cap(lat=cell[0], lon=cell[1], **{size: cell[2]})
-            elif in_days or in_times:
-                region = Arc.from_dates(*cell) if in_days else Arc.from_times(*cell)
-            else:
-                region = Arc(**dict.fromkeys(stated, cell))
+            region = make(*fields)
         except InputError as error:
             raise type(error)(f"{table.place(row)}: {error}") from None
-        yield (labels[row] if labels else "") or f"region {row + 1}", region
+        label = labels[row] if labels else ""
+        yield label or f"region {row + 1}", region

@@ -57,9 +57,11 @@ def parse_filter(text: object) -> Filter:
     if not isinstance(text, str) or len(text) > _LONGEST:
         raise InputError(f'where is {shown(text)}: give text of up to {_LONGEST} characters, like "mag>=6.5"')
     alternatives: Filter = [[]]
-    position, joint = 0, "and"
+    position = 0
+    joint = "and"
     while joint:
-        if (match := _COMPARISON.match(text, position)) is None or not match["value"].strip():
+        match = _COMPARISON.match(text, position)
+        if match is None or not match["value"].strip():
             raise InputError(
                 f"the filter {shown(text)} is not understood: write comparisons like mag>=6.5 or "
                 'type==earthquake, joined by "and" or "or"'
@@ -67,7 +69,8 @@ def parse_filter(text: object) -> Filter:
         name, value = (part.strip() for part in match.group("name", "value"))
         unquoted = [part[1:-1] if part[:1] in "\"'`" else part for part in (name, value)]
         alternatives[-1].append(Comparison(unquoted[0], match["operator"], unquoted[1], value[0] in "\"'`"))
-        position, joint = match.end(), (match["word"] or match["sign"] or "").lower()
+        position = match.end()
+        joint = (match["word"] or match["sign"] or "").lower()
         if joint in ("or", "|", "||"):
             alternatives.append([])
     return alternatives
@@ -75,13 +78,16 @@ def parse_filter(text: object) -> Filter:
 
 def parse_filters(where: str | Iterable[str] | None) -> list[Filter]:
     """Filters that must all hold."""
-    texts = () if where is None else where if isinstance(where, list | tuple) else [where]
+    if where is None:
+        return []
+    texts = where if isinstance(where, list | tuple) else [where]
     return list(map(parse_filter, texts))
 
 
 def floats_of(column: Cells, decimal: str | None, quietly: bool = False, gaps_matter: bool = False) -> Floats:
     """The column as floats, with NaN for what is not a number. A warning counts those, and gaps if they matter."""
-    if decimal != "," and (plain := column.plain_floats()) is not None:
+    plain = column.plain_floats() if decimal != "," else None
+    if plain is not None:
         return plain
     texts, codes = column.distinct()
     values = np.full(len(texts), np.nan)
@@ -91,14 +97,16 @@ def floats_of(column: Cells, decimal: str | None, quietly: bool = False, gaps_ma
         except InputError as error:
             if isinstance(error, LimitError | AmbiguousError):
                 raise column.refusal(int((codes == code).argmax()), str(error), type(error)) from None
-    odd = [
-        code for code in np.flatnonzero(np.isnan(values)) if not quietly and texts[code].lower() not in cells.MISSING
-    ]
+    blanks = np.flatnonzero(np.isnan(values)).tolist()
+    odd = [code for code in blanks if not quietly and texts[code].lower() not in cells.MISSING]
     if odd and np.isnan(values).all():
         raise column.refusal(int((codes == odd[0]).argmax()), "not a number: quote the filter's value to compare text")
-    if odd := odd + [code for code in np.flatnonzero(np.isnan(values)) if gaps_matter and code not in odd]:
-        count, examples = (int(np.isin(codes, odd).sum()), ", ".join(shown(texts[code], 20) for code in odd[:3]))
-        effect = ", as if nothing happened on those days" * gaps_matter
+    if gaps_matter:
+        odd = list(dict.fromkeys([*odd, *blanks]))
+    if odd:
+        count = int(np.isin(codes, odd).sum())
+        examples = ", ".join(shown(texts[code], 20) for code in odd[:3])
+        effect = ", as if nothing happened on those days" if gaps_matter else ""
         warn(
             f"{count:,} row(s) hold no number in {shown(column.name)} ({examples}), so the filter leaves them "
             f"out{effect}"
@@ -109,10 +117,8 @@ def floats_of(column: Cells, decimal: str | None, quietly: bool = False, gaps_ma
 def _compare_dates(column: Cells, test: Comparison, dayfirst: bool | None) -> Mask:
     """A date with no time compares whole days, so that <= includes the last one."""
     present = ~column.missing()
-    rows, limit = (
-        column.take(np.flatnonzero(present)).dates(dayfirst),
-        to_dates([test.value], dayfirst, lambda _: "the filter's date"),
-    )
+    rows = column.take(np.flatnonzero(present)).dates(dayfirst)
+    limit = to_dates([test.value], dayfirst, lambda _: "the filter's date")
     ahead = (rows.days - limit.days).astype(np.float64)
     if ":" in test.value:
         ahead = np.where(ahead == 0, (rows.nanoseconds - limit.nanoseconds) / DAY, ahead)
@@ -141,7 +147,8 @@ def _holds(column: Cells, test: Comparison, decimal: str | None, dayfirst: bool 
         warn(f"the filter compares {shown(column.name)} in {unit}, not in km: write its whole name to confirm that")
     values = floats_of(column, decimal, gaps_matter=of_dates)
     if str(column.array.type) == "float":  # a float32 6.1 is the column's way to write 6.1
-        values, limit = (values.astype(np.float32).astype(np.float64), float(np.float32(min(max(limit, -3e38), 3e38))))
+        values = values.astype(np.float32).astype(np.float64)
+        limit = float(np.float32(min(max(limit, -3e38), 3e38)))
     return np.asarray(compare(values, limit) & ~np.isnan(values))
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -38,26 +39,33 @@ def _filled_runs(lines: Sequence[str]) -> list[Extent]:
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 
+def _starts_with_two_numbers(text: str) -> bool:
+    parts = text.split()
+    return len(parts) > 1 and is_number(parts[0]) and is_number(parts[1])
+
+
 def _fields(header: list[str], words: list[Extent], lines: Sequence[str]) -> list[_Field] | None:
     """A field for each run that has a name over it. None unless all of them line up beyond doubt."""
     fields = [_Field(*run, []) for run in _filled_runs(lines)]
     for index, word in enumerate(words):
-        below = max(fields, key=lambda field: _overlap(word, (field.start, field.end)))
-        if _overlap(word, (below.start, below.end)) > 0:
+        first = bisect_right(fields, word[0], key=lambda field: field.end)
+        beyond = bisect_left(fields, word[1], key=lambda field: field.start)
+        if first < beyond:
+            below = max(fields[first:beyond], key=lambda field: _overlap(word, (field.start, field.end)))
             below.words.append(index)
     kept: list[_Field] = []
     for field in fields:
-        texts = {text for line in lines[:1000] if (text := line[field.start : field.end].strip())}
+        texts = {line[field.start : field.end].strip() for line in lines[:1000]} - {""}
         is_text = not any(is_number(part) for text in texts for part in text.split())
         if kept and is_text and words[kept[-1].words[-1]][1] > field.start:  # one name spans both, so they are one text
-            kept[-1].end, kept[-1].words = field.end, kept[-1].words + field.words
+            kept[-1].end = field.end
+            kept[-1].words += field.words
             continue
         if field.words:
-            start, end = words[field.words[0]][0], words[field.words[-1]][1]
+            start = words[field.words[0]][0]
+            end = words[field.words[-1]][1]
             nested = (start - field.start) * (end - field.end) <= 0
-            if not nested or any(
-                len(parts := text.split()) > 1 and is_number(parts[0]) and is_number(parts[1]) for text in texts
-            ):
+            if not nested or any(map(_starts_with_two_numbers, texts)):
                 return None
             kept.append(field)
             continue
@@ -72,14 +80,17 @@ def _fields(header: list[str], words: list[Extent], lines: Sequence[str]) -> lis
 
 def _named(header: list[str], words: list[Extent], fields: list[_Field]) -> list[str]:
     """Each field's name. A word with nothing below it belongs to the name one space away, or heads an empty column."""
-    owners = {word: field for field in fields for word in field.words}
+    owners = {word: place for place, field in enumerate(fields) for word in field.words}
     for step in (-1, 1):
         for index in range(len(words))[::-step]:
             other = index + step
             beside = other in owners and -_overlap(words[index], words[other]) == 1
             if index not in owners and beside and not (names.is_known(header[index]) and names.is_known(header[other])):
                 owners[index] = owners[other]
-    return [" ".join(header[index] for index in sorted(owners) if owners[index] is field) for field in fields]
+    named: list[list[str]] = [[] for _ in fields]
+    for index in sorted(owners):
+        named[owners[index]].append(header[index])
+    return list(map(" ".join, named))
 
 
 def realigned(block: Block, lines: Sequence[str]) -> Block | None:
@@ -100,7 +111,8 @@ def realigned(block: Block, lines: Sequence[str]) -> Block | None:
         or max(map(len, data)) > _WIDEST
     ):
         return None
-    if "  " not in everything or (fields := _fields(block.header, words, data)) is None:
+    fields = _fields(block.header, words, data) if "  " in everything else None
+    if fields is None:
         return None
     rows = [
         row._replace(cells=[text[field.start : field.end].strip() for field in fields] if wanted else [text.strip()])

@@ -51,7 +51,8 @@ def _columns(table: Any) -> Iterator[tuple[str, Any]]:
             meta = getattr(column.info, "meta", None) or {}
             name = name if has_sky else _MAIN_POSITION.get(str(meta.get("ucd")).lower(), name)
             values = np.ma.masked_array(np.asarray(getattr(column, "unmasked", column)), getattr(column, "mask", False))
-            yield f"{name} ({unit})" if (unit := str(getattr(column, "unit", None) or "")) else name, values
+            unit = str(getattr(column, "unit", None) or "")
+            yield f"{name} ({unit})" if unit else name, values
 
 
 def astropy_table(table: Any, form: str, written: bool = False) -> Table:
@@ -96,4 +97,4 @@ def tables(source: Source, _hints: Hints) -> list[Table]:
             return _fits_tables(source) if form == "FITS" else _votables(source)
         reader = import_extra("astropy.io.ascii", "astro", "reading an IPAC table").Ipac()
         table = reader.read(source.text().splitlines())
-        return [astropy_table(table, form, written=True)] * bool(len(table))
+        return [astropy_table(table, form, written=True)] if len(table) else []

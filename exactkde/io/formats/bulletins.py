@@ -44,11 +44,14 @@ def tables(source: Source, _hints: Hints) -> list[Table]:
         if form in _BULLETINS:
             text = re.sub(r"\r\n?", "\n", source.text()).lstrip("\n").replace("\xa0", " ")
             text = re.sub(r"(?m)^(.{80}) +$", r"\1", text) if form == "Nordic" else text
-            data, name = text.encode("ascii", "replace"), _BULLETINS[form][0]  # a byte for each column
+            data = text.encode("ascii", "replace")  # a byte for each column
+            name = _BULLETINS[form][0]
         else:
             renamed = entry_points(group="obspy.plugin.event", name="SCML")  # from ObsPy 1.5
-            data, name = rewritten(root_of(source)), "SCML" if renamed else "SC3ML"
+            data = rewritten(root_of(source))
+            name = "SCML" if renamed else "SC3ML"
         found = event_tables(obspy_events(obspy.read_events(io.BytesIO(data), format=name)), form)
-    if skipped := [each.message for each in heard if re.search("(?i)skip|could not (parse|read)", str(each.message))]:
+    skipped = [each.message for each in heard if re.search("(?i)skip|could not (parse|read)", str(each.message))]
+    if skipped:
         warn(f"ObsPy could not read {len(skipped):,} part(s) of {source.name}, first: {shown(skipped[0], 150)}")
     return found

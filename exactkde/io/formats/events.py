@@ -25,7 +25,8 @@ class Event(NamedTuple):
 
 def event_tables(events: Iterable[Event], form: str) -> list[Table]:
     """The one table, or none if there are no events."""
-    records, unsettled = [], {"latitude": 0, "mag": 0}
+    records = []
+    unsettled = {"latitude": 0, "mag": 0}
     for fields, origins, magnitudes, preferred_origin, preferred_magnitude in events:
         origins = [each for each in origins if each["id"] == preferred_origin][:1] or origins
         origin = origins[0] if origins else dict.fromkeys(("id", *_ORIGIN), "")

@@ -25,7 +25,8 @@ def claims(source: Source) -> bool:
 
 
 def _check_system(document: Record) -> None:
-    if crs := document.get("crs") or document.get("spatialReference"):
+    crs = document.get("crs") or document.get("spatialReference")
+    if crs:
         given = crs.get("properties", crs) if isinstance(crs, dict) else {"name": crs}
         known = given if isinstance(given, dict) else {}
         name = str(known.get("name") or known.get("code") or known.get("wkid") or crs)
@@ -86,8 +87,8 @@ def _properties(item: Record) -> dict[str, str]:
 def _positions(geometry: Any, number: int, depth: int = 0) -> list[list[str]]:
     """Those of its points."""
     kind = geometry.get("type") if isinstance(geometry, dict) and depth < _DEEPEST else None
-    if kind == "GeometryCollection" and isinstance(members := geometry.get("geometries"), list):
-        return list(chain.from_iterable(_positions(member, number, depth + 1) for member in members))
+    if kind == "GeometryCollection" and isinstance(geometry.get("geometries"), list):
+        return list(chain.from_iterable(_positions(member, number, depth + 1) for member in geometry["geometries"]))
     if isinstance(geometry, dict) and {"x", "y"} <= set(geometry):  # ArcGIS
         positions = [[geometry["x"], geometry["y"]]]
     elif kind in ("Point", "MultiPoint") and geometry.get("coordinates"):
@@ -101,7 +102,9 @@ def _positions(geometry: Any, number: int, depth: int = 0) -> list[list[str]]:
 
 def _points(items: list[Record], title: str) -> list[Table]:
     """A row for each position, with its feature's properties."""
-    records, places, pointless = [], [], []
+    records = []
+    places = []
+    pointless = []
     for number, item in enumerate(items, 1):
         record = _properties(item)
         from_usgs = "mag" in record and re.fullmatch(r"-?[0-9]{1,14}", record.get("time", ""))  # epoch milliseconds
@@ -116,7 +119,8 @@ def _points(items: list[Record], title: str) -> list[Table]:
             found = [dict(zip(axes, p, strict=False)) | rest for p in _positions(item["geometry"], number)]
         records += found
         places += [number] * len(found)
-        pointless += [number] * (not found)
+        if not found:
+            pointless.append(number)
     if not records:
         raise NoSuchColumnError("the GeoJSON holds no points: for shapes, use read_regions (--regions)")
     omitted = [Omission(len(pointless), "without a position", f"feature {pointless[0]}")] if pointless else []
@@ -126,16 +130,20 @@ def _points(items: list[Record], title: str) -> list[Table]:
 
 def tables(source: Source, hints: Hints) -> list[Table]:
     """A table for each list of features or records."""
-    document, found = source.json(), []
-    lists = list(_lists(document)) or [("", [document])] * (isinstance(document, dict) and "features" not in document)
+    document = source.json()
+    lists = list(_lists(document))
+    if not lists and isinstance(document, dict) and "features" not in document:
+        lists = [("", [document])]
     if not lists and document not in ([], {}) and not isinstance(document, dict):
         raise InputError("the JSON is neither GeoJSON nor a list of records: give one of those, or CSV")
     if isinstance(document, dict) and document.get("type") == "Topology":
         raise InputError(f"{source.name} is TopoJSON: convert it to GeoJSON")
+    found = []
     for title, given in lists:
         items = [{"geometry": item} if _is_geometry(item) else item for item in given]
         if hints.outlines and any(isinstance(item.get("geometry"), dict) for item in items):
-            records, outlines = list(map(_properties, items)), [item.get("geometry") for item in items]
+            records = list(map(_properties, items))
+            outlines = [item.get("geometry") for item in items]
             found += from_records(records, list(range(1, len(items) + 1)), "feature", title=title, outlines=outlines)
         elif items:
             found += _points(items, title)

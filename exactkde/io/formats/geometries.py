@@ -72,7 +72,8 @@ def _with_positions(table: Table, shapes: Any, written: Array | None) -> Table:
     parts, owners = shapely.get_parts(shapes, return_index=True)
     parts, within = shapely.get_parts(parts, return_index=True)  # a collection may hold a MultiPoint
     is_point = (shapely.get_type_id(parts) == 0) & ~shapely.is_empty(parts)
-    rows, xy = owners[within][is_point], shapely.get_coordinates(parts[is_point])
+    rows = owners[within][is_point]
+    xy = shapely.get_coordinates(parts[is_point])
     if not len(rows):
         kinds = {shape.geom_type for shape in shapes if shape is not None}
         raise NoSuchColumnError(
@@ -97,7 +98,8 @@ def _with_positions(table: Table, shapes: Any, written: Array | None) -> Table:
         ]
         for row, place in zip(rows.tolist(), first_rows(axes), strict=False)
     ]
-    if len(others := np.setdiff1d(np.arange(len(shapes)), rows)):
+    others = np.setdiff1d(np.arange(len(shapes)), rows)
+    if len(others):
         table.omitted.append(Omission(len(others), "without a point", table.place(int(others[0]))))
     header = [*(table.names[i] for i in kept), "longitude", "latitude"]
     return replace(table, names=header, fetch=fetch, place=lambda row: table.place(int(rows[row])), sample=sample)
@@ -109,7 +111,8 @@ def with_geometry(table: Table, shapes: Any, crs: str | None, hints: Hints, writ
 
     if crs is not None and not is_wgs84(crs):
         shapes, system = _converted(shapes, crs)
-        table, written = replace(table, form=f"{table.form}, converted from {shown(system)}", wraps=True), None
+        table = replace(table, form=f"{table.form}, converted from {shown(system)}", wraps=True)
+        written = None
     elif (np.abs(shapely.get_coordinates(shapes)).max(axis=0, initial=0) > [720, 91]).any():
         raise InputError(
             f"the geometry of {table.form} is beyond the range of degrees, and names no projected coordinate system: "
@@ -136,13 +139,16 @@ def with_wkt(table: Table, hints: Hints) -> Table:
     import shapely
 
     column = table.cells(found[:1])[found[0]]
-    matches = list(map(_WKT.fullmatch, texts := column.texts()))
+    texts = column.texts()
+    matches = list(map(_WKT.fullmatch, texts))
     plain = [match["text"] if match else text for match, text in zip(matches, texts, strict=True)]
     with np.errstate(all="ignore"):
         shapes = shapely.from_wkt(np.array(plain, dtype=object), on_invalid="ignore")
-    if (broken := shapely.is_missing(shapes) & ~column.missing()).any():
+    broken = shapely.is_missing(shapes) & ~column.missing()
+    if broken.any():
         raise column.refusal(int(broken.argmax()), "not well-known text: write it like POINT (139.5 35.7)")
-    if len(systems := {match["srid"] for match in matches if match and match["srid"]}) > 1:
+    systems = {match["srid"] for match in matches if match and match["srid"]}
+    if len(systems) > 1:
         raise InputError(f"column {shown(column.name)} mixes coordinate systems: reproject it to WGS 84")
     crs = f"EPSG:{systems.pop()}" if systems else None
     present = (text for text, shape in zip(plain, shapes, strict=True) if shape is not None)

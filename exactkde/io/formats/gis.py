@@ -40,11 +40,9 @@ def _format(source: Source) -> str | None:
         return "GeoPackage"
     if head.startswith(b"fgb\x03fgb"):
         return "FlatGeobuf"
-    return (
-        None
-        if head.startswith((b"PK", b"SIMPLE", b"\xd0\xcf"))
-        else {"kml": "KML", "gpx": "GPX"}.get(root_name(source) or "")
-    )
+    if head.startswith((b"PK", b"SIMPLE", b"\xd0\xcf")):
+        return None
+    return {"kml": "KML", "gpx": "GPX"}.get(root_name(source) or "")
 
 
 def claims(source: Source) -> bool:
@@ -54,16 +52,17 @@ def claims(source: Source) -> bool:
 
 def _shapefiles(source: Source) -> Iterator[tuple[str, dict[str, bytes]]]:
     """Each shapefile's name, and its parts by their endings."""
-    if members := source.members():
+    members = source.members()
+    if members:
+        groups: dict[PurePosixPath, dict[str, str]] = {}
+        for name in members:
+            part = PurePosixPath(name.lower())
+            if part.suffix in _COMPANIONS:
+                groups.setdefault(part.with_suffix(".shp"), {})[part.suffix] = name
         with source.zip() as archive:
-            paths = {name: PurePosixPath(name.lower()) for name in members}
-            for main in (path for path in paths.values() if path.suffix == ".shp"):
-                own = {
-                    name: path
-                    for name, path in paths.items()
-                    if path.suffix in _COMPANIONS and path.with_suffix(".shp") == main
-                }
-                yield main.stem, {path.suffix: archive.read(name) for name, path in own.items()}
+            for main in (PurePosixPath(name.lower()) for name in members):
+                if main.suffix == ".shp":
+                    yield main.stem, {ending: archive.read(name) for ending, name in groups[main].items()}
         return
     beside = (
         [source.path.with_suffix(case(end)) for end in _COMPANIONS[1:] for case in (str.upper, str.lower)]
@@ -93,7 +92,8 @@ def _copies(source: Source, form: str, folder: Path) -> Iterator[tuple[str, Path
                 (folder / f"layer{number}{ending}").write_bytes(data)
             yield title, folder / f"layer{number}.shp"
         return
-    with (path := folder / f"layer{_DRIVERS[form][0]}").open("wb") as copy, source.open() as stream:
+    path = folder / f"layer{_DRIVERS[form][0]}"
+    with path.open("wb") as copy, source.open() as stream:
         if form in ("KML", "GPX"):
             copy.write(_placemarks(source) if form == "KML" else rewritten(root_of(source)))
         else:
@@ -118,16 +118,19 @@ def _layers(source: Source, form: str) -> Iterator[tuple[Table, Any, str | None]
                 table = replace(Table.of_arrays(columns, form), place=lambda row: f"feature {row + 1}")
                 if len(arrow):
                     shapes = shapely.from_wkb(np.array(arrow[geometry].to_pylist(), dtype=object), on_invalid="fix")
-                    yield replace(table, title=title or layer * (len(layers) > 1)), shapes, facts["crs"]
+                    layer_title = layer if len(layers) > 1 else ""
+                    yield replace(table, title=title or layer_title), shapes, facts["crs"]
 
 
 def tables(source: Source, hints: Hints) -> list[Table]:
     """A table for each layer that holds what is wanted."""
     import shapely
 
-    form, found, refusal = str(_format(source)), [], None
+    form = str(_format(source))
     with source.parsed_as(form):
         layers = list(_layers(source, form))
+    found = []
+    refusal = None
     for table, shapes, crs in layers:
         if crs is None:
             doubt = f"{source.name} names no coordinate system, and was taken to be in degrees"

@@ -23,14 +23,14 @@ class Collection(Protocol):
     def __len__(self) -> int: ...
 
 
-class Catalogue(Protocol):
+class CsepEvents(Protocol):
     """A catalogue of pyCSEP."""
 
     def get_longitudes(self) -> object:
         """In degrees."""
 
 
-Readable: TypeAlias = File | Collection | Catalogue
+Readable: TypeAlias = File | Collection | CsepEvents
 
 
 def _from_pandas(frame: Any, form: str) -> Table:
@@ -68,7 +68,7 @@ def _object_tables(given: Any, hints: Hints) -> list[Table] | None:
     if "obspy" in libraries and hasattr(given, "events"):
         return event_tables(obspy_events(given), "an ObsPy catalogue")
     if "csep" in libraries and hasattr(given, "get_epoch_times"):
-        return [_from_pycsep(given)] * bool(given.event_count)
+        return [_from_pycsep(given)] if given.event_count else []
     if "astropy" in libraries and hasattr(given, "colnames"):
         table = astropy_table(given, "an Astropy table")
     elif "geopandas" in libraries:
@@ -80,14 +80,16 @@ def _object_tables(given: Any, hints: Hints) -> list[Table] | None:
         table = Table.of_arrays(list(zip(arrow.column_names, arrow.columns, strict=True)), "a data frame")
     else:
         return None
-    return [table] * bool(len(given))
+    return [table] if len(given) else []
 
 
 def tables_of(given: Any, hints: Hints, encoding: str | None) -> tuple[list[Table], str]:
     """Every table in a file, a `Source` or an object, and what to call that in a message."""
-    if (tables := _object_tables(given, hints)) is not None:
+    tables = _object_tables(given, hints)
+    if tables is not None:
         name = f"the {type(given).__name__}"
     else:
         source = given if isinstance(given, Source) else Source(given, encoding)
-        tables, name = read_tables(source, hints), source.name
+        tables = read_tables(source, hints)
+        name = source.name
     return [with_wkt(table, hints) for table in tables], name

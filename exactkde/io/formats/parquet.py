@@ -25,16 +25,18 @@ def _geometry(table: Table, described: dict[str, Any]) -> tuple[Any, str | None]
     import shapely
 
     name = described["primary_column"]
-    column, encoding = table.fetch([table.names.index(name)])[0], described["columns"][name]["encoding"]
+    column = table.fetch([table.names.index(name)])[0]
+    encoding = described["columns"][name]["encoding"]
     if encoding == "point":
         shapes = [each and shapely.Point(each["x"], each["y"]) for each in column.to_pylist()]
     elif encoding == "WKB":
         shapes = shapely.from_wkb(np.array(column.to_pylist(), dtype=object))
     else:
         raise InputError(f"the GeoParquet's geometry is encoded as {shown(encoding)}: write it as WKB")
-    if not isinstance(crs := described["columns"][name].get("crs"), dict):
-        return np.array(shapes, dtype=object), crs
-    return np.array(shapes, dtype=object), "{authority}:{code}".format(**crs["id"]) if "id" in crs else json.dumps(crs)
+    crs = described["columns"][name].get("crs")
+    if isinstance(crs, dict):
+        crs = "{authority}:{code}".format(**crs["id"]) if "id" in crs else json.dumps(crs)
+    return np.array(shapes, dtype=object), crs
 
 
 def tables(source: Source, hints: Hints) -> list[Table]:

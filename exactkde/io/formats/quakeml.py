@@ -37,6 +37,7 @@ def _events(source: Source) -> Iterator[Event]:
 
 def tables(source: Source, _hints: Hints) -> list[Table]:
     """A row for each event."""
-    if not (found := event_tables(_events(source), "QuakeML")):
+    found = event_tables(_events(source), "QuakeML")
+    if not found:
         raise InputError(f"{source.name} is XML with no QuakeML events in it: give QuakeML, KML, GPX, a VOTable or CSV")
     return found

@@ -45,9 +45,8 @@ def _sheets(source: Source, has_formulas: bool) -> dict[str, list[list[str]]]:
     texts = {title: [[_cell_text(value) for value, _ in row] for row in rows] for title, rows in stored.items()}
     for title, rows in load(False).items() if has_formulas else ():
         formulas = [(i, j) for i, row in enumerate(rows) for j, (_, kind) in enumerate(row) if kind == "f"]
-        all_zero = len(formulas) > 1 and all(
-            stored[title][i][j][0] == 0 for i, j in formulas
-        )  # as XlsxWriter leaves them
+        # XlsxWriter leaves a zero in each.
+        all_zero = len(formulas) > 1 and all(stored[title][i][j][0] == 0 for i, j in formulas)
         for i, j in formulas:
             if all_zero or stored[title][i][j] == (None, "n"):
                 texts[title][i][j] = _UNCOMPUTED
@@ -56,8 +55,10 @@ def _sheets(source: Source, has_formulas: bool) -> dict[str, list[list[str]]]:
 
 def _checked(table: Table) -> Table:
     def fetch(columns: list[int]) -> list[Any]:
-        for index, array in zip(columns, arrays := table.fetch(columns), strict=True):
-            if _UNCOMPUTED in (texts := array.to_pylist()):
+        arrays = table.fetch(columns)
+        for index, array in zip(columns, arrays, strict=True):
+            texts = array.to_pylist()
+            if _UNCOMPUTED in texts:
                 raise InputError(
                     f"{table.place(texts.index(_UNCOMPUTED))}, column {shown(table.names[index])} is a formula with no "
                     "stored value: open the workbook in a spreadsheet, let it calculate, and save it"

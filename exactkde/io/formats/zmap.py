@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import replace
 
@@ -32,9 +33,9 @@ def claims(source: Source) -> bool:
 def _time(fields: list[str]) -> str:
     try:
         year, month, day, hour, minute = (int(float(fields[i])) for i in (2, 3, 4, 7, 8))
-        return f"{year}-{month:02}-{day:02}T{hour:02}:{minute:02}:{float([*fields, '0'][9]):09.6f}".removesuffix(
-            ":000000nan"
-        )
+        second = float(fields[9]) if len(fields) > 9 else 0
+        time = f"{year}-{month:02}-{day:02}T{hour:02}:{minute:02}"
+        return time if math.isnan(second) else f"{time}:{second:09.6f}"
     except (ValueError, IndexError, OverflowError):
         return ""
 

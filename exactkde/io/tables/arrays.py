@@ -42,7 +42,8 @@ def number_array(values: Any, missing: Mask | None = None) -> Arrow:
 
 def any_array(values: Any) -> Arrow:
     """An Arrow array for a NumPy array of any type, which may be masked."""
-    missing, plain = np.ma.getmaskarray(values), np.ma.getdata(values)
+    missing = np.ma.getmaskarray(values)
+    plain = np.ma.getdata(values)
     if plain.dtype.kind == "M":
         return number_array(plain.astype("datetime64[us]"), missing | np.isnat(plain))
     if plain.dtype.kind in "fiu" and plain.itemsize <= 8:

@@ -34,6 +34,7 @@ _MARKS = {  # UTF-32's start with UTF-16's, so they come first
     codecs.BOM_UTF8: "utf-8",
 }
 _COLOUR_CODES = re.compile(r"\x1b\[[0-9;]{0,20}m")
+_NOT_PADDING = re.compile(r"[^\s\x1e]")
 _BYTES_PER_BYTE = 25  # of Python objects, for a file that is parsed whole
 _READ_ERRORS = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 _ZIP_ERRORS = (NotImplementedError, RuntimeError, UnicodeError, OverflowError, ValueError)  # encrypted, or garbled
@@ -57,8 +58,10 @@ class Source:
             )
         with self._reading():
             if self.path is None or not self.path.is_file():  # a pipe can be read only once
-                data = self.path.read_bytes() if self.path else (sys.stdin.buffer if piped else source).read()
-                self.path, self._data = None, data.encode() if isinstance(data, str) else data
+                pipe = sys.stdin.buffer if piped else source
+                data = self.path.read_bytes() if self.path else pipe.read()
+                self._data = data.encode() if isinstance(data, str) else data
+                self.path = None
         with self.open() as stream:
             self.head = stream.read(HEAD_BYTES)
 
@@ -118,13 +121,16 @@ class Source:
     def unzipped(self) -> Source:
         """The one file in a zip archive, or the KML in a KMZ, and otherwise this source itself."""
         members = self.members()
-        if len(members := [name for name in members if name.lower().endswith(".kml")] or members) == 1:
-            with self.zip() as archive:
-                if not (data := archive.read(members[0])).startswith(b"PK"):
-                    inner = Source(io.BytesIO(data), self.encoding)
-                    inner.name = self.name
-                    return inner
-        return self
+        members = [name for name in members if name.lower().endswith(".kml")] or members
+        if len(members) != 1:
+            return self
+        with self.zip() as archive:
+            data = archive.read(members[0])
+            if data.startswith(b"PK"):
+                return self
+            inner = Source(io.BytesIO(data), self.encoding)
+        inner.name = self.name
+        return inner
 
     def size_exceeds(self, size: int) -> bool:
         """Whether the content is longer than `size` bytes."""
@@ -172,16 +178,19 @@ class Source:
             # Digits are the same in every code page, so only names and the degree sign depend on this.
             signs = {"mac-roman": rb"[0-9(]\xa1", "cp850": rb"[0-9(]\xf8"}
             guess = next((name for name, sign in signs.items() if re.search(sign, data)), "cp1252")
-            self.guessed_encoding, text = guess, data.decode(guess, "replace")
+            self.guessed_encoding = guess
+            text = data.decode(guess, "replace")
         text = _COLOUR_CODES.sub("", text) if "\x1b" in text else text  # from a terminal's log
         return text.lstrip("\ufeff").rstrip("\x1a\x00")
 
     def json(self) -> Any:
         """The content as JSON, or as a list of JSON lines. Numbers stay the text that was written."""
         decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
-        text, documents, position = self.text(), [], 0
+        text = self.text()
+        documents = []
+        position = 0
         try:
-            while match := re.compile(r"[^\s\x1e]").search(text, position):
+            while match := _NOT_PADDING.search(text, position):
                 document, position = decoder.raw_decode(text, match.start())
                 documents.append(document)
         except RecursionError as error:

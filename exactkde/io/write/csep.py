@@ -23,7 +23,8 @@ STANDARD_MAGNITUDES = np.round(5.95 + 0.1 * np.arange(31), 2)  # CSEP's global b
 def magnitude_edges(magnitudes: Numbers | None) -> Floats:
     """The checked lower edges of the bins."""
     edges = STANDARD_MAGNITUDES if magnitudes is None else to_column(magnitudes, "magnitudes").floats
-    if not len(edges) or ((steps := np.diff(edges)) <= 0).any():
+    steps = np.diff(edges)
+    if not len(edges) or (steps <= 0).any():
         raise InputError("magnitudes do not increase: give the bins' lower edges in order")
     if len(steps) and steps.max() - steps.min() > 1e-6:
         raise InputError(
@@ -56,12 +57,14 @@ class ForecastFile:
                 "a CSEP forecast needs a number of events and a b-value: give rate= and b_value= (--rate, "
                 "--b-value), or have forecast (exactkde forecast) work them out"
             )
-        total, b = float(arguments.positive(rate, "rate")), float(arguments.positive(b_value, "b_value"))
+        total = float(arguments.positive(rate, "rate"))
+        b = float(arguments.positive(b_value, "b_value"))
         if cells.quantity != "probability" or "lat" not in axes_of(cells):
             raise InputError("a CSEP forecast needs the probabilities of cells on the sphere: export kde.cells()")
         edges = magnitude_edges(magnitudes)
         above = 10 ** (-b * (edges - edges[0]))
-        self._cells, self._rates = cells, total * (above - np.append(above[1:], 0))
+        self._cells = cells
+        self._rates = total * (above - np.append(above[1:], 0))
         self._check_positive()
         wests = np.round(cells.lon - cells.step / 2 + 180, 10) % 360 - 180  # pyCSEP drops events in cells past 180
         if wests.max() + cells.step > 180 + 1e-9:
@@ -70,10 +73,13 @@ class ForecastFile:
             )
         layer = "\t".join(str(float(arguments.rational(end, "depth"))) for end in arguments.pair(depth, "depth"))
         ends = itertools.pairwise([*edges.tolist(), max(10.0, float(edges[-1]) + 1)])
-        self._order, self._bins = np.argsort(wests), _padded(f"{layer}\t{low}\t{high}\t" for low, high in ends)
-        self._lons, self._lats = _sides(wests, cells.step), _sides(cells.lat - cells.step / 2, cells.step)
+        self._order = np.argsort(wests)
+        self._bins = _padded(f"{layer}\t{low}\t{high}\t" for low, high in ends)
+        self._lons = _sides(wests, cells.step)
+        self._lats = _sides(cells.lat - cells.step / 2, cells.step)
         tiny = cells.values[cells.inside].min() * self._rates.min() < 2e-99
-        self._endings = np.array([f"e{power:+0{3 + tiny}}\t1\n"[-7 - tiny :] for power in range(-330, 330)], dtype="S")
+        width = 4 if tiny else 3  # of an exponent with its sign
+        self._endings = np.array([f"e{power:+0{width}}\t1\n"[-4 - width :] for power in range(-330, 330)], dtype="S")
         places = [("lon", self._lons.dtype), ("lat", self._lats.dtype), ("bin", self._bins.dtype)]
         self._row = np.dtype([*places, ("lead", "S2"), ("digits", "S4", 3), ("ending", self._endings.dtype)])
         self.rows = int(cells.inside.sum()) * len(edges)
@@ -81,7 +87,8 @@ class ForecastFile:
 
     def _check_positive(self) -> None:
         values = self._cells.values[self._cells.inside]
-        if count := int(np.sum(values * self._rates.min() <= 1e-290)):
+        count = int(np.sum(values * self._rates.min() <= 1e-290))
+        if count:
             raise InputError(
                 f"{count:,} of {values.size:,} cells have a rate that is not positive, and one event there "
                 'would sink the forecast: fit with kernel="auto" (--kernel auto), or kernel="vmf", background=0.01 '
@@ -90,23 +97,23 @@ class ForecastFile:
 
     def write(self, path: Path) -> None:
         """With rates to 13 digits."""
-        if path.is_file() and self.size > (free := shutil.disk_usage(path.parent).free):
+        free = shutil.disk_usage(path.parent).free if path.is_file() else np.inf
+        if self.size > free:
             raise LimitError(
                 f"the forecast's {self.rows:,} rows take {self.size / 1e9:.3g} GB, and the disk has {free / 1e9:.3g} "
                 "GB free: use a larger step, a box or fewer magnitude bins"
             )
         rows = np.empty((len(self._lats), len(self._bins)), dtype=self._row)
-        rows["lat"], rows["bin"] = self._lats[:, None], self._bins
-        tables = (
-            np.array([f"{k}." for k in range(10)], dtype="S2"),
-            np.array([f"{k:04}" for k in range(10_000)], dtype="S4"),
-        )
+        rows["lat"] = self._lats[:, None]
+        rows["bin"] = self._bins
+        leads = np.array([f"{k}." for k in range(10)], dtype="S2")
+        fours = np.array([f"{k:04}" for k in range(10_000)], dtype="S4")
         with path.open("wb") as file:
             for column in track(self._order.tolist(), "Writing"):
                 kept = self._cells.inside[:, column]
                 some = rows if kept.all() else rows[kept]
                 some["lon"] = self._lons[column]
-                self._spell(some, np.outer(self._cells.values[kept, column], self._rates), *tables)
+                self._spell(some, np.outer(self._cells.values[kept, column], self._rates), leads, fours)
                 file.write(some.view(np.uint8).data)
 
     def _spell(self, rows: Any, values: Floats, leads: Array, fours: Array) -> None:
@@ -115,4 +122,5 @@ class ForecastFile:
         for place in (2, 1, 0):
             digits, last = np.divmod(digits, 10_000)
             rows["digits"][..., place] = fours[last]
-        rows["lead"], rows["ending"] = leads[digits], self._endings[powers + 330]
+        rows["lead"] = leads[digits]
+        rows["ending"] = self._endings[powers + 330]
