@@ -15,6 +15,7 @@ import catalogues  # noqa: F401 (each registers its benchmarks)
 import certified  # noqa: F401
 import fast  # noqa: F401
 import forecasts  # noqa: F401
+import reading  # noqa: F401
 import rounded  # noqa: F401
 import scale  # noqa: F401
 import skill  # noqa: F401
