@@ -38,11 +38,11 @@ def _modes(kde: SphereKDE | CircleKDE) -> list[str]:
         return ["trend {:.1f} plunge {:.1f} (the pole of strike {:.1f} dip {:.1f})".format(*each) for each in angles]
     if isinstance(modes, SpherePoints):
         return [f"lat {lat:.2f} lon {lon:.2f}" for lat, lon in zip(modes.lat, modes.lon, strict=True)]
-    return list(map(estimate_of(kde).scale.text, modes.radians))
+    return list(map(estimate_of(kde).space.scale.text, modes.radians))
 
 
 def _arc(kde: CircleKDE, arc: Arc) -> str:
-    (start, end), text = arc.degrees, estimate_of(kde).scale.text
+    (start, end), text = arc.degrees, estimate_of(kde).space.scale.text
     return f"{text(math.radians(start + 1e-6))} to {text(math.radians(end - 1e-6))}"
 
 

@@ -23,7 +23,7 @@ def _catalogue_options(file: str, options: Options) -> dict[str, Any]:
     (given, columns), (roles, reading) = smoothing_from(options), reading_from(options)
     own = {name: options[name] for name in ("min_magnitude", "start", "end", "span")}
     own |= {"origin_time": options["origin_time_column"], "magnitude": options["magnitude_column"]}
-    read = {name: value for name, value in reading._asdict().items() if name not in ("period", "axial")}
+    read = {name: value for name, value in reading._asdict().items() if name not in ("period", "axial", "frame")}
     return given | own | read | {"lat": roles["lat"], "lon": roles["lon"], "bandwidth_columns": columns}
 
 

@@ -79,6 +79,7 @@ _other_points = group(
     option("--radians-column", metavar="COLUMN", help="Angles in radians."),
     option("--values-column", metavar="COLUMN", help="Periodic values; needs --period."),
     option("--period", metavar="P", help="The period of --values-column, and of --arc."),
+    option("--frame", metavar="NAME", help="What the coordinates mean: earth, icrs, galactic, ecliptic or local."),
     option("--axial/--no-axial", default=None, help="Each point stands for its opposite too, as a strike does."),
     option("--strike-column", metavar="COLUMN", help="Planes, by the right-hand rule."),
     option("--dip-column", metavar="COLUMN", help="Their dips."),

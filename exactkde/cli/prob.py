@@ -14,9 +14,9 @@ from ..core.errors import InputError
 from ..core.plan import ARITHMETICS, float_error, plan, tolerance
 from ..estimator.estimate import Accuracy, estimate_of
 from ..estimator.kde import KDE
-from ..geometry.points.observations import SPACES
 from ..geometry.points.points import observations_of
 from ..geometry.regions.region import Region, terms_of
+from ..geometry.spaces.space import SPACES
 from ..io.write.output import aligned, csv_text, spreadsheet_text
 from . import options as shared
 from .fitting import Fits, fits_from

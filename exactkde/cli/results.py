@@ -12,10 +12,8 @@ from ..core.errors import InputError
 from ..core.exact import to_exact
 from ..core.plan import digit_bits
 from ..core.types import Rational
-from ..estimator.classes import SphereKDE
 from ..estimator.estimate import estimate_of
 from ..estimator.kde import KDE
-from ..geometry.spaces.scales import Scale
 from ..io.write.output import printable
 from .fitting import Fits
 
@@ -55,15 +53,16 @@ def agreeing_digits(value: Any, reference: Rational, most: int) -> int:
 def describe(kde: KDE[Any]) -> str:
     """One line on a fit."""
     estimate, step = estimate_of(kde), kde.selection.step if kde.selection else 0
-    on_earth = isinstance(kde, SphereKDE) and estimate.scale == Scale() and estimate.ends == 1
-    notes = [f"{kde.bandwidth_km:.4g} km" if on_earth else estimate.scale.width_text(kde.bandwidth)]
+    space = estimate.space
+    notes = [f"{kde.bandwidth_km:.4g} km" if space.is_earth else space.scale.width_text(kde.bandwidth)]
     notes += [f"chosen by the {kde.selection.criterion} criterion"] if kde.selection else []
-    notes += [f"for values rounded to {estimate.scale.width_text(step)}"] if step else []
+    notes += [f"for values rounded to {space.scale.width_text(step)}"] if step else []
     bandwidth = f"bandwidth {kde.bandwidth:.6g} rad" + (f" ({', '.join(notes)})" if notes else "")
     parts = [
-        f"n {kde.n}{' axes' * (estimate.ends > 1)}",
+        f"n {kde.n} axes" if space.axial else f"n {kde.n}",
         f"kernel {kde.kernel}" + (f" with r {kde.r}" if kde.r else ""),
     ]
+    parts += [f"frame {space.frame.name}"] if space.frame.is_sky else []
     parts += [f"background {kde.background:g}"] if kde.background else []
     parts += [f"neighbors {kde.neighbors}"] if kde.neighbors else []
     parts.append(bandwidth if estimate_of(kde).smoothing.own is None else f"{bandwidth} or more")

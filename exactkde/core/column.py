@@ -39,6 +39,14 @@ class Column:
         return [to_exact(value) for value in (self.floats if self.written is None else self.written).tolist()]
 
 
+def astropy_unit(values: Any) -> str | None:
+    """The unit of an Astropy quantity, or of a table's column that states one."""
+    if hasattr(values, "to_value") and hasattr(values, "unit"):
+        return str(values.unit)
+    is_column = isinstance(values, np.ndarray) and getattr(values, "unit", None) is not None
+    return (str(values.unit) or None) if is_column else None
+
+
 def to_array(values: Any, name: str) -> Array:
     """An array that changes no value: masked entries are refused, and floats beside text stay floats."""
     listed = isinstance(values, Sequence) and not isinstance(values, str | bytes)

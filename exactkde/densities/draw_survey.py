@@ -15,8 +15,8 @@ import numpy as np
 
 from ..core.threads import thread_count
 from ..core.types import Floats
-from ..geometry.points.observations import TOTAL_AREA
 from ..geometry.spaces.locations import moved, unit_vectors
+from ..geometry.spaces.space import TOTAL_AREA
 from ..kernels.kernel import ClosedForm
 from .levels import level_set, runs_above
 

@@ -20,12 +20,12 @@ from ..fast.sums.targets import CellTargets, PlaceTargets
 from ..fast.sums.tiles import Sources, Tiles
 from ..fast.sums.tree import Descent
 from ..fast.waves import blocks
-from ..geometry.points.observations import TOTAL_AREA
 from ..geometry.regions.polygons.outlines import Outline
 from ..geometry.regions.region import Terms, intervals
 from ..geometry.regions.shapes import Disc, Rectangle
 from ..geometry.spaces.angles import Span
 from ..geometry.spaces.locations import angles_between, unit_vectors
+from ..geometry.spaces.space import TOTAL_AREA
 from ..kernels.kernel import closed_form
 from ..kernels.model import Model
 from .density import SMALLER_GRID, Density

@@ -9,10 +9,10 @@ import numpy as np
 
 from ..core.errors import warn
 from ..densities.density import Density
-from ..geometry.points.observations import TOTAL_AREA, Observations
+from ..geometry.points.observations import Observations
 from ..geometry.points.points import observations_of
 from ..geometry.spaces.angles import KILOMETRE
-from ..geometry.spaces.locations import canonical, merge_equal
+from ..geometry.spaces.space import TOTAL_AREA
 from ..selection.bursts import comes_in_bursts
 from ..selection.search import BandwidthSelection
 from .estimate import Estimate
@@ -37,16 +37,18 @@ def _complaint(estimate: Estimate) -> str | None:
     ):
         size = smoothing.bandwidth / float(KILOMETRE)
         causes.append(f"its bandwidth, {size:.3g} km, was set by bursts of points such as aftershocks")
-    if (mass := _negative_mass(estimate.density, smoothing.dimension) / estimate.ends) < _MUCH_NEGATIVE_MASS:
+    if (mass := _negative_mass(estimate.density, smoothing.dimension) / estimate.space.ends) < _MUCH_NEGATIVE_MASS:
         causes.append(f"its side lobes have a mass of about {mass:.2f}, so probabilities can be negative")
     return f"the paper's kernel serves these data badly, as {', and '.join(causes)}" if causes else None
 
 
 def warn_of_ties(data: Observations) -> None:
     """Say if points that are on no lattice mostly repeat the same places."""
-    if 2 * (places := len(merge_equal(canonical(data.locations()), data.weights)[0])) <= len(data):
+    places = len(data.distinct.masses) // data.rows_each
+    count = len(data) // data.rows_each
+    if 2 * places <= count:
         warn(
-            f"the {len(data):,} points lie at only {places:,} places, on no regular lattice, and are smoothed as if "
+            f"the {count:,} points lie at only {places:,} places, on no regular lattice, and are smoothed as if "
             'each place were one point: if they were rounded, give kernel="vmf" and a bandwidth of about their step'
         )
 

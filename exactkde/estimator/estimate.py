@@ -60,7 +60,7 @@ class Estimate(Model):
 
         series = CertifiedCircle if self.smoothing.dimension == 1 else CertifiedSphere
         prover = (CertifiedSum if self.smoothing.degree is None else series)(self.data, self.smoothing)
-        return prover if self.ends == 1 else AxialProver(prover)
+        return AxialProver(prover) if self.space.axial else prover
 
     def densities(self, where: Observations, accuracy: Accuracy) -> Any:
         """The density at each point: floats, or a list of `Certified`."""
@@ -145,15 +145,15 @@ def _route(
 def estimate_from(model: Model, harmonics: Harmonics | None, selection: BandwidthSelection | None = None) -> Estimate:
     """The estimate whose density is these harmonics, or without them the sum of its kernels."""
     density: Density = KernelSum(model) if harmonics is None else Series(model, harmonics)
-    density = density if model.ends == 1 else Axial(density)
-    return Estimate(model.smoothing, model.count, model.kept, model.scale, model.ends, density, harmonics, selection)
+    density = Axial(density) if model.space.axial else density
+    return Estimate(model.smoothing, model.count, model.kept, model.space, density, harmonics, selection)
 
 
 def harmonics_of(estimate: Estimate) -> Harmonics:
     """A fit's series, for the jobs that are about its coefficients."""
     if (series := estimate.harmonics) is None:
         raise InputError("an uncut fit has no last degree, and so no coefficients: fit with degree=N for those up to N")
-    return series if estimate.ends == 1 else type(series)(2 * series.coefficients, series.degree)
+    return type(series)(2 * series.coefficients, series.degree) if estimate.space.axial else series
 
 
 def estimate_of(kde: Fitted) -> Estimate:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Literal, NamedTuple, TypedDict, Unpack, cast, overload
@@ -17,7 +16,6 @@ from ..fast.series.moments import Harmonics, moments_of
 from ..geometry.points.observations import Observations
 from ..geometry.points.points import CirclePoints, Points, SpherePoints, observations_of
 from ..geometry.spaces.angles import Angles
-from ..geometry.spaces.scales import Year
 from ..kernels import AUTO, KERNELS, KernelName
 from ..kernels.bandwidths import given_bandwidth, own_bandwidths
 from ..kernels.kernel import ClosedForm, closed_form
@@ -37,7 +35,7 @@ from .stream import Chunks, fit_chunks
 _CRITERIA = ("auto", "lscv", "likelihood", "blocked")
 
 
-class Options(TypedDict, total=False):
+class FitOptions(TypedDict, total=False):
     """The options of `fit`."""
 
     s: Number | None
@@ -94,15 +92,15 @@ def read_options(
 
 @overload
 def fit(
-    points: SpherePoints | Iterable[SpherePoints], *, n: int | None = None, **options: Unpack[Options]
+    points: SpherePoints | Iterable[SpherePoints], *, n: int | None = None, **options: Unpack[FitOptions]
 ) -> SphereKDE: ...
 @overload
 def fit(
-    points: CirclePoints | Iterable[CirclePoints], *, n: int | None = None, **options: Unpack[Options]
+    points: CirclePoints | Iterable[CirclePoints], *, n: int | None = None, **options: Unpack[FitOptions]
 ) -> CircleKDE: ...
 @overload
 def fit(
-    points: Points | Iterable[Points], *, n: int | None = None, **options: Unpack[Options]
+    points: Points | Iterable[Points], *, n: int | None = None, **options: Unpack[FitOptions]
 ) -> SphereKDE | CircleKDE: ...
 def fit(
     points: Points | Iterable[Points],
@@ -168,9 +166,9 @@ def _search(
     distinct = data if rounding is None else rounding.spread
     if criterion == "lscv":
         return by_spectrum(distinct, recipe, criterion, None)[0], None
-    if recipe.neighbors is not None or not recipe.kernel.is_cut:
+    if criterion == "blocked" or recipe.neighbors is not None or not recipe.kernel.is_cut:
         return by_trials(distinct, recipe, criterion), None
-    return by_likelihood(distinct, recipe, criterion), None
+    return by_likelihood(distinct, recipe), None
 
 
 def _chosen(data: Observations, request: Request) -> tuple[Recipe, BandwidthSelection, Harmonics | None]:
@@ -189,8 +187,8 @@ def _chosen(data: Observations, request: Request) -> tuple[Recipe, BandwidthSele
             recipe = replace(recipe, cap=rounding.last_degree)
         elif recipe.cap is None and (recipe.degree is None or recipe.degree > rounding.last_degree):
             selection = at_least(selection, floor)
-    elif isinstance(data.scale, Year) and recipe.degree is None:  # anything finer is the day's rhythm, not the year's
-        selection = at_least(selection, math.pi / 365)
+    elif recipe.degree is None:
+        selection = at_least(selection, data.space.scale.finest)
     return recipe, rounded(selection) if request.chooses_kernel else selection, known
 
 
@@ -215,9 +213,9 @@ def _estimate(points: Points, request: Request) -> Estimate:
             recipe, selection, known = _chosen(data if tied is given else tied.both_ends(), request)
             known = known if tied is given else None
         if chooses_kernel and not selection.step and len(selection.bandwidths) > 1:
-            warn_of_ties(given)
+            warn_of_ties(data)
     smoothing = _smoothing(data, recipe, h if selection is None else to_exact(selection.bandwidth))
-    model, degree = Model(smoothing, len(points), points, data.scale, data.ends), smoothing.degree
+    model, degree = Model(smoothing, len(points), points, data.space), smoothing.degree
     if degree is None or smoothing.multipliers is None:
         harmonics = None
     elif smoothing.own is not None:

@@ -15,7 +15,6 @@ from ..core.column import shaped
 from ..core.enclosure import Certified
 from ..core.limits import check_memory
 from ..core.types import Complexes, Floats, Number, Objects, Seed, Workers
-from ..geometry.points.observations import TOTAL_AREA
 from ..geometry.points.points import Points, observations_of
 from ..geometry.regions.region import Region, Regions
 from ..geometry.spaces.angles import KILOMETRE
@@ -85,7 +84,8 @@ class KDE(Fitted, Generic[P]):
         >>> ek.fit(ek.CirclePoints(radians=[0, 1, 1.25]), kernel="powerlaw", neighbors=1, bandwidth=0.5).bandwidths
         array([1. , 0.5, 0.5])
         """
-        return self._model.smoothing.bandwidths(self.n * self._model.ends)[:: self._model.ends]
+        ends = self._model.space.ends
+        return self._model.smoothing.bandwidths(self.n * ends)[::ends]
 
     @property
     def neighbors(self) -> int | None:
@@ -231,7 +231,7 @@ class KDE(Fitted, Generic[P]):
         """
         where, _ = self._model.places(points, {})
         mean = where.weights @ self._model.density.log_at(where.locations())
-        return math.exp(mean) * TOTAL_AREA[where.dimension] / self._model.ends
+        return math.exp(mean) * self._model.space.area
 
     def overlap(self, other: KDE[P]) -> float:
         """The integral of the smaller of two densities: 1 if they are the same, and 0 if they share nothing.
@@ -280,9 +280,8 @@ class KDE(Fitted, Generic[P]):
         array([  30., -150.])
         """
         model = self._model
-        return cast(
-            P, model.points_at(find_modes(model.density, arguments.share(min_height, "min_height"), model.ends > 1))
-        )
+        locations = find_modes(model.density, arguments.share(min_height, "min_height"), model.space.axial)
+        return cast(P, model.points_at(locations))
 
     def sample(self, n: int, *, rng: Seed = None) -> P:
         """Draw `n` points from the density's positive part, scaled to mass 1.

@@ -17,7 +17,7 @@ from ..core.types import Complexes, Rational
 from ..fast.series.moments import HARMONICS, moments_of
 from ..geometry.points.points import Points, SpherePoints, observations_of
 from ..geometry.spaces.angles import Angles
-from ..geometry.spaces.scales import Scale, check_scale
+from ..geometry.spaces.space import Space
 from ..kernels.kernel import LOWER_DEGREE
 from ..kernels.model import Model
 from ..kernels.recipe import Recipe
@@ -29,13 +29,11 @@ from .estimate import estimate_from
 class Tally:
     """What some chunks add up to."""
 
-    dimension: int
+    space: Space
     count: int
     weight: Rational  # rationals, so that extreme weights neither overflow nor vanish
     squares: Rational
     means: Complexes | None  # the moments, if a degree was given
-    scale: Scale
-    axial: bool
 
     @classmethod
     def of(cls, points: Points, degree: int | None = None) -> Tally:
@@ -43,14 +41,10 @@ class Tally:
         data = observations_of(points)
         weight = mpq(len(data)) if data.given_weights is None else mpq(data.largest_weight) / mpq(data.weights.max())
         means = None if degree is None else moments_of(data.both_ends(), degree).coefficients
-        return cls(
-            data.dimension, len(data), weight, weight**2 / mpq(data.effective_size), means, data.scale, data.axial
-        )
+        return cls(data.space, len(data), weight, weight**2 / mpq(data.effective_size), means)
 
     def __add__(self, other: Tally) -> Tally:
-        check_scale("a chunk", other.scale, self.scale)
-        if self.axial != other.axial:
-            raise InputError("some chunks are axial and others are not: make them all alike")
+        self.space.check_same("a chunk", other.space)
         weight, means = self.weight + other.weight, None
         if self.means is not None and other.means is not None:
             means = self.means + float(other.weight / weight) * (other.means - self.means)
@@ -64,7 +58,7 @@ def _rounded(value: Rational) -> Rational:
     return round(value / unit) * unit
 
 
-class Source(Protocol):
+class ChunkSource(Protocol):
     """Chunks of points, wherever they are."""
 
     @property
@@ -80,7 +74,7 @@ class Source(Protocol):
 
 
 class Chunks:
-    """A `Source` for an iterable of points."""
+    """A `ChunkSource` for an iterable of points."""
 
     def __init__(self, chunks: Any) -> None:
         if not isinstance(chunks, Iterable) or isinstance(chunks, str) or hasattr(chunks, "shape"):
@@ -121,7 +115,7 @@ class Chunks:
 
 
 def fit_chunks(
-    source: Source, recipe: Recipe, h: Exact | Angles | None, criterion: str | None, n: int | None
+    source: ChunkSource, recipe: Recipe, h: Exact | Angles | None, criterion: str | None, n: int | None
 ) -> SphereKDE | CircleKDE:
     """Fit in one pass, after a pass to count if the rule needs the size and `n` does not give it."""
     if criterion is not None:
@@ -152,4 +146,4 @@ def fit_chunks(
         raise InputError("with weights, h depends on the effective size and not on n: give a bandwidth")
     assert total.means is not None
     series = HARMONICS[source.dimension](total.means, degree).filtered(smoothing.multipliers)
-    return kde_of(estimate_from(Model(smoothing, total.count, None, total.scale, 1 + total.axial), series))
+    return kde_of(estimate_from(Model(smoothing, total.count, None, total.space), series))

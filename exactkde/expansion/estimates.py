@@ -9,11 +9,12 @@ from typing import Any
 from ..core.column import shaped
 from ..core.limits import check_limit
 from ..core.types import Numbers
-from ..geometry.points.observations import SPACES, Observations
+from ..geometry.points.observations import Observations
 from ..geometry.points.points import Points
 from ..geometry.regions.region import K, Region, Regions, Terms, terms_of
 from ..geometry.regions.shapes import Disc, Rectangle
 from ..geometry.spaces.angles import Span
+from ..geometry.spaces.space import SPACES
 from ..kernels.model import Fitted, Model, model_of
 from . import symbol
 from .precision import Context, Real, Sum, WorkingDigits, evaluate
@@ -39,7 +40,7 @@ def _series(ctx: Context, model: Model) -> tuple[Observations, list[Real], list[
 
 def _evaluate(model: Model, formula: Callable[[Context], Sum], digits: int, working_digits: WorkingDigits) -> Real:
     return evaluate(
-        lambda ctx: formula(ctx).times(model.ends),
+        lambda ctx: formula(ctx).times(model.space.ends),
         model.smoothing.degree or 0,
         digits,
         working_digits,

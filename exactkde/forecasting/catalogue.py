@@ -13,7 +13,7 @@ from ..core.column import Column
 from ..core.errors import InputError, shown, warn
 from ..core.types import Floats, Integers, Mask, Number
 from ..estimator.classes import SphereKDE
-from ..estimator.fit import Options, fit
+from ..estimator.fit import FitOptions, fit
 from ..geometry.points.points import SpherePoints
 from ..geometry.spaces.dates import DAY, Day, to_dates
 from ..io.decode.filters import floats_of
@@ -32,7 +32,7 @@ _MAGNITUDE_NAMES = (
 )
 
 
-class CatalogueOptions(Options, total=False):
+class CatalogueOptions(FitOptions, total=False):
     """Those of `fit`, those of `read` that suit a catalogue, and which of its events count."""
 
     lat: Key
@@ -186,7 +186,7 @@ class Catalogue:
 
     def fit(self) -> SphereKDE:
         """With kernel="auto", unless the options say how to smooth."""
-        given = {name: self.options[name] for name in Options.__annotations__ if self.options.get(name) is not None}
+        given = {name: self.options[name] for name in FitOptions.__annotations__ if self.options.get(name) is not None}
         chosen: dict[str, Any] = given | self.sizes
         if set(chosen) <= {"background"}:
             chosen["kernel"] = AUTO

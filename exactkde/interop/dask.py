@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from ..core.errors import InputError, import_extra, shown
 from ..estimator.classes import CircleKDE, SphereKDE
-from ..estimator.fit import Options, read_options
+from ..estimator.fit import FitOptions, read_options
 from ..estimator.stream import Tally, fit_chunks
 from ..geometry.points.points import CirclePoints, Points, SpherePoints
 from ..io.schema.choose import position_columns
@@ -62,7 +62,7 @@ def fit_dask(
     dates: str | None = None,
     weights: str | None = None,
     n: int | None = None,
-    **options: Unpack[Options],
+    **options: Unpack[FitOptions],
 ) -> SphereKDE | CircleKDE:
     """`fit` for a Dask DataFrame, on the current scheduler, in memory bounded by a partition.
 

@@ -21,7 +21,9 @@ from ..fast.series.moments import HARMONICS
 from ..geometry.points.observations import Observations
 from ..geometry.points.points import Points, checked, observations_of, points_of
 from ..geometry.spaces.angles import UNITS, Angles
+from ..geometry.spaces.frames import EARTH, ICRS, UNSTATED_SKY, frame_named
 from ..geometry.spaces.scales import SCALES, Period, Scale, Year
+from ..geometry.spaces.space import Space
 from ..kernels import KERNELS
 from ..kernels.butterworth import Butterworth
 from ..kernels.model import Model, Smoothing
@@ -32,9 +34,11 @@ from ..selection.search import BandwidthSelection
 from .tables.source import Source
 from .write.output import atomic
 
-FORMAT, VERSION = "exactkde-fit", 2
+FORMAT = "exactkde-fit"
+VERSION = 3
 _FIRST_KERNELS = (Butterworth, VonMisesFisher, OwnSymbol)  # all that version 1 knows
 _HEADER = "exactkde.json"
+_SKY = "sky"  # the kind of scale that stands for every frame of the sky
 _ANGLES = {1: ("angle",), 2: ("lat", "lon")}
 
 
@@ -74,6 +78,26 @@ def _point_members(data: Observations) -> tuple[dict[str, Any], dict[str, bytes]
     if data.days is not None:
         described["day"], members["points/day.i8"] = {}, _raw(data.days)
     return described, members
+
+
+def _describe_space(header: dict[str, Any], space: Space) -> None:
+    """Add what the header does not yet imply of the space, with the least version that holds it."""
+    scale = space.scale
+    has_days = "day" in (header["points"] or ())
+    implied = Space(space.dimension, Year() if has_days else Scale())
+    if space == implied and scale.unit == "degrees":
+        return
+    kind = _SKY if space.frame.is_sky else scale.name
+    header["scale"] = {"kind": kind, "unit": scale.unit, "period": _text(scale.stated_period), "axial": space.axial}
+    if space != Space(space.dimension):  # version 1 holds all that matters of radians
+        header["version"] = 2
+    if space.frame == UNSTATED_SKY:
+        return
+    loses_frame = space.frame.name != _space(header).frame.name
+    if loses_frame:
+        header["version"] = 3
+    if loses_frame or space.frame == ICRS:
+        header["scale"]["frame"] = space.frame.name
 
 
 def save(kde: SphereKDE | CircleKDE, path: FilePath) -> None:
@@ -118,12 +142,7 @@ def save(kde: SphereKDE | CircleKDE, path: FilePath) -> None:
         own, more = (None, {}) if smoothing.own is None else _column_members("bandwidths", smoothing.own)
         header |= {"version": 2, "neighbors": smoothing.neighbors, "bandwidths": own}
         members |= more
-    scale, has_days = estimate.scale, "day" in (columns or ())
-    if estimate.ends > 1 or scale.unit != "degrees" or scale != (Year() if has_days else Scale()):
-        period = _text(scale.length) if isinstance(scale, Period) else None
-        header["scale"] = {"kind": scale.name, "unit": scale.unit, "period": period, "axial": estimate.ends > 1}
-        plain = estimate.ends == 1 and scale == Scale()  # version 1 holds all that matters of radians
-        header["version"] = header["version"] if plain else 2
+    _describe_space(header, estimate.space)
     with atomic(path) as draft, zipfile.ZipFile(draft, "w") as archive:
         for name, data in {_HEADER: json.dumps(header, indent=1).encode(), **members}.items():
             archive.writestr(zipfile.ZipInfo(name), data)  # a fixed date, so equal fits give equal files
@@ -147,30 +166,37 @@ def _angles(archive: zipfile.ZipFile, stem: str, count: int, described: dict[str
     return Angles(_column(archive, stem, count), to_exact(described["unit"]), to_exact(described["offset"]))
 
 
-def _scale(header: dict[str, Any]) -> tuple[Scale, bool]:
-    """The scale, and whether the points are axes. In version 1, the columns show what they can of it."""
-    if described := header.get("scale"):
-        kind = SCALES[arguments.choice(described["kind"], "scale", SCALES)]
-        period = {} if described["period"] is None else {"length": arguments.positive(described["period"], "period")}
-        return kind(arguments.choice(described["unit"], "unit", UNITS), **period), bool(described["axial"])
-    columns = header["points"] or {}
-    if "day" not in columns and to_exact(columns.get("angle", {}).get("offset", 0)) == -PI:
-        step = to_exact(columns["angle"]["unit"])
-        return Period(length=Exact(2 / step.pi) if step.pi else TURN / step.rational), False
-    return Year() if "day" in columns else Scale(), False
+def _implied_scale(columns: dict[str, Any]) -> Scale:
+    """In version 1, the columns show what they can of the scale."""
+    if "day" in columns:
+        return Year()
+    if to_exact(columns.get("angle", {}).get("offset", 0)) != -PI:
+        return Scale()
+    step = to_exact(columns["angle"]["unit"])
+    return Period(length=Exact(2 / step.pi) if step.pi else TURN / step.rational)
 
 
-def _points(archive: zipfile.ZipFile, header: dict[str, Any]) -> Points:
+def _space(header: dict[str, Any]) -> Space:
+    described = header.get("scale")
+    if not described:
+        return Space(header["dimension"], _implied_scale(header["points"] or {}))
+    name = arguments.choice(described["kind"], "scale", [*SCALES, _SKY])
+    period = {} if described["period"] is None else {"length": arguments.positive(described["period"], "period")}
+    scale = SCALES.get(name, Scale)(arguments.choice(described["unit"], "unit", UNITS), **period)
+    space = Space(header["dimension"], scale, UNSTATED_SKY if name == _SKY else EARTH).with_axes(described["axial"])
+    return replace(space, frame=frame_named(described["frame"])) if "frame" in described else space
+
+
+def _points(archive: zipfile.ZipFile, header: dict[str, Any], space: Space) -> Points:
     count, described = header["n"], header["points"]
     angles = {name: _angles(archive, f"points/{name}", count, described[name]) for name in _ANGLES[header["dimension"]]}
     weights = _column(archive, "points/weights", count) if "weights" in described else None
     vectors = tuple(_column(archive, f"points/{axis}", count) for axis in "xyz" if axis in described)
     days = _array(archive, "points/day.i8", count) if "day" in described else None
-    scale, axial = _scale(header)
-    return points_of(checked(angles, weights, vectors=vectors, days=days, scale=scale, axial=axial))
+    return points_of(checked(space, angles, weights, vectors=vectors, days=days))
 
 
-def _smoothing(archive: zipfile.ZipFile, header: dict[str, Any]) -> Smoothing:
+def _smoothing(archive: zipfile.ZipFile, header: dict[str, Any], space: Space) -> Smoothing:
     kernels = {**KERNELS, OwnSymbol.name: OwnSymbol()}
     recipe = Recipe.checked(next(iter(KERNELS)), header["s"], header["r"], header["degree"], header["background"])
     recipe = replace(recipe, kernel=kernels[arguments.choice(header["kernel"], "kernel", kernels)])
@@ -179,7 +205,7 @@ def _smoothing(archive: zipfile.ZipFile, header: dict[str, Any]) -> Smoothing:
     if (exact is None and recipe.s is None) or kernel.r != recipe.r:
         raise ValueError("the kernel is not fully described")
     multipliers = None if recipe.degree is None else _array(archive, "multipliers.f8", recipe.degree + 1)
-    rows = header["n"] * (1 + _scale(header)[1])
+    rows = header["n"] * space.ends
     own = _angles(archive, "bandwidths", rows, header["bandwidths"]) if header.get("bandwidths") else None
     if own is not None and own.floats().min() <= 0:
         raise ValueError("a bandwidth is not positive")
@@ -188,7 +214,9 @@ def _smoothing(archive: zipfile.ZipFile, header: dict[str, Any]) -> Smoothing:
 
 
 def _fit(archive: zipfile.ZipFile, header: dict[str, Any]) -> SphereKDE | CircleKDE:
-    smoothing, series = _smoothing(archive, header), None
+    space = _space(header)
+    smoothing = _smoothing(archive, header, space)
+    series = None
     if (degree := smoothing.degree) is not None:
         size = degree + 1 if smoothing.dimension == 1 else (degree + 1) * (degree + 2) // 2
         series = HARMONICS[smoothing.dimension](_array(archive, "coefficients.c16", size), degree)
@@ -199,9 +227,8 @@ def _fit(archive: zipfile.ZipFile, header: dict[str, Any]) -> SphereKDE | Circle
         np.array(search["scores"], dtype=np.float64),
         float(search.get("step", 0)),
     )
-    points = None if header["points"] is None else _points(archive, header)
-    scale, axial = _scale(header)
-    model = Model(smoothing, arguments.integer(header["n"], "n", 1), points, scale, 1 + axial)
+    points = None if header["points"] is None else _points(archive, header, space)
+    model = Model(smoothing, arguments.integer(header["n"], "n", 1), points, space)
     return kde_of(estimate_from(model, series, selection))
 
 

@@ -15,7 +15,9 @@ from ..core.progress import stage
 from ..core.types import Number
 from ..geometry.points.observations import Observations
 from ..geometry.points.points import CirclePoints, SpherePoints, observations_of, on_scale, points_of
-from ..geometry.spaces.scales import Clock, Period, Sky, Year
+from ..geometry.spaces.frames import FrameName, frame_named
+from ..geometry.spaces.scales import Clock, Period, Year
+from ..geometry.spaces.space import Space
 from .decode import directions, positions
 from .decode.filters import Filter, parse_filters, passing
 from .decode.rows import Rows
@@ -44,6 +46,7 @@ class Reading(NamedTuple):
     unit: str | None = None
     axial: bool | None = None
     keep_placeholders: bool = False
+    frame: FrameName | None = None
 
 
 def read(
@@ -62,6 +65,7 @@ def read(
     trend: Key | None = None,
     plunge: Key | None = None,
     axial: bool | None = None,
+    frame: FrameName | None = None,
     unit: str | None = None,
     weights: Key | None = None,
     where: str | Iterable[str] | None = None,
@@ -87,6 +91,9 @@ def read(
         by name. `values` are periodic, and need `period`. Right ascension and declination are `lon` and `lat`.
     axial
         Whether each point stands for its opposite too. By default only strikes, dips, trends and plunges do.
+    frame
+        What the coordinates mean: "earth", "icrs", "galactic", "ecliptic" or "local". By default their names say.
+        They are never converted.
     unit
         The unit of the angles, if their names do not state it: "degrees", "radians", "hours", "arcmin", "gon" and so
         on.
@@ -108,7 +115,7 @@ def read(
     """
     keys = lat, lon, degrees, radians, dates, times, values, strike, dip, trend, plunge
     reading = Reading(
-        period, weights, where, table, dayfirst, delimiter, decimal, encoding, unit, axial, keep_placeholders
+        period, weights, where, table, dayfirst, delimiter, decimal, encoding, unit, axial, keep_placeholders, frame
     )
     return read_points(path, dict(zip(ROLES, keys, strict=True)), reading)[0]
 
@@ -175,7 +182,8 @@ def _observations(rows: Rows, roles: list[str], reading: Reading, guessed: bool)
         lat, lon, unit = positions.coordinates(rows)
         weights: Any = _weights(rows)
         data = observations_of(SpherePoints(lat=lat, lon=lon, weights=weights))
-        return replace(data, scale=Sky()) if positions.is_sky(rows) else data, f"in {unit}"
+        frame = positions.frame_of(rows) if reading.frame is None else frame_named(reading.frame)
+        return replace(data, space=Space(2, frame=frame)), f"in {unit}"
     if role in ("strike", "trend"):
         make = positions.orientations(rows, roles)
         return observations_of(
@@ -191,7 +199,7 @@ def _observations(rows: Rows, roles: list[str], reading: Reading, guessed: bool)
         return on_scale(scale, rows.quantities(role), _weights(rows)), f"with {scale}"
     angles, dial, unit = directions.directions(rows, role)
     is_strike = guessed and names.has_role(rows.columns[role].name, "strike")
-    return replace(on_scale(dial, angles, _weights(rows)), axial=is_strike), f"in {unit}"
+    return on_scale(dial, angles, _weights(rows), is_strike), f"in {unit}"
 
 
 def _provenance(table: Table, chosen: dict[str, int], taken: str, rows: Rows) -> str:
@@ -247,7 +255,7 @@ def read_points(
     if doubt is not None:
         warn(doubt)
     if reading.axial is not None:
-        if reading.axial and isinstance(data.scale, Period):
-            raise InputError("only angles can be axes, not dates, times or periodic values: drop axial (--axial)")
-        data = replace(data, axial=bool(reading.axial))
+        data = replace(data, space=data.space.with_axes(reading.axial))
+    if reading.frame is not None and (data.dimension == 1 or data.space.frame != frame_named(reading.frame)):
+        raise InputError(f"these points cannot be in the frame {shown(reading.frame)}: drop frame (--frame)")
     return points_of(replace(data, provenance=_provenance(table, chosen, taken, rows))), rows

@@ -12,7 +12,7 @@ from ..core.column import Column, to_array, to_column
 from ..core.errors import InputError, warn
 from ..core.exact import ONE, Exact
 from ..core.types import Number, Numbers
-from ..geometry.points.neighbors import neighbor_distances
+from ..geometry.points.distinct import row_spacings
 from ..geometry.points.observations import Observations
 from ..geometry.spaces.angles import KILOMETRE, Angles
 
@@ -45,20 +45,21 @@ def given_bandwidth(bandwidth: Numbers | None, bandwidth_km: Numbers | None) -> 
 
 def own_bandwidths(data: Observations, floor: Angles | float, neighbors: int | None) -> Angles:
     """Each row's h: `floor`, or if it is larger the angle to its neighbour of this rank, as a float."""
-    count = len(data) // data.ends
+    count = len(data) // data.rows_each
     if isinstance(floor, Angles) and len(floor) != count:
         raise InputError(
             f"there are {len(floor):,} bandwidths for {count:,} points: give one number, or one for each point"
         )
-    if isinstance(floor, Angles) and data.ends > 1:
-        floor = floor[np.arange(len(data)) // data.ends]
+    if isinstance(floor, Angles) and count < len(data):
+        floor = floor[np.arange(len(data)) // data.rows_each]
     if neighbors is None:
         return cast(Angles, floor)
-    ranks = [min(neighbors, len(data))]
-    if np.isinf(distances := neighbor_distances(data.locations(), data.weights, ranks)[0]).any():
+    distances = row_spacings(data.distinct, data.locations(), min(neighbors, len(data)))
+    if np.isinf(distances).any():
         raise InputError(
             f"neighbors is {neighbors:,}, but the points are at fewer than {neighbors + 1:,} distinct places: use "
             "fewer neighbors if you can, or give only a bandwidth"
         )
-    distances = np.repeat(distances[:: data.ends], data.ends)  # the same for both ends of an axis, to the last bit
+    # The same for both ends of an axis, to the last bit.
+    distances = np.repeat(distances[:: data.rows_each], data.rows_each)
     return Angles(Column(np.maximum(distances, floor.floats() if isinstance(floor, Angles) else floor)), ONE)

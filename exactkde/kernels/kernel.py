@@ -12,7 +12,7 @@ import numpy as np
 from ..core.errors import InputError
 from ..core.limits import MAX_DEGREE, check_limit, check_memory
 from ..core.types import Floats
-from ..geometry.points.observations import SPACES, TOTAL_AREA
+from ..geometry.spaces.space import SPACES, TOTAL_AREA
 
 T = TypeVar("T")
 POLE_FACTOR = 8

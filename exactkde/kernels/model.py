@@ -18,7 +18,7 @@ from ..geometry.points.points import Points, observations_of, points_at
 from ..geometry.regions.halves import check_one_sided
 from ..geometry.regions.region import Region, check_region, for_each
 from ..geometry.spaces.angles import Angles
-from ..geometry.spaces.scales import Scale
+from ..geometry.spaces.space import Space
 from .kernel import Kernel
 
 
@@ -70,14 +70,13 @@ class Smoothing:
 class Model:
     """A smoothing of `count` points, which a fit from chunks has not `kept`.
 
-    Axes have two `ends`. Their density is that of all the ends, doubled so that half the space holds 1.
+    The density of axes is that of all their ends, doubled so that half the space holds 1.
     """
 
     smoothing: Smoothing
     count: int
     kept: Points | None
-    scale: Scale
-    ends: int
+    space: Space
 
     @property
     def points(self) -> Points:
@@ -96,8 +95,8 @@ class Model:
 
     def checked(self, region: object) -> Region:
         """`region`, if it can be put to this fit."""
-        checked = check_region(region, self.smoothing.dimension, self.scale)
-        if self.ends > 1:
+        checked = check_region(region, self.space.dimension, self.space.scale)
+        if self.space.axial:
             check_one_sided(checked)
         return checked
 
@@ -107,11 +106,11 @@ class Model:
 
     def places(self, points: Points | None, coordinates: dict[str, Any]) -> tuple[Observations, tuple[int, ...]]:
         """Where a density is asked for, and the shape that the answer should have."""
-        return places(self.smoothing.dimension, points, coordinates, self.scale)
+        return places(self.space, points, coordinates)
 
     def points_at(self, locations: Floats) -> Points:
         """Computed places, as points of the data's kind."""
-        return points_at(locations, self.scale, self.ends > 1)
+        return points_at(locations, self.space)
 
 
 class Fitted:

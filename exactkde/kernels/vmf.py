@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.bessel import bessel_ratios
 from ..core.types import Floats
-from ..geometry.points.observations import TOTAL_AREA
+from ..geometry.spaces.space import TOTAL_AREA
 from .kernel import ClosedForm, check_degree, point_spectrum
 
 _LOG_SMALLEST = -706.0  # just above that of the smallest full float64

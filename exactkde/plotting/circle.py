@@ -37,7 +37,7 @@ def _draw_data(ax: Any, kde: CircleKDE, dial: Dial, heights: Heights, look: styl
     """A tick for each point, or a histogram where ties would hide their number. For axes it is a rose."""
     data = estimate_of(kde).data
     angles, step = (data.locations()[:, 0] - dial.start) % math.tau, kde.selection.step if kde.selection else 0.0
-    if data.ends == 1 and step < 0.03 and (len(data) < 500 or look.is_shared):
+    if not data.space.axial and step < 0.03 and (len(data) < 500 or look.is_shared):
         ticks = angles[:: kde.n // style.MOST_POINTS + 1] + dial.start
         low, high = (heights.below_top(0.035), heights.top) if ax.name == "polar" else (0, 0.03)
         place = {} if ax.name == "polar" else {"transform": ax.get_xaxis_transform()}
@@ -62,13 +62,13 @@ def _draw_data(ax: Any, kde: CircleKDE, dial: Dial, heights: Heights, look: styl
     masses = np.bincount(((angles - first) // width).astype(int) % count, data.weights, count)
     places = np.arange(count) if ax.name == "polar" else np.arange(-1, count + 1)  # a bar may straddle either end
     centres = dial.start + first + width * (places + 0.5)
-    bars = masses[places % count] * data.ends * count / math.tau
+    bars = masses[places % count] * data.space.ends * count / math.tau
     fill = {"color": look.color, "alpha": 0.15} if look.color else {"color": "#d5d9de", "edgecolor": "white"}
     ax.bar(centres, bars, width, lw=0.4, zorder=1.5, label=None if look.is_shared else "data", **fill)
 
 
 def _draw_regions(ax: Any, regions: list[tuple[str, Region]], angles: Floats, heights: Heights, kde: CircleKDE) -> None:
-    places = points_at(angles[:, None], estimate_of(kde).scale, estimate_of(kde).ends > 1)
+    places = points_at(angles[:, None], estimate_of(kde).space)
     for name, region in regions:
         covered = region.contains(places)
         ax.plot(
@@ -152,6 +152,6 @@ def draw_circle(
         tallest = max((bar.get_height() for bar in ax.patches), default=0)
         heights = heights._replace(top=float(np.clip(1.03 * tallest, heights.top, 1.4 * heights.top)))
     _draw_regions(ax, regions, angles, heights, kde)
-    _draw_dial(ax, dial, heights, angles[values.argmin()], estimate.ends > 1)
+    _draw_dial(ax, dial, heights, angles[values.argmin()], estimate.space.axial)
     below = -0.07 if ax.name == "polar" or not dial.title else -0.15
     style.add_legend(ax, [], below, 2 if ax.name == "polar" else 4 if look.is_shared else 5)

@@ -21,7 +21,8 @@ from ..estimator.estimate import estimate_of
 from ..geometry.regions.region import K, Regions, terms_of
 from ..geometry.regions.shapes import Box
 from ..geometry.spaces.angles import colatitude, to_angle
-from ..geometry.spaces.scales import DIALS, Sky
+from ..geometry.spaces.frames import LOCAL
+from ..geometry.spaces.scales import DIALS
 from ..selection.search import BandwidthSelection
 from . import style
 from .circle import draw_circle
@@ -97,14 +98,14 @@ def plot(
     estimate, is_plain = estimate_of(kde), color is not None or label is not None
     levels = [arguments.share(level, "hdr") for level in np.atleast_1d([] if hdr is None else hdr)]
     shared: dict[str, Any] = {
-        "regions": style.named_regions(regions, estimate.smoothing.dimension, estimate.scale),
+        "regions": style.named_regions(regions, estimate.space.dimension, estimate.space.scale),
         "points": estimate.kept is not None and points,
         "log": log,
     }
     if isinstance(kde, CircleKDE):
         if sky or center is not None or box is not None:
             raise InputError("sky, center and box are for maps, and this fit is on the circle: drop them")
-        own = DIALS["compass"] if estimate.ends > 1 else estimate.scale.dial
+        own = estimate.space.dial
         dial = own if labels is None else DIALS[arguments.choice(labels, "labels", DIALS)]
         usual = "unrolled" if labels is None and dial is DIALS["clock"] else "polar"
         polar = arguments.choice(projection or usual, "projection", ("polar", "unrolled")) == "polar"
@@ -123,17 +124,19 @@ def plot(
                 f"the {projection} projection is for the circle, and this fit is on the sphere: for a rose of strikes, "
                 "read that column alone with degrees= and axial=True (--degrees-column strike --axial)"
             )
-        kind = arguments.choice(projection or ("net" if estimate.ends > 1 else "equal-area"), "projection", _MAPS)
-        sky = estimate.scale == Sky() if sky is None else sky
+        kind = arguments.choice(projection or ("net" if estimate.space.axial else "equal-area"), "projection", _MAPS)
+        sky = estimate.space.frame.is_sky if sky is None else sky
         view = _VIEWS.get(ax) if ax is not None and is_plain else None
         view = view or _view(kde, kind, center, box)
         ax = ax or style.new_axes((10, 5.2) if isinstance(view[0], EqualEarth) and view[1] is None else (7.2, 6.4))
         _VIEWS[ax], canvas = view, _canvas(ax, "rectilinear")
         shared |= {"levels": None if hdr is style.LEVELS else levels, "look": style.look_on(canvas, color, label)}
-        coastlines = not sky and estimate.ends == 1 and kind != "net" if coastlines is None else coastlines
+        coastlines = not sky and estimate.space.frame != LOCAL and kind != "net" if coastlines is None else coastlines
         draw_map(canvas, kde, view[0], sky=sky and kind != "net", coastlines=coastlines, box=view[1], **shared)
     if title is not None or not is_plain:
-        style.set_title(ax, kde, title, on_earth=isinstance(kde, SphereKDE) and not sky and estimate.ends == 1)
+        style.set_title(
+            ax, kde, title, on_earth=isinstance(kde, SphereKDE) and not sky and estimate.space.frame != LOCAL
+        )
     return ax
 
 
@@ -147,7 +150,7 @@ def _view(kde: SphereKDE, kind: str, center: Pair | None, box: Box | None) -> tu
             )
         return Net(), None
     if not globe and center is None and box is None:
-        box = None if estimate.kept is None or estimate.ends > 1 else regional_box(estimate.data, kde.bandwidths)
+        box = None if estimate.kept is None or estimate.space.axial else regional_box(estimate.data, kde.bandwidths)
     theta, lon = _center(estimate.density, center, box, globe)
     small = box is not None and center is None and max(np.ptp(box.lat), np.ptp(box.lon)) <= 120
     return Globe(theta, lon) if globe else Regional(theta, lon) if small else EqualEarth(lon), box

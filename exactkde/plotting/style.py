@@ -82,19 +82,20 @@ def named_regions(regions: Any, dimension: int, scale: Scale) -> list[tuple[str,
 def set_title(ax: Any, kde: KDE[Any], title: str | None, on_earth: bool) -> None:
     """The user's title, or one that describes the fit."""
     smoothing = estimate_of(kde).smoothing
-    h = f"{float(f'{kde.bandwidth_km:.3g}'):g} km" if on_earth else estimate_of(kde).scale.width_text(kde.bandwidth)
+    scale = estimate_of(kde).space.scale
+    h = f"{float(f'{kde.bandwidth_km:.3g}'):g} km" if on_earth else scale.width_text(kde.bandwidth)
     if (rank := kde.neighbors) is not None:
         ending = "th" if 10 < rank % 100 < 14 else {1: "st", 2: "nd", 3: "rd"}.get(rank % 10, "th")
         h = f"distance to the {f'{rank}{ending} ' * (rank > 1)}nearest neighbour, at least {h}"
     elif smoothing.own is not None:
         h = f"each point's own, from {h}"
-    things = "axes" if estimate_of(kde).ends > 1 else "points"
+    things = estimate_of(kde).space.things
     described = f"{kde.n:,} {things}, {smoothing.kernel.title.format(r=kde.r)}, h = {h}"
     described += "" if kde.degree is None else f", degree {kde.degree:,}"
     described += f", background {kde.background:g}" if kde.background else ""
     if len(described) > 65 and ax.figure.get_figwidth() < 9:
         described = described.replace(", h = ", "\nh = ")
-    pad = 22 if smoothing.dimension == 2 and estimate_of(kde).ends > 1 else 8  # a net has an N above it
+    pad = 22 if smoothing.dimension == 2 and estimate_of(kde).space.axial else 8  # a net has an N above it
     ax.set_title(described if title is None else printable(title), parse_math=False, usetex=False, fontsize=11, pad=pad)
 
 

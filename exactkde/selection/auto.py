@@ -17,8 +17,7 @@ from ..core.exact import to_exact
 from ..core.progress import collect, stage
 from ..core.types import Floats, Integers, Rational
 from ..geometry.points.observations import Observations
-from ..geometry.spaces.locations import canonical, is_sorted, merge_equal
-from ..geometry.spaces.scales import Clock
+from ..geometry.spaces.locations import is_sorted, unit_vectors
 from ..kernels.kernel import ClosedForm
 from ..kernels.powerlaw import PowerLaw
 from ..kernels.recipe import Recipe
@@ -26,7 +25,7 @@ from ..kernels.vmf import VonMisesFisher
 from .bandwidth import by_spectrum, one_place
 from .rounding import Rounding
 from .search import BandwidthSelection
-from .trials import Trials
+from .trials import Record, Trials
 
 _FOLDS = 4
 _RANKS = (1, 2, 4, 8)
@@ -46,14 +45,14 @@ class Choice(NamedTuple):
         return trials.log_densities(kernel, self.selection.bandwidth, recipe.neighbors, float(recipe.background))
 
 
-def in_record_order(data: Observations) -> tuple[Floats, Floats]:
-    """The locations and weights that count. An order by position says nothing of time, so it is shuffled."""
+def in_record_order(data: Observations) -> Record:
+    """The rows that have weight. An order by position says nothing of time, so it is shuffled."""
+    places, _, place_of = data.distinct
     weights = data.weights
-    locations, weights = canonical(data.locations())[weights > 0], weights[weights > 0]
-    if not is_sorted(locations[:: data.ends]):
-        return locations, weights
-    rows = np.random.default_rng(0).permutation(np.arange(len(weights)).reshape(-1, data.ends)).ravel()
-    return locations[rows], weights[rows]
+    rows = np.flatnonzero(weights > 0)
+    if is_sorted(places[place_of[rows[:: data.rows_each]]]):
+        rows = np.random.default_rng(0).permutation(rows.reshape(-1, data.rows_each)).ravel()
+    return Record(unit_vectors(places), place_of[rows], weights[rows])
 
 
 def _stretches(count: int, parts: int) -> Integers:
@@ -67,26 +66,26 @@ def _searched(trials: Trials, recipe: Recipe, dimension: int, criterion: str) ->
 
 def by_trials(data: Observations, recipe: Recipe, criterion: str) -> BandwidthSelection:
     """The bandwidth, or its floor, with the best likelihood: left out a place at a time, or else in stretches."""
-    locations, weights = in_record_order(data)
-    folds = _stretches(len(weights), 1 if criterion == "likelihood" else _FOLDS)
-    trials = Trials(locations, weights, folds, [] if recipe.neighbors is None else [recipe.neighbors])
+    record = in_record_order(data)
+    folds = _stretches(len(record.weights), 1 if criterion == "likelihood" else _FOLDS)
+    trials = Trials(record, folds, [] if recipe.neighbors is None else [recipe.neighbors])
     return _searched(trials, recipe, data.dimension, "likelihood" if criterion == "likelihood" else "blocked").selection
 
 
-def _best_forecast(locations: Floats, weights: Floats, smooth: Recipe, heavy: Recipe) -> Choice:
-    places = len(merge_equal(locations, weights)[0])
+def _best_forecast(record: Record, smooth: Recipe, heavy: Recipe) -> Choice:
+    places = np.count_nonzero(np.bincount(record.place_of))
     ranks = [rank for rank in _RANKS if 4 * rank < places]
-    trials = Trials(locations, weights, _stretches(len(weights), _FOLDS), ranks)
+    trials = Trials(record, _stretches(len(record.weights), _FOLDS), ranks)
     recipes = [smooth, heavy, *(replace(heavy, neighbors=rank) for rank in ranks)]
-    choices = collect(lambda recipe: _searched(trials, recipe, locations.shape[1], "blocked"), recipes, "Kernels")
+    choices = collect(lambda recipe: _searched(trials, recipe, record.dimension, "blocked"), recipes, "Kernels")
     return min(choices, key=lambda choice: round(choice.selection.scores.min(), 3))  # a tie goes to the simpler
 
 
-def _clearly_beats(second: Choice, first: Choice, locations: Floats, weights: Floats) -> bool:
+def _clearly_beats(second: Choice, first: Choice, record: Record) -> bool:
     """Short stretches still hold most sequences whole, but not a group that was listed together."""
-    stretches, rank = _stretches(len(weights), _BLOCKS), second.recipe.neighbors
-    trials = Trials(locations, weights, stretches % _FOLDS, [] if rank is None else [rank])
-    gains = second.log_densities(trials, locations.shape[1]) - first.log_densities(trials, locations.shape[1])
+    stretches, rank = _stretches(len(record.weights), _BLOCKS), second.recipe.neighbors
+    trials = Trials(record, stretches % _FOLDS, [] if rank is None else [rank])
+    gains = second.log_densities(trials, record.dimension) - first.log_densities(trials, record.dimension)
     mean = trials.weights @ gains
     by_stretch = np.bincount(stretches[trials.rows], trials.weights * (gains - mean))
     return bool(mean > max(_STANDARD_ERRORS * np.linalg.norm(by_stretch), _LEAST_GAIN))
@@ -98,12 +97,12 @@ def choose(data: Observations, background: Rational, rounding: Rounding | None) 
     stray = to_exact(float(f"{min(1 / data.effective_size, 0.01):.1g}")).rational
     smooth = Recipe(VonMisesFisher(), None, None, None, background or stray, uncut=True)
     heavy = Recipe(PowerLaw(), None, None, None, background, uncut=True)
-    locations, weights = in_record_order(data if rounding is None else rounding.spread)
+    record = in_record_order(data if rounding is None else rounding.spread)
     if (lone := one_place(data, "auto")) is not None:
         return Choice(smooth, lone)
     with stage("Choosing the kernel"):
         independent = Choice(smooth, by_spectrum(data, replace(smooth, background=mpq(0)), "auto", rounding)[0])
-        if data.dimension == 1 and (rounding is not None or isinstance(data.scale, Clock)):
+        if data.dimension == 1 and (rounding is not None or data.space.scale.is_clock):
             return independent
-        clustered = _best_forecast(locations, weights, smooth, heavy)
-        return clustered if _clearly_beats(clustered, independent, locations, weights) else independent
+        clustered = _best_forecast(record, smooth, heavy)
+        return clustered if _clearly_beats(clustered, independent, record) else independent

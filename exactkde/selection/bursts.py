@@ -9,7 +9,6 @@ import numpy as np
 from ..core.types import Floats
 from ..geometry.points.observations import Observations
 from ..geometry.spaces.locations import is_sorted, unit_vectors
-from ..geometry.spaces.scales import Clock
 
 _CLOSE, _LONGEST = 0.01, 0.1  # radians from one row to the next, and over a whole burst: 2 and 23 minutes of a day
 _FRAME, _VISIT, _LONGEST_VISIT = 0.002, 0.13, 0.5  # on a clock: half a minute, half an hour and two hours
@@ -30,7 +29,7 @@ def with_bursts_tied(data: Observations) -> Observations:
     """On the circle, with each burst moved to its first row's place, so that a search leaves it out as a whole."""
     if data.dimension != 1 or len(data) < 2:
         return data
-    locations, on_a_clock = data.locations(), isinstance(data.scale, Clock)
+    locations, on_a_clock = data.locations(), data.space.scale.is_clock
     in_bursts = comes_in_bursts(locations, _CLOSE)
     if not (in_bursts or (on_a_clock and len(data) < _FEW)):
         return data

@@ -120,9 +120,10 @@ def _groups(cells: Integers, counts: tuple[int, ...]) -> Integers:
 
 def find_rounding(data: Observations) -> Rounding | None:
     """The lattice that the points lie on, if there is one. On the sphere it must also explain most of their ties."""
-    data = data.take(np.flatnonzero(data.weights > 0)) if data.given_weights is not None else data
+    if not data.weights.all():
+        data = data.take(np.flatnonzero(data.weights))
     locations, weights = data.locations(), data.weights
-    ties = float(np.sum(merge_equal(np.round(locations, 6), weights)[1] ** 2)) if data.dimension == 2 else math.inf
+    ties = float(np.sum(data.distinct.masses**2)) if data.dimension == 2 else math.inf
     if ties < 1.25 * weights @ weights:
         return None
     lattices = [found for axis in locations.T if (found := _lattice(axis, weights)) is not None]
@@ -132,11 +133,11 @@ def find_rounding(data: Observations) -> Rounding | None:
     steps = math.tau / np.array(counts)
     cells = np.round((locations - origins) / steps).astype(np.int64)
     groups = _groups(cells, counts)
-    if (tied := float(np.sum(np.bincount(groups, weights) ** 2))) > min(0.8 * ties, 0.9 / data.ends):
+    if (tied := float(np.sum(np.bincount(groups, weights) ** 2))) > min(0.8 * ties, 0.9 / data.rows_each):
         return None
     scattered = origins + steps * (cells + np.random.default_rng(0).random(cells.shape)[groups] - 0.5)
     scattered[:, :-1] = scattered[:, :-1].clip(0, math.pi)
     spread = replace(data, angles=observations_of(points_at(scattered)).angles, vectors=())
-    if is_sorted(locations[:: data.ends]):  # which would no longer show, and says nothing of time
+    if is_sorted(locations[:: data.rows_each]):  # which would no longer show, and says nothing of time
         spread = spread.take(np.random.default_rng(0).permutation(len(spread)))
     return Rounding(min(counts), spread, tied)

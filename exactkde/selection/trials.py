@@ -15,9 +15,8 @@ import numpy as np
 
 from ..core.threads import thread_count
 from ..core.types import Floats, Integers
-from ..geometry.points.neighbors import neighbor_distances
-from ..geometry.points.observations import TOTAL_AREA
-from ..geometry.spaces.locations import merge_equal, unit_vectors
+from ..geometry.points.distinct import neighbor_distances
+from ..geometry.spaces.space import TOTAL_AREA
 from ..kernels.kernel import ClosedForm
 from ..kernels.recipe import NARROWEST
 from .search import BandwidthSelection, ladder, polished
@@ -42,6 +41,19 @@ def _pairs(sources: Floats, weights: Floats, targets: Floats, nearest: int) -> t
         inner, size = np.maximum(inner, chords[:, -1:]), max(size // _THINNING, nearest)
 
 
+class Record(NamedTuple):
+    """Rows in their order: the unit vectors of the distinct places, and each row's place and weight."""
+
+    vectors: Floats
+    place_of: Integers
+    weights: Floats
+
+    @property
+    def dimension(self) -> int:
+        """1 for the circle, 2 for the sphere."""
+        return int(self.vectors.shape[1]) - 1
+
+
 class _Fold(NamedTuple):
     squares: Floats
     shares: Floats
@@ -55,7 +67,8 @@ class Trials:
     `rows` are the points that are scored. `ranks` are the counts of neighbours that can be tried.
     """
 
-    def __init__(self, locations: Floats, weights: Floats, folds: Integers, ranks: Sequence[int] = ()) -> None:
+    def __init__(self, record: Record, folds: Integers, ranks: Sequence[int] = ()) -> None:
+        vectors, place_of, weights = record
         count = len(weights)
         scored = np.zeros(count, dtype=bool)
         scored[np.linspace(0, count - 1, min(count, _MOST_TARGETS)).astype(int)] = True
@@ -67,10 +80,10 @@ class Trials:
         self.weights = weights[self.rows] / weights[self.rows].sum()
         for label, rows in zip(labels, held_out, strict=True):
             kept = (folds != label) | (len(labels) == 1)
-            places, masses, _ = merge_equal(locations[kept], weights[kept])
-            squares, shares, sources = _pairs(
-                unit_vectors(places), masses / masses.sum(), unit_vectors(locations[rows]), nearest
-            )
+            masses = np.bincount(place_of[kept], weights[kept], len(vectors)).astype(np.float64)
+            places = vectors[masses > 0]
+            masses = masses[masses > 0]
+            squares, shares, sources = _pairs(places, masses / masses.sum(), vectors[place_of[rows]], nearest)
             used, sources = np.unique(sources, return_inverse=True)
             spacings: Any = np.minimum(neighbor_distances(places, masses, ranks)[:, used], math.pi) if ranks else []
             self._folds.append(_Fold(squares, shares, sources, dict(zip(ranks, spacings, strict=True))))

@@ -69,7 +69,7 @@ def numerical_probability(kde: SphereKDE | CircleKDE, region: Arc | Box, toleran
     if not isinstance(check_region(region, dimension), Arc | Box):
         raise InputError("the quadrature takes only an Arc or a Box: give one of those")
     vectors = unit_vectors(model.data.locations())
-    weights = model.data.weights * model.ends
+    weights = model.data.weights * model.space.ends
     degree = model.smoothing.common_degree("the quadrature")
     coefficients = point_spectrum(dimension, degree) * cast(Floats, model.smoothing.multipliers)
     accuracy = dict.fromkeys(("epsabs", "epsrel"), float(arguments.positive(tolerance, "tolerance")))

@@ -18,11 +18,11 @@ from ..core.plan import DIMENSIONS
 from ..core.types import Complexes, Floats, Number, Numbers, Seed
 from ..densities.series import integrals
 from ..fast.series.moments import HARMONICS, Harmonics
-from ..geometry.points.observations import SPACES
 from ..geometry.points.places import places
 from ..geometry.points.points import CirclePoints, Points, SpherePoints, points_at
 from ..geometry.regions.region import K, Region, Regions, for_each, terms_of
 from ..geometry.spaces.locations import locations_of, unit_vectors
+from ..geometry.spaces.space import SPACES, Space
 from ..kernels.kernel import check_degree
 from ..kernels.vmf import VonMisesFisher
 
@@ -74,7 +74,7 @@ class Distribution:
         >>> round(uniform("circle").pdf(degrees=10), 6)
         0.159155
         """
-        where, shape = places(self._law.dimension, points, coordinates)
+        where, shape = places(Space(self._law.dimension), points, coordinates)
         return cast(Floats, shaped(self._law.at(where.locations()), shape))
 
     @overload
@@ -154,7 +154,7 @@ def von_mises_fisher(kappa: Number, **mean: Number) -> Distribution:
     >>> von_mises_fisher(10, degrees=90)
     Distribution(circle, kappa=[10.0], weights=[1.0])
     """
-    where, shape = places(2 if {"lat", "lon"} & set(mean) else 1, None, mean)
+    where, shape = places(Space(2 if {"lat", "lon"} & set(mean) else 1), None, mean)
     if shape:
         raise InputError("a von Mises-Fisher distribution has one mean: use mixture for several")
     return Distribution(Law(where.locations(), np.array([float(arguments.positive(kappa, "kappa"))]), np.ones(1)))

@@ -19,11 +19,11 @@ from ..core.types import Number, Seed
 from ..densities.density import Density
 from ..estimator.classes import CircleKDE, SphereKDE
 from ..estimator.estimate import estimate_of, harmonics_of
-from ..estimator.fit import Options, fit, read_options
+from ..estimator.fit import FitOptions, fit, read_options
 from ..estimator.kde import KDE
 from ..fast.series.moments import Harmonics
-from ..geometry.points.observations import SPACES
 from ..geometry.spaces.angles import Angles
+from ..geometry.spaces.space import SPACES
 from ..kernels.kernel import point_spectrum
 from .distributions import Distribution, Law, law_of
 from .needlets import NeedletEstimate, series_of
@@ -131,7 +131,7 @@ def mise(
     return summarise(collect(error, range(count), "Simulating"))
 
 
-def exact_mise(truth: Distribution, n: int, **options: Unpack[Options]) -> float:
+def exact_mise(truth: Distribution, n: int, **options: Unpack[FitOptions]) -> float:
     """The MISE of `fit` with these options on `n` points, in closed form: squared bias plus variance.
 
     >>> import exactkde as ek

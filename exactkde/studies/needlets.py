@@ -16,6 +16,7 @@ from ..fast.series import harmonics
 from ..fast.series.sphere import SphereSeries
 from ..geometry.points.places import places
 from ..geometry.points.points import SpherePoints, observations_of
+from ..geometry.spaces.space import Space
 
 _SQUARED_NORM = 0.107  # about a needlet's squared L2 norm on these cubatures
 
@@ -29,7 +30,7 @@ class NeedletEstimate:
 
     def pdf(self, points: SpherePoints | None = None, **coordinates: Numbers) -> float | Floats:
         """The density per steradian at `points`, or at `lat=` and `lon=`."""
-        where, shape = places(2, points, coordinates)
+        where, shape = places(Space(2), points, coordinates)
         return cast(Floats, shaped(self._series.at(where.locations()), shape))
 
 

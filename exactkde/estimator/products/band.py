@@ -13,9 +13,9 @@ from ...core.limits import check_limit
 from ...core.threads import each_block
 from ...core.types import Floats
 from ...fast.series.moments import moments
-from ...geometry.points.observations import TOTAL_AREA
 from ...geometry.points.points import observations_of
 from ...geometry.spaces.locations import unit_vectors
+from ...geometry.spaces.space import TOTAL_AREA
 from ...kernels.kernel import closed_form
 from ..estimate import Estimate
 from .grid import Grid, nodes_of

@@ -14,7 +14,6 @@ import numpy as np
 
 from ...core.errors import warn
 from ...core.types import Floats, Integers, Mask
-from ...geometry.spaces.axes import folded
 from ..estimate import Estimate
 
 _FIRST_ROWS, _MOST_CELLS, _DRAWS = 64, 400_000, 50_000
@@ -96,10 +95,12 @@ def outline_above(estimate: Estimate, threshold: float) -> Any:
     """As a Shapely shape in longitude and latitude. For axes, it is the part in the lower hemisphere."""
     import shapely
 
-    density, height = estimate.density, 180 / estimate.ends
+    density = estimate.density
+    (south, north), _ = estimate.space.extent
+    height = north - south
     draws = density.survey.sample(_DRAWS, np.random.default_rng(0))
     seeds = draws if estimate.kept is None else np.vstack([draws, estimate.data.locations()[:_MOST_CELLS]])
-    seeds = folded(seeds) if estimate.ends > 1 else seeds
+    seeds = estimate.space.folded(seeds)
     is_inside = density.at(seeds) >= threshold
     rows, mesh = _FIRST_ROWS, _Mesh(lambda locations: density.at(locations) - threshold, _FIRST_ROWS, height)
     cells, open_seeds = np.mgrid[-1 : mesh.last[0] + 1, -1 : rows + 1].reshape(2, -1).T, np.arange(len(seeds))

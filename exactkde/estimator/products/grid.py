@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 import numpy as np
@@ -21,18 +21,12 @@ from ...geometry.regions.region import Region
 from ...geometry.regions.shapes import Box, Rectangle, rectangle_of
 from ...geometry.spaces.angles import Angles, Span
 from ...geometry.spaces.clock import clock_text
-from ...geometry.spaces.scales import Scale
+from ...geometry.spaces.frames import EARTH, UNSTATED_SKY, Frame
+from ...geometry.spaces.space import SPHERE, Space
 from ..estimate import Accuracy, Estimate
 
 if TYPE_CHECKING:
     from xarray import DataArray
-
-_AXES = {  # as the CF conventions describe them
-    "lat": {"units": "degrees_north", "standard_name": "latitude", "long_name": "latitude", "axis": "Y"},
-    "lon": {"units": "degrees_east", "standard_name": "longitude", "long_name": "longitude", "axis": "X"},
-    "degrees": {"units": "degree", "long_name": "angle"},
-}
-
 
 V_co = TypeVar("V_co", bound=Array, covariant=True)
 
@@ -50,7 +44,7 @@ class Grid(Generic[V_co]):
     quantity: str
     step: float
     _axes: dict[str, Floats]
-    _scale: Scale = field(default_factory=Scale)
+    _space: Space = SPHERE
     _inside: Mask | None = None
 
     def _axis(self, name: str) -> Floats:
@@ -86,7 +80,7 @@ class Grid(Generic[V_co]):
     @property
     def points(self) -> Points:
         """The nodes, or the cells' centres, in the order of ``values.ravel()`` and in the data's own unit."""
-        return points_at(nodes_of(self), self._scale)
+        return points_at(nodes_of(self), replace(self._space, dimension=len(self._axes), axial=False))
 
     @property
     def times(self) -> list[str]:
@@ -124,6 +118,11 @@ def axes_of(grid: Grid[Array]) -> dict[str, Floats]:
     return grid._axes  # noqa: SLF001
 
 
+def space_of(grid: Grid[Array]) -> Space:
+    """That of the fit that a grid was made from."""
+    return grid._space  # noqa: SLF001
+
+
 def nodes_of(grid: Grid[Array]) -> Floats:
     """A row of angles for each value."""
     *lat, around = axes_of(grid).values()
@@ -139,10 +138,21 @@ def within(cells: Grid[Array], region: Region) -> Grid[Array]:
     return replace(cells, values=np.where(inside, cells.values, 0), _inside=inside)
 
 
+def _axis_attributes(frame: Frame) -> dict[str, dict[str, str]]:
+    """As the CF conventions describe them. Their latitude and longitude are the Earth's alone."""
+    lat = {"units": "degree", "long_name": frame.latitude, "axis": "Y"}
+    lon = {"units": "degree", "long_name": frame.longitude, "axis": "X"}
+    if frame == EARTH:
+        lat |= {"units": "degrees_north", "standard_name": "latitude"}
+        lon |= {"units": "degrees_east", "standard_name": "longitude"}
+    return {"lat": lat, "lon": lon, "degrees": {"units": "degree", "long_name": "angle"}}
+
+
 def coordinates_of(grid: Grid[Array]) -> dict[str, tuple[str, Floats, dict[str, str]]]:
     """Each coordinate's axis, values and attributes. On the circle, one in the data's own unit comes last."""
-    coordinates = {name: (name, axis, _AXES[name]) for name, axis in axes_of(grid).items()}
-    scale = grid._scale  # noqa: SLF001
+    attributes = _axis_attributes(space_of(grid).frame)
+    coordinates = {name: (name, axis, attributes[name]) for name, axis in axes_of(grid).items()}
+    scale = space_of(grid).scale
     if scale.column and "degrees" in coordinates:
         own = np.round(scale.values(Angles(Column(grid.degrees.copy()), DEGREE)), 12)
         coordinates[scale.column] = "degrees", own, {"long_name": str(scale)}
@@ -152,7 +162,11 @@ def coordinates_of(grid: Grid[Array]) -> dict[str, tuple[str, Floats, dict[str, 
 def attributes_of(grid: Grid[Array]) -> dict[str, str]:
     """What the CF conventions say of the values."""
     name = "probability of the cell" if grid.quantity == "probability" else "probability density"
-    return {"units": grid.units, "long_name": name}
+    attributes = {"units": grid.units, "long_name": name}
+    frame = space_of(grid).frame
+    if frame not in (EARTH, UNSTATED_SKY):
+        attributes["frame"] = frame.name
+    return attributes
 
 
 def _count(length: float, step: float, cells: bool) -> int:
@@ -214,10 +228,10 @@ def _proved(
 def make_grid(estimate: Estimate, step: Number, box: Box | None, cells: bool, accuracy: Accuracy) -> Grid[Array]:
     """Nodes or cells round the circle, or over the globe or a box."""
     degrees, sphere = float(arguments.positive(step, "step")), estimate.smoothing.dimension == 2
-    whole = Box(lat=(-90, 90), lon=(-180, 180))
-    if estimate.ends > 1:  # axes live on the lower hemisphere, or on half a turn
-        whole = Box(lat=(-90, 0), lon=(0, 360 if sphere else 180))
-    if not isinstance(box := whole if box is None else box, Box):
+    if box is None:
+        lat, lon = estimate.space.extent
+        box = Box(lat=lat, lon=lon)
+    if not isinstance(box, Box):
         raise InputError(f"box is {shown(box)}: give a Box")
     (south, north), (west, east) = box.lat, box.lon
     size = ((north - south) / degrees * sphere + 1) * ((east - west) / degrees + 1)
@@ -232,4 +246,4 @@ def make_grid(estimate: Estimate, step: Number, box: Box | None, cells: bool, ac
     values: Array = _floats(estimate, cells, theta, math.radians(west) + cells * width / 2, width, columns)
     if accuracy.digits is not None:
         values = _proved(estimate, values, step, rectangle_of(box), cells, accuracy)
-    return Grid(values if sphere else values[0], "probability" if cells else "density", degrees, axes, estimate.scale)
+    return Grid(values if sphere else values[0], "probability" if cells else "density", degrees, axes, estimate.space)

@@ -16,6 +16,7 @@ from ...geometry.regions.polygons.polygon import Polygon
 from ...geometry.regions.region import Region
 from ...geometry.spaces.angles import Span
 from ...geometry.spaces.scales import Scale, Stretch
+from ...geometry.spaces.space import Space
 from ..estimate import Estimate
 from .contours import outline_above
 
@@ -59,12 +60,17 @@ class HighestDensityRegion:
         return self._estimate.density.at(self._estimate.places(points, {})[0].locations()) >= self.threshold
 
 
+def space_around(region: HighestDensityRegion) -> Space:
+    """That of the fit that the region was found in."""
+    return region._estimate.space  # noqa: SLF001
+
+
 def highest_density(estimate: Estimate, level: float) -> HighestDensityRegion:
     """The region that holds `level` of the positive part."""
     survey = estimate.density.survey
     threshold, area = survey.level_set(level)
     runs = survey.runs(threshold).tolist() if estimate.smoothing.dimension == 1 else []
-    scale, whole = estimate.scale, Stretch(Span(-PI, TURN))
+    scale, whole = estimate.space.scale, Stretch(Span(-PI, TURN))
     arcs = tuple(
         arc_of(whole, Scale()) if end - start == math.tau else arc_of(scale.rounded_arc(start, end), scale)
         for start, end in runs

@@ -13,6 +13,7 @@ from ...core import arguments
 from ...core.limits import check_limit, check_memory
 from ...core.progress import stage
 from ...core.types import Floats, Mask, Number
+from ...geometry.spaces.frames import EARTH, Frame
 from ...geometry.spaces.locations import unit_vectors
 from ...kernels.kernel import ClosedForm
 from ..estimate import Estimate
@@ -23,10 +24,14 @@ _BLOCK = 2**17  # squares at a time
 
 @dataclass(frozen=True, eq=False, repr=False)
 class HealpixMap:
-    """The probability of each of the 12 `nside`**2 pixels, as `values` in RING order. It serves as an array."""
+    """The probability of each of the 12 `nside`**2 pixels, as `values` in RING order. It serves as an array.
+
+    The pixels sum to 1. An axis puts half of its probability at each end.
+    """
 
     values: Floats
     nside: int
+    _frame: Frame = EARTH
 
     def __len__(self) -> int:
         return len(self.values)
@@ -36,6 +41,11 @@ class HealpixMap:
 
     def __repr__(self) -> str:
         return f"HealpixMap(probability, nside={self.nside})"
+
+
+def frame_of(pixels: HealpixMap) -> Frame:
+    """The frame of the fit that a map was made from."""
+    return pixels._frame  # noqa: SLF001
 
 
 def _locations(faces: Any, x: Floats, y: Floats) -> Floats:
@@ -102,4 +112,4 @@ def healpix_map(estimate: Estimate, nside: Number) -> HealpixMap:
             indices = pixels.ang2pix(_locations(faces, (x + 0.5) / count, (y + 0.5) / count))
             values[indices] = _masses(estimate, detail, np.stack([faces, x / count, y / count], axis=1), 1 / count)
             advance(len(faces))
-    return HealpixMap(values, count)
+    return HealpixMap(values / estimate.space.ends, count, estimate.space.frame)

@@ -6,8 +6,6 @@ import math
 
 import numpy as np
 
-from ...core.errors import InputError
-from ...geometry.spaces.scales import check_scale
 from ..estimate import Estimate
 
 _DRAWS = 2**18
@@ -25,9 +23,7 @@ def _by_draws(first: Estimate, second: Estimate) -> float:
 def overlap(first: Estimate, second: Estimate) -> float:
     """On a grid that resolves both, or by draws from both where none can."""
     dimension = first.smoothing.dimension
-    if (dimension, first.ends) != (second.smoothing.dimension, second.ends):
-        raise InputError("the fits are on different spaces, or only one is of axes: compare fits of one kind")
-    check_scale("the other fit", second.scale, first.scale)
+    first.space.check_same("the other fit", second.space)
     needed = math.ceil((40 if dimension == 1 else 4) / min(first.density.finest, second.density.finest))
     if needed > _MOST_NODES[dimension]:
         return _by_draws(first, second)

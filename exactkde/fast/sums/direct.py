@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.types import Floats, Integers
-from ...geometry.points.observations import TOTAL_AREA
 from ...geometry.spaces.locations import unit_vectors
+from ...geometry.spaces.space import TOTAL_AREA
 from ...kernels.kernel import ClosedForm
 from ..waves import blocks
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -17,10 +17,9 @@ from ...core.exact import HALF_PI, ONE, PI, ZERO, Exact
 from ...core.types import Floats, Integers, Mask, Rational, Rows
 from ..spaces.angles import Angles
 from ..spaces.axes import opposite
-from ..spaces.scales import Scale
+from ..spaces.space import Space
+from .distinct import Distinct
 
-SPACES = {1: "circle", 2: "sphere"}
-TOTAL_AREA = {1: math.tau, 2: 2 * math.tau}
 _BLOCK = 2**15  # points whose temporary arrays stay in the processor's cache
 
 
@@ -43,19 +42,18 @@ class Vector(NamedTuple):
 class Observations:
     """Columns of one length. `angles` are (angle,) on the circle and (latitude, longitude) on the sphere."""
 
+    space: Space
     angles: tuple[Angles, ...]
     given_weights: Column | None = None
     vectors: tuple[Column, ...] = ()  # x, y and z, if those are what is exact
     days: Integers | None = None  # 100 * month + day, to count by the calendar
-    scale: Scale = field(default_factory=Scale)
-    axial: bool = False  # whether each stands for its opposite too
-    ends: int = 1  # rows for each observation: 2 once both ends of each axis are listed
+    rows_each: int = 1  # for each observation: 2 once both ends of each axis are listed
     provenance: str | None = None  # how they were read
 
     @property
     def dimension(self) -> int:
         """1 for the circle, 2 for the sphere."""
-        return len(self.angles)
+        return self.space.dimension
 
     def __len__(self) -> int:
         return len(self.angles[0])
@@ -63,25 +61,24 @@ class Observations:
     def take(self, rows: Rows) -> Observations:
         """Some rows, unchecked: a shard may well hold only zero weights."""
         return Observations(
+            self.space,
             tuple(column[rows] for column in self.angles),
             None if self.given_weights is None else self.given_weights[rows],
             tuple(column[rows] for column in self.vectors),
             None if self.days is None else self.days[rows],
-            self.scale,
-            self.axial,
-            self.ends,
+            self.rows_each,
         )
 
     def both_ends(self) -> Observations:
-        """Axes as directions, each followed by its exact opposite. Any other points, as they are."""
-        if not self.axial:
+        """Axes with each followed by its exact opposite. Any other points, as they are."""
+        if self.rows_each == self.space.ends:
             return self
         twice = self.take(np.arange(2 * len(self)) // 2)
         second = np.arange(len(twice)) % 2 == 1
         *latitude, around = twice.angles
         angles = *(opposite(each, second, -1, ZERO) for each in latitude), opposite(around, second, 1, PI)
         vectors = tuple(opposite(Angles(each, ONE), second, -1, ZERO).values for each in twice.vectors)
-        return replace(twice, angles=angles, vectors=vectors, axial=False, ends=2)
+        return replace(twice, angles=angles, vectors=vectors, rows_each=2)
 
     def blocks(self, size: int = _BLOCK) -> Iterator[Observations]:
         """The points in order, `size` at a time."""
@@ -105,7 +102,7 @@ class Observations:
     @cached_property
     def effective_size(self) -> float:
         """Kish's effective sample size."""
-        return float(len(self) if self.given_weights is None else 1 / np.sum(self.weights**2)) / self.ends
+        return float(len(self) if self.given_weights is None else 1 / np.sum(self.weights**2)) / self.rows_each
 
     def exact_weights(self) -> list[Rational]:
         """The weights as given."""
@@ -127,7 +124,7 @@ class Observations:
     def exact_effective_size(self) -> Rational:
         """Kish's effective sample size, unrounded."""
         total, squares = self.weight_sums
-        return total**2 / squares / self.ends
+        return total**2 / squares / self.rows_each
 
     def share(self, inside: Mask) -> float:
         """Some points' share of the weight."""
@@ -144,6 +141,11 @@ class Observations:
                 theta = lat.values.floats * -float(lat.unit) + float(HALF_PI - lat.offset)
                 rows[:, 0] = theta.clip(0, math.pi, out=theta)
         return locations
+
+    @cached_property
+    def distinct(self) -> Distinct:
+        """The places that the rows lie at, made canonical and merged once for all who ask."""
+        return Distinct.of(self.locations(), self.weights)
 
     def exact_locations(self) -> list[Any]:
         """Each point's exact position: an angle on the circle, and a `Polar` or a `Vector` on the sphere."""

@@ -14,15 +14,18 @@ from ...core.errors import InputError, shown
 from ...core.exact import DEGREE, HALF_PI, ONE
 from ...core.types import Floats, Many, Number, Numbers
 from ..spaces.angles import Angles, to_angles
-from ..spaces.axes import folded
 from ..spaces.clock import Time, clock_text
 from ..spaces.dates import Day, day_at, month_day_text, to_dates
-from ..spaces.scales import Clock, Period, Scale, Sky, Year
+from ..spaces.frames import FrameName, frame_named
+from ..spaces.scales import Clock, Period, Scale, Year
+from ..spaces.space import SPHERE, Space
 from .observations import Observations
 from .sky import sky_angles
 
+_AXES = SPHERE.with_axes(True)
 
-def checked(angles: dict[str, Angles], weights: Numbers | Column | None, **rest: Any) -> Observations:
+
+def checked(space: Space, angles: dict[str, Angles], weights: Numbers | Column | None, **rest: Any) -> Observations:
     """The record of named columns, which must be of one length and have some weight."""
     given = None if weights is None else to_column(weights, "weights")
     lengths = {name: len(column) for name, column in {**angles, "weights": given}.items() if column is not None}
@@ -37,7 +40,7 @@ def checked(angles: dict[str, Angles], weights: Numbers | Column | None, **rest:
                 raise InputError(f"weights[{row}] is negative: give weights of 0 or more")
         if given.floats.max() < 1e-300:
             raise InputError("the weights are all zero: give at least one positive weight")
-    return Observations(tuple(angles.values()), given, **rest)
+    return Observations(space, tuple(angles.values()), given, **rest)
 
 
 class Points:
@@ -59,7 +62,7 @@ class Points:
         part = self._data.take(
             rows if isinstance(rows, slice) else np.atleast_1d(np.arange(len(self))[cast(Any, rows)])
         )
-        checked({"rows": part.angles[0]}, part.given_weights)
+        checked(part.space, {"rows": part.angles[0]}, part.given_weights)
         return self._of(part)
 
     @property
@@ -75,7 +78,7 @@ class Points:
     @property
     def axial(self) -> bool:
         """Whether each point is an axis, which stands for its opposite too."""
-        return self._data.axial
+        return self._data.space.axial
 
     @property
     def provenance(self) -> str | None:
@@ -84,8 +87,10 @@ class Points:
 
     def _repr(self, *details: str) -> str:
         data = self._data
-        marks = "weighted" * (data.given_weights is not None), data.scale.tag, "axial" * data.axial
-        listed = ", ".join(filter(None, [f"n={len(self)}", *marks, *details, data.provenance]))
+        marks = [f"n={len(self)}"]
+        if data.given_weights is not None:
+            marks.append("weighted")
+        listed = ", ".join(filter(None, [*marks, *data.space.tags, *details, data.provenance]))
         return f"{type(self).__name__}({listed})"
 
 
@@ -102,7 +107,7 @@ class SpherePoints(Points):
     def __init__(self, *, lat: Numbers, lon: Numbers, weights: Numbers | None = None, axial: bool = False) -> None:
         latitudes = to_angles(lat, "lat", DEGREE)
         _check_latitudes(latitudes, "lat[{}] is {}, but a latitude lies in [-90, 90]: are lat and lon swapped?")
-        self._data = checked({"lat": latitudes, "lon": to_angles(lon, "lon", DEGREE)}, weights, axial=bool(axial))
+        self._data = checked(SPHERE.with_axes(axial), {"lat": latitudes, "lon": to_angles(lon, "lon", DEGREE)}, weights)
 
     @classmethod
     def from_angles(cls, *, theta: Numbers, phi: Numbers, weights: Numbers | None = None) -> Self:
@@ -113,7 +118,7 @@ class SpherePoints(Points):
         """
         latitudes = to_angles(theta, "theta", ONE).from_pole()
         _check_latitudes(latitudes, "theta[{}] is {}, but a colatitude lies in [0, pi]: give it in radians")
-        return cls._of(checked({"lat": latitudes, "lon": to_angles(phi, "phi", ONE)}, weights))
+        return cls._of(checked(SPHERE, {"lat": latitudes, "lon": to_angles(phi, "phi", ONE)}, weights))
 
     @classmethod
     def from_vectors(cls, xyz: Numbers, *, weights: Numbers | None = None, axial: bool = False) -> Self:
@@ -131,20 +136,24 @@ class SpherePoints(Points):
             raise InputError(f"xyz[{short.argmax()}] is the zero vector, which has no direction: drop that row")
         lat = Angles(Column(np.degrees(np.arctan2(z.floats, across))), DEGREE)
         lon = Angles(Column(np.degrees(np.arctan2(y.floats, x.floats))), DEGREE)
-        return cls._of(checked({"lat": lat, "lon": lon}, weights, vectors=(x, y, z), axial=bool(axial)))
+        return cls._of(checked(SPHERE.with_axes(axial), {"lat": lat, "lon": lon}, weights, vectors=(x, y, z)))
 
     @classmethod
-    def from_sky(cls, ra: object = None, dec: Numbers | None = None, *, weights: Numbers | None = None) -> Self:
+    def from_sky(
+        cls, ra: object = None, dec: Numbers | None = None, *, weights: Numbers | None = None, frame: FrameName = "icrs"
+    ) -> Self:
         """Places on the sky. Numbers are degrees, and a right ascension like "06:45:09" is hours.
 
-        One Astropy `SkyCoord` may stand for both, and is taken to the ICRS. `lon` and `lat` give them back in degrees.
+        With the `frame` "galactic" or "ecliptic", `ra` and `dec` are its longitude and latitude, and stay as given.
+        One Astropy `SkyCoord` may stand for both, and is taken to `frame`. `lon` and `lat` give them back in degrees.
 
         >>> SpherePoints.from_sky(ra=["06:45:00", 10.5], dec=["-16:45:00", 41])
         SpherePoints(n=2, sky, lat -16.75 to 41, lon 10.5 to 101.25)
         """
-        latitudes, longitudes = sky_angles(ra, dec)
+        space = Space(2, frame=frame_named(frame, on_the_sky=True))
+        latitudes, longitudes = sky_angles(ra, dec, space.frame)
         _check_latitudes(latitudes, "dec[{}] is {}, but a declination lies in [-90, 90]: are ra and dec swapped?")
-        return cls._of(checked({"dec": latitudes, "ra": longitudes}, weights, scale=Sky()))
+        return cls._of(checked(space, {"dec": latitudes, "ra": longitudes}, weights))
 
     @classmethod
     def from_trend_plunge(cls, *, trend: Numbers, plunge: Numbers, weights: Numbers | None = None) -> Self:
@@ -156,7 +165,7 @@ class SpherePoints(Points):
         down = to_angles(plunge, "plunge", DEGREE)
         _check_latitudes(down, "plunge[{}] is {}, but a plunge lies in [-90, 90]: are trend and plunge swapped?")
         angles = {"plunge": Angles(down.values, -down.unit), "trend": to_angles(trend, "trend", DEGREE)}
-        return cls._of(checked(angles, weights, axial=True))
+        return cls._of(checked(_AXES, angles, weights))
 
     @classmethod
     def from_strike_dip(cls, *, strike: Numbers, dip: Numbers, weights: Numbers | None = None) -> Self:
@@ -174,7 +183,16 @@ class SpherePoints(Points):
             )
         strikes = to_angles(strike, "strike", DEGREE)
         angles = {"dip": replace(dips, offset=-HALF_PI), "strike": replace(strikes, offset=strikes.offset - HALF_PI)}
-        return cls._of(checked(angles, weights, axial=True))
+        return cls._of(checked(_AXES, angles, weights))
+
+    @property
+    def frame(self) -> FrameName:
+        """What `lat` and `lon` mean: "earth", "icrs", "galactic", "ecliptic", or "local" for planes and lines.
+
+        >>> SpherePoints.from_sky([10], [41], frame="galactic").frame
+        'galactic'
+        """
+        return self._data.space.frame.name
 
     @property
     def trend(self) -> Floats:
@@ -240,7 +258,7 @@ class CirclePoints(Points):
         axial: bool = False,
     ) -> None:
         name, values = arguments.exactly_one(degrees=degrees, radians=radians)
-        self._data = replace(on_scale(Scale(name), values, weights), axial=bool(axial))
+        self._data = on_scale(Scale(name), values, weights, axial)
 
     @classmethod
     def from_period(cls, values: Numbers, *, period: Number, weights: Numbers | None = None) -> Self:
@@ -276,7 +294,7 @@ class CirclePoints(Points):
     @property
     def values(self) -> Floats:
         """The points in their own unit: hours, days gone of 365, a period's unit, or an angle within one turn."""
-        return self._data.scale.values(self._data.angles[0])
+        return self._data.space.scale.values(self._data.angles[0])
 
     @property
     def times(self) -> list[str]:
@@ -306,10 +324,10 @@ class CirclePoints(Points):
         return self._repr()
 
 
-def on_scale(scale: Scale, values: Any, weights: Numbers | Column | None) -> Observations:
+def on_scale(scale: Scale, values: Any, weights: Numbers | Column | None, axial: bool = False) -> Observations:
     """The record of points on the circle, from values as that scale writes them."""
     angles, days = scale.parse(values)
-    return checked({"angle": angles}, weights, days=days, scale=scale)
+    return checked(Space(1, scale).with_axes(axial), {"angle": angles}, weights, days=days)
 
 
 def observations_of(points: Points) -> Observations:
@@ -322,11 +340,14 @@ def points_of(data: Observations) -> SpherePoints | CirclePoints:
     return (CirclePoints if data.dimension == 1 else SpherePoints)._of(data)  # noqa: SLF001
 
 
-def points_at(locations: Floats, scale: Scale | None = None, axial: bool = False) -> SpherePoints | CirclePoints:
-    """Points for rows of angles in radians, with longitudes in [-180, 180). An axis is given by its `folded` end."""
-    scale, locations = scale or Scale(), folded(locations) if axial else locations
-    if locations.shape[1] == 1:
-        return points_of(checked({"angle": scale.angles(locations[:, 0])}, None, scale=scale, axial=axial))
+def points_at(locations: Floats, space: Space | None = None) -> SpherePoints | CirclePoints:
+    """Points for rows of angles in radians, as their space writes them. An axis is given by its `folded` end."""
+    space = space or Space(locations.shape[1])
+    locations = space.folded(locations)
+    if space.dimension == 1:
+        return points_of(checked(space, {"angle": space.scale.angles(locations[:, 0])}, None))
     lon = np.degrees((locations[:, 1] + math.pi) % math.tau - math.pi)
-    points = SpherePoints(lat=90 - np.degrees(locations[:, 0]), lon=lon % 360 if axial or scale == Sky() else lon)
-    return points_of(replace(observations_of(points), scale=scale, axial=axial))
+    if space.frame.first_longitude == 0:
+        lon %= 360
+    points = SpherePoints(lat=90 - np.degrees(locations[:, 0]), lon=lon)
+    return points_of(replace(observations_of(points), space=space))

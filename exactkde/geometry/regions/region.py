@@ -16,10 +16,11 @@ from ...core.column import shaped
 from ...core.errors import InputError, shown
 from ...core.exact import TURN, ZERO, Exact
 from ...core.types import Mask
-from ..points.observations import SPACES, TOTAL_AREA, Observations
+from ..points.observations import Observations
 from ..points.points import Points, observations_of
 from ..spaces.angles import Span
 from ..spaces.scales import Scale, check_scale
+from ..spaces.space import SPACES, TOTAL_AREA
 
 
 class Terms(NamedTuple):
@@ -78,9 +79,9 @@ class Region(ABC):
         if not isinstance(points, Points):
             raise InputError(f"{shown(points)} is not a set of points: use SpherePoints or CirclePoints")
         data = observations_of(points)
-        check_region(self, data.dimension, data.scale)
+        check_region(self, data.dimension, data.space.scale)
         inside = np.concatenate([self._contains(block) for block in data.both_ends().blocks()])
-        return np.asarray(inside.reshape(len(data), -1).any(axis=1)) if data.axial else inside
+        return np.asarray(inside.reshape(len(data), data.space.ends).any(axis=1))
 
     def __invert__(self) -> Region:
         return Complement(self)
@@ -113,8 +114,9 @@ def flat_shape(region: Terms) -> Any:
 def check_region(region: object, dimension: int, scale: Scale | None = None) -> Region:
     """`region`, if it is a region of the space with this dimension, and can be meant on the data's `scale`."""
     if isinstance(region, Region) and region._dimension == dimension:
-        for its in region._scales() if region._scales() and region._terms().shapes else ():
-            check_scale(shown(region), its, scale or its)
+        if scale is not None and region._scales() and region._terms().shapes:
+            for its in region._scales():
+                check_scale(shown(region), its, scale)
         return region
     kind = f"a region of the {SPACES[region._dimension]}" if isinstance(region, Region) else "not a region"
     remedy = "an Arc" if dimension == 1 else "a Box, a Cap or a Polygon"

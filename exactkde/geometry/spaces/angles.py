@@ -10,7 +10,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from ...core import arguments
-from ...core.column import Column, to_column
+from ...core.column import Column, astropy_unit, to_column
 from ...core.errors import InputError, shown
 from ...core.exact import DEGREE, HALF_PI, ONE, PI, TURN, ZERO, Exact, to_exact
 from ...core.types import Floats, Mask, Number, Numbers, Rational
@@ -24,6 +24,7 @@ _ASTROPY_UNITS = {
     "deg": DEGREE,
     "rad": ONE,
     "hourangle": DEGREE * 15,
+    "h": DEGREE * 15,
     "arcmin": DEGREE / 60,
     "arcsec": DEGREE / 3600,
     "mas": DEGREE / 3_600_000,
@@ -34,13 +35,12 @@ _ASTROPY_UNITS = {
 
 
 def without_unit(values: Any, name: str, unit: Exact) -> tuple[Any, Exact]:
-    """Plain numbers and their unit in radians. An astropy angle's own unit wins over `unit`."""
-    if hasattr(values, "unit") and hasattr(values, "to_value"):
-        if str(values.unit) not in _ASTROPY_UNITS:  # astropy's own conversion would round
-            raise InputError(
-                f"{name} has the unit {shown(str(values.unit))}: give an angle in {', '.join(_ASTROPY_UNITS)}"
-            )
-        return values.value, _ASTROPY_UNITS[str(values.unit)]
+    """Plain numbers and their unit in radians. The unit of an Astropy angle or table column wins over `unit`."""
+    own = astropy_unit(values)
+    if own is not None:
+        if own not in _ASTROPY_UNITS:  # astropy's own conversion would round
+            raise InputError(f"{name} has the unit {shown(own)}: give an angle in {', '.join(_ASTROPY_UNITS)}")
+        return values.value, _ASTROPY_UNITS[own]
     declared = str(getattr(values, "attrs", {}).get("units", "")).lower()  # xarray
     if declared.startswith("rad" if unit == DEGREE else "deg"):
         raise InputError(f"{name} is labelled as {shown(declared)}: convert it, or use the keyword for that unit")

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...core import arguments
 from ...core.column import Column, to_column
-from ...core.errors import InputError, shown
+from ...core.errors import InputError, shown, warn
 from ...core.exact import PI, TURN, ZERO, Exact, to_exact
 from ...core.types import Floats, Integers, Number
 from .angles import UNITS, Angles, Span, in_degrees, period_unit, to_angles
@@ -53,7 +53,7 @@ class Stretch(NamedTuple):
 
 @dataclass(frozen=True)
 class Scale:
-    """Plain angles, written in `unit`: "degrees" or "radians". On the sphere, places on the Earth."""
+    """Plain angles, written in `unit`: "degrees" or "radians"."""
 
     unit: str = field(default="degrees", compare=False)
     name: ClassVar[str] = "angles"  # in a saved fit
@@ -61,6 +61,9 @@ class Scale:
     column: ClassVar[str] = ""  # the name of its values in an export, if they are not the degrees themselves
     zero: ClassVar[Exact] = ZERO  # the angle of the value 0
     remedy: ClassVar[str] = "degrees= or radians="
+    has_opposites: ClassVar[bool] = True  # whether its places can be axes
+    is_clock: ClassVar[bool] = False  # whether rows seconds apart may be frames of one visit
+    finest: ClassVar[float] = 0.0  # the least bandwidth worth choosing, in radians
 
     @property
     def step(self) -> Exact:
@@ -71,6 +74,16 @@ class Scale:
     def period(self) -> float:
         """A whole turn in its own unit."""
         return float(2 / self.step.pi) if self.step.pi else float(TURN / self.step.rational)
+
+    @property
+    def stated_period(self) -> Number | None:
+        """The period, if its unit does not imply one."""
+        return None
+
+    @property
+    def counts_angles(self) -> bool:
+        """Whether its values could be mistaken for plain angles that start half a turn away."""
+        return False
 
     @property
     def dial(self) -> Dial:
@@ -142,13 +155,6 @@ class Bearing(Scale):
         return DIALS["compass"]
 
 
-@dataclass(frozen=True)
-class Sky(Scale):
-    """Places on the sky, where longitude runs to the left."""
-
-    name = tag = "sky"
-
-
 @dataclass(frozen=True, kw_only=True)
 class Period(Scale):
     """A quantity that repeats, at the angle 2 pi (share of the period gone) - pi."""
@@ -158,6 +164,16 @@ class Period(Scale):
     column = "value"
     zero = -PI
     remedy = "from_period, with that period"
+    has_opposites = False
+
+    @property
+    def stated_period(self) -> Number:
+        return self.length
+
+    @property
+    def counts_angles(self) -> bool:
+        # A half or a whole turn in radians or degrees, or one in gon. 6.28 is 2 pi to 1e-3.
+        return any(math.isclose(self.period, turn, rel_tol=1e-3) for turn in (math.pi, math.tau, 180, 360, 400))
 
     @property
     def step(self) -> Exact:
@@ -189,7 +205,7 @@ class Period(Scale):
         return f"Arc.from_period({start:.12g}, {end:.12g}, period={self.period:.12g})"
 
     def admits(self, other: Scale) -> bool:
-        if not isinstance(other, Period):
+        if other.stated_period is None:
             return True
         in_years = Year() in (self, other) and {self.period, other.period} <= {12, 365, 365.25, 366}
         return self.step == other.step or in_years
@@ -206,6 +222,7 @@ class Clock(Period):
     name = tag = "times"
     column = "hours"
     remedy = "from_times (--times)"
+    is_clock = True
 
     @property
     def dial(self) -> Dial:
@@ -229,7 +246,7 @@ class Clock(Period):
         return f"Arc.from_times({clock_text(start)!r}, {'24:00' if end - start == 24 else clock_text(end)!r})"
 
     def admits(self, other: Scale) -> bool:
-        return isinstance(other, Period) and self.step == other.step
+        return other.stated_period is not None and self.step == other.step
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -240,6 +257,7 @@ class Year(Period):
     name = tag = "dates"
     column = "day"
     remedy = "from_dates (--dates)"
+    finest = math.pi / 365  # half a day: anything finer is the day's rhythm, not the year's
 
     @property
     def dial(self) -> Dial:
@@ -272,10 +290,22 @@ class Year(Period):
         return "Arc.from_dates({!r}, {!r})".format(*map(month_day_text, stretch.days or ()))
 
 
-SCALES = {kind.name: kind for kind in (Scale, Bearing, Sky, Period, Clock, Year)}
+SCALES = {kind.name: kind for kind in (Scale, Bearing, Period, Clock, Year)}
 
 
-def check_scale(what: str, its: Scale, data: Scale) -> None:
-    """Refuse an arc or a place that was written on another scale than the data."""
+def check_scale(what: str, its: Scale, data: Scale, strictly: bool = False) -> None:
+    """Refuse an arc or a place that was written on another scale than the data.
+
+    A plain angle stands for a period's inner angle. That gets a warning where the period's values are angles
+    themselves, and always if `strictly`.
+    """
     if not (its.admits(data) and data.admits(its)):
         raise InputError(f"{what} is on a scale of {its}, and the data on one of {data}: use {data.remedy}")
+    if its.zero != data.zero and (strictly or its.counts_angles or data.counts_angles):
+        remedy = data.remedy
+        if data.zero:
+            remedy = "Arc.from_period for an arc, values= for a place, and from_period for points"
+        warn(
+            f"{what} is on a scale of {its}, and the data on one of {data}. A period starts at the angle -pi, so the "
+            f"same number lies half a turn off: use {remedy}"
+        )

@@ -14,6 +14,7 @@ from ...core.exact import HALF_PI, Exact
 from ...core.types import Floats, Mask
 from ...geometry.points.points import SpherePoints
 from ...geometry.spaces.angles import Angles
+from ...geometry.spaces.frames import EARTH, ECLIPTIC, GALACTIC, ICRS, Frame
 from ...geometry.spaces.locations import angles_between, unit_vectors
 from ..text import cells, names, units
 from .rows import Rows, placeholders_among
@@ -21,14 +22,19 @@ from .rows import Rows, placeholders_among
 _FLOAT32_SLIP = 2e-5  # degrees: two steps of a float32 at 90
 
 
-def is_sky(rows: Rows) -> bool:
-    """Whether the longitudes are a right ascension, or galactic."""
+def frame_of(rows: Rows) -> Frame:
+    """What the longitudes' name says."""
     name = rows.columns["lon"].name
-    return names.has_role(name, "ra") or bool({"ra", "glon"} & set(names.bare(name)))
+    words = set(names.bare(name))
+    if words & {"glon", "galactic", "gal"}:
+        return GALACTIC
+    if words & {"elon", "ecliptic", "ecl"}:
+        return ECLIPTIC
+    return ICRS if names.has_role(name, "ra") or "ra" in words else EARTH
 
 
 def _is_right_ascension(rows: Rows) -> bool:
-    return is_sky(rows) and "glon" not in names.bare(rows.columns["lon"].name)
+    return frame_of(rows) == ICRS
 
 
 def _parser(rows: Rows, axis: str, unit: str | None) -> Callable[[str], Exact]:

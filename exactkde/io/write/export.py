@@ -11,14 +11,15 @@ from typing import Any
 import numpy as np
 
 from ...core import arguments
-from ...core.errors import InputError, import_extra, shown
+from ...core.errors import InputError, import_extra, shown, warn
 from ...core.limits import check_limit
 from ...core.progress import track
 from ...core.types import Array, FilePath, Number, Numbers, Pair
-from ...estimator.products.grid import Grid, attributes_of, axes_of, coordinates_of
-from ...estimator.products.hdr import HighestDensityRegion
-from ...estimator.products.healpix import HealpixMap
+from ...estimator.products.grid import Grid, attributes_of, axes_of, coordinates_of, space_of
+from ...estimator.products.hdr import HighestDensityRegion, space_around
+from ...estimator.products.healpix import HealpixMap, frame_of
 from ...geometry.regions.region import K, Region
+from ...geometry.spaces.frames import EARTH, UNSTATED_SKY
 from .csep import ForecastFile
 from .output import atomic
 
@@ -89,6 +90,9 @@ def _features(given: object) -> list[dict[str, Any]]:
         notes: dict[str, Any] = {} if name is None else {"name": str(name)}
         if isinstance(each, HighestDensityRegion):
             notes = {"name": f"densest {100 * each.level:g}%", "level": each.level, "threshold": each.threshold} | notes
+            frame = space_around(each).frame
+            if frame not in (EARTH, UNSTATED_SKY):  # GeoJSON itself knows only the Earth
+                notes["frame"] = frame.name
             each = each.region
         if not isinstance(each, Region) or not (geometry := getattr(each, "__geo_interface__", None)):
             raise InputError(
@@ -104,6 +108,11 @@ def _write_fits(pixels: HealpixMap, path: Path) -> None:
     table = fits.BinTableHDU.from_columns([fits.Column("PROB", "D", "pix-1", array=pixels.values)])
     table.header.update(PIXTYPE="HEALPIX", ORDERING="RING", NSIDE=pixels.nside, FIRSTPIX=0, LASTPIX=len(pixels) - 1)
     table.header.update(INDXSCHM="IMPLICIT", OBJECT="FULLSKY", CREATOR="exactkde")
+    frame = frame_of(pixels)
+    if frame.healpix_code is not None:
+        table.header["COORDSYS"] = frame.healpix_code
+    elif frame.is_sky:
+        warn("the saved fit does not say which frame of the sky it is in, so the map has no COORDSYS: fit it again")
     with path.open("wb") as file:
         table.writeto(file)
 
@@ -127,7 +136,7 @@ def _write_netcdf(grid: Grid[Array], path: Path) -> None:
                 variables[name][2]["bounds"] = f"{name}_bounds"
                 edges = np.round(axis[:, None] + [-grid.step / 2, grid.step / 2], 12)
                 variables[f"{name}_bounds"] = (name, "bounds"), edges, {}
-        if "lat" in axes:
+        if "lat" in axes and space_of(grid).frame == EARTH:
             variables["crs"], notes["grid_mapping"] = ((), np.zeros(()), _WGS84), "crs"
         if spare := [name for name in variables if name not in axes]:
             file.coordinates = " ".join(spare)  # so that xarray finds one array of data

@@ -104,7 +104,7 @@ def probability(kde: Fitted, region: Regions[K]) -> Expr:
         "the number of terms in the closed form", terms, _MAX_TERMS, "use fewer points, a lower degree or digits="
     )
     multipliers = _multipliers(smoothing, points)
-    weights = [to_sympy(points.ends * weight / points.weight_sums[0]) for weight in points.exact_weights()]
+    weights = [to_sympy(points.space.ends * weight / points.weight_sums[0]) for weight in points.exact_weights()]
 
     def one(region: Region) -> Expr:
         constant, sign, shapes = terms_of(region)
