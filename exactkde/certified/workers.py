@@ -71,9 +71,8 @@ def run(tasks: Iterable[Callable[[], T]], count: int, label: str, executor: Any)
 @contextmanager
 def or_threads(executor: Any, worthwhile: bool) -> Iterator[Any]:
     """`executor`, or without one our own threads, for a job that spends long enough in NumPy."""
-    with (
-        thread_pool()
-        if executor is None and worthwhile and thread_count() > 1
-        else contextlib.nullcontext(executor) as chosen
-    ):
-        yield chosen
+    if executor is None and worthwhile and thread_count() > 1:
+        with thread_pool() as pool:
+            yield pool
+    else:
+        yield executor
