@@ -1,6 +1,7 @@
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from decimal import Decimal
+from unittest.mock import Mock
 
 import flint
 import mpmath
@@ -47,7 +48,8 @@ def test_vmf_multipliers_at_any_kappa(h):
 
 @pytest.mark.parametrize("size", ["1e-6", "1e-200"])
 def test_tiny_regions_need_no_retry(size):
-    kde, origin = ek.fit(scattered(5), s=1), {"lat": 0, "lon": 0}
+    kde = ek.fit(scattered(5), s=1)
+    origin = {"lat": 0, "lon": 0}
     for region, area in ((ek.Box(lat=(0, size), lon=(0, size)), 1), (ek.Cap(**origin, radius=size), mpmath.pi)):
         proved = kde.probability(region, digits=20)
         assert proved.bits == ek.plan(kde.degree, 20).bits
@@ -57,7 +59,8 @@ def test_tiny_regions_need_no_retry(size):
 
 
 def test_moments_are_computed_once_for_each_precision(monkeypatch):
-    calls, original = [], moments._shard_sums
+    calls = []
+    original = moments._shard_sums
     monkeypatch.setattr(moments, "_shard_sums", lambda *arguments: calls.append(1) or original(*arguments))
     kde = ek.fit(scattered(20), s=1)
     low = kde.probability([BOX, ~BOX], digits=20)[0]
@@ -82,10 +85,8 @@ def test_a_zero_that_cannot_be_proved_carries_the_best_enclosure():
 
 
 def test_rtol_goes_up_only_where_it_must():
-    kde, ((japan, japans), _, _, (ireland, irelands), *_) = (
-        reference_fit("earthquakes"),
-        reference_regions("earthquakes"),
-    )
+    kde = reference_fit("earthquakes")
+    (japan, japans), _, _, (ireland, irelands), *_ = reference_regions("earthquakes")
     values, bits = estimate_of(kde).probabilities([japan, ireland], Accuracy(1e-10))
     assert bits[0] == 53 < bits[1] and values[0] == pytest.approx(float(japans), rel=1e-10)
     assert kde.probability(ireland, rtol=1e-14) == float(irelands) != kde.probability(ireland)
@@ -93,8 +94,10 @@ def test_rtol_goes_up_only_where_it_must():
 
 
 def test_threads_at_different_precisions_are_right_and_leave_the_globals():
-    points, found = scattered(30), (flint.ctx.prec, mpmath.mp.prec)
-    truth, shared = ek.expansion.probability(ek.fit(points, s=1), BOX, digits=330), ek.fit(points, s=1)
+    points = scattered(30)
+    found = (flint.ctx.prec, mpmath.mp.prec)
+    truth = ek.expansion.probability(ek.fit(points, s=1), BOX, digits=330)
+    shared = ek.fit(points, s=1)
 
     def work(digits):
         with pytest.raises(ek.InputError):
@@ -112,11 +115,13 @@ def test_threads_at_different_precisions_are_right_and_leave_the_globals():
 @pytest.mark.parametrize("kind", ["threads", "processes"])
 def test_executors_give_the_very_same_enclosure(kind):
     pool = ThreadPoolExecutor(2) if kind == "threads" else ProcessPoolExecutor(2, multiprocessing.get_context("spawn"))
+    pool.submit = Mock(wraps=pool.submit)
     with pool:
         for points, region in (
             (ek.datasets.earthquake_week()[:300], BOX),
             (ek.datasets.seattle_rain(), ek.Arc(degrees=(0, 9))),
         ):
-            assert ek.fit(points, s=1).probability(region, digits=40, executor=pool) == ek.fit(points, s=1).probability(
-                region, digits=40
-            )
+            pool.submit.reset_mock()
+            shared_out = ek.fit(points, s=1).probability(region, digits=40, executor=pool)
+            assert pool.submit.call_count > 1
+            assert shared_out == ek.fit(points, s=1).probability(region, digits=40)

@@ -10,6 +10,7 @@ import pytest
 from flint import acb, arb
 
 import exactkde as ek
+from exactkde.certified.balls import working_precision
 
 
 @pytest.mark.parametrize("ball", [arb("0.5 +/- 0.1"), arb(1) / 3, arb(0, 1)])
@@ -27,6 +28,9 @@ def test_a_ball_does_not_pass_for_its_midpoint(ball):
 @pytest.mark.parametrize("kind", [arb, gmpy2.mpfr, mpmath.mpf])
 def test_multiprecision_numbers_are_exact_and_finite(kind):
     assert str(ek.special.legendre(1, kind(0.1), digits=20)) == "0.10000000000000000555"
+    with working_precision(200), mpmath.workprec(200), gmpy2.context(precision=200):
+        longer = kind(2**100 + 1) / 2**101  # a float would hold 1/2
+    assert str(ek.special.legendre(1, longer, digits=35)) == "0.50000000000000000000000000000039443"
     assert str(ek.special.legendre(2, kind(0), digits=3)) == "-0.500"
     for text in ("nan", "inf", "-inf"):
         with pytest.raises(ek.InputError):
@@ -55,5 +59,6 @@ def test_nor_to_match_another_column_of_a_frame():
     assert density(frame) == density([["9007199254740993", "9007199254740992", "0"]])
 
 
+@pytest.mark.filterwarnings("error")
 def test_half_precision_floats_are_read_without_a_warning():
     assert str(ek.special.legendre(1, [np.float16(0.1)], digits=10)[0]) == "0.09997558594"

@@ -61,5 +61,9 @@ def test_nanoseconds_count():
         return str(ek.fit(points, kernel="vmf", bandwidth="0.2").pdf(degrees=20, digits=25))
 
     clock, stamp = "13:20:07.100000001", "2020-07-20T13:20:07.100000001"
-    assert density(ek.CirclePoints.from_times([pd.Timedelta(clock)])) == density(ek.CirclePoints.from_times([clock]))
-    assert density(ek.CirclePoints.from_dates([pd.Timestamp(stamp)])) == density(ek.CirclePoints.from_dates([stamp]))
+    for make, kind, text in (
+        (ek.CirclePoints.from_times, pd.Timedelta, clock),
+        (ek.CirclePoints.from_dates, pd.Timestamp, stamp),
+    ):
+        to_the_microsecond = text[:-3]
+        assert density(make([kind(text)])) == density(make([text])) != density(make([to_the_microsecond]))

@@ -37,7 +37,11 @@ def test_membership_is_exact():
     value = ek.special.legendre(2, "1/3", digits=30)
     assert Fraction(-1, 3) in value and value.mid in value
     assert -1 / 3 not in value
-    assert ek.special.legendre(2, "1/3", digits=60) in value
+    hair = fraction(value.rad) / 10**100
+    assert value.lower in value and fraction(value.lower) - hair not in value
+    assert value.upper in value and fraction(value.upper) + hair not in value
+    tighter = ek.special.legendre(2, "1/3", digits=60)
+    assert tighter in value and value not in tighter
 
 
 def test_it_pickles_formats_and_shows_in_a_notebook():

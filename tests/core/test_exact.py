@@ -78,8 +78,13 @@ def test_huge_numbers_hit_a_limit(value):
 @settings(max_examples=500)
 @given(st.text("0123456789.eE+-/*piπ ", max_size=14) | st.text(max_size=8))
 def test_the_grammar_gives_a_value_or_an_input_error(text):
-    with contextlib.suppress(ek.InputError):
-        assert isinstance(to_exact(text), Exact)
+    try:
+        number = to_exact(text)
+    except ek.InputError:
+        return
+    assert isinstance(number, Exact)
+    with contextlib.suppress(ValueError):  # where Python reads the text too, it is the same number
+        assert float(text) == float(number)
 
 
 @given(st.decimals(allow_nan=False, allow_infinity=False))

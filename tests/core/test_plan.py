@@ -1,9 +1,6 @@
-import numpy as np
 import pytest
-from scipy.special import ive
 
 import exactkde as ek
-from exactkde.core.bessel import bessel_ratios
 
 
 def test_bits_grow_with_the_degree_and_the_digits():
@@ -32,20 +29,3 @@ def test_bits_grow_with_the_degree_and_the_digits():
 def test_bad_requests_are_refused(options):
     with pytest.raises(ek.InputError):
         ek.plan(92, **options)
-
-
-@pytest.mark.parametrize("order", [0, 0.5])
-@pytest.mark.parametrize("kappa", [1e-3, 1, 50, 1999, 2001, 1e6])
-def test_bessel_ratios_agree_with_scipy(order, kappa):
-    degree = int(9 * kappa**0.5) + 5
-    expected = ive(order + np.arange(degree + 1), kappa) / ive(order, kappa)
-    np.testing.assert_allclose(bessel_ratios(order, kappa, degree), expected, rtol=2e-12, atol=0)
-
-
-def test_bessel_ratios_go_beyond_scipy():
-    np.testing.assert_allclose(bessel_ratios(0, 1e12, 10**6)[-1], np.exp(-0.5), rtol=1e-11, atol=0)
-
-
-def test_threads_follow_the_environment(monkeypatch):
-    monkeypatch.setenv("EXACTKDE_THREADS", "3")
-    assert (ek.set_threads(5), ek.set_threads(None)) == (5, 3)

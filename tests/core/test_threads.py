@@ -2,11 +2,13 @@ import threading
 
 import pytest
 
+import exactkde as ek
 from exactkde.core.threads import thread_pool
 
 
 def test_an_interrupt_does_not_wait_for_running_tasks():
-    started, released = threading.Event(), threading.Event()
+    started = threading.Event()
+    released = threading.Event()
 
     def task():
         started.set()
@@ -19,3 +21,8 @@ def test_an_interrupt_does_not_wait_for_running_tasks():
     assert not running.done()
     released.set()
     assert running.result()
+
+
+def test_threads_follow_the_environment(monkeypatch):
+    monkeypatch.setenv("EXACTKDE_THREADS", "3")
+    assert (ek.set_threads(5), ek.set_threads(None)) == (5, 3)

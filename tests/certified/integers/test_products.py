@@ -12,12 +12,14 @@ from exactkde.certified.integers import limbs, products
 
 
 @pytest.mark.parametrize("wanted", [40, 200, 21 * limbs.MOST - 3, 21 * limbs.MOST])
-def test_each_entry_is_within_its_bound(wanted):
-    bits, length = products.fixed_point_bits(wanted), 150
+def test_each_entry_is_within_a_bound_that_is_not_far_off(wanted):
+    bits = products.fixed_point_bits(wanted)
+    length = 150
     with working_precision(2 * bits + 200):
         turns = [
             acb(0, angle).exp() for angle in (0, arb.pi(), arb(1) / 10**6, arb.pi() - arb(1) / 997, 1, arb.pi() / 2)
         ]
+        shares = []
         for turn in turns:
             wave = products.unit_wave([turn], length, bits)
             found = products.product(wave, wave._replace(length=3), bits)
@@ -29,12 +31,15 @@ def test_each_entry_is_within_its_bound(wanted):
                 for i, a in enumerate(rows[0])
                 for j, b in enumerate(rows[1])
             )
-            assert worst < products.error_per_point(length, bits)
+            shares.append(float(worst / products.error_per_point(length, bits)))
+    # Roundings add up at random, and the bound takes the worst case of each.
+    assert 1e-4 < max(shares) < 1, shares
 
 
 @pytest.mark.parametrize("count", [2, 3, 4, 12, limbs.MOST])
 def test_digits_are_small_and_add_up_even_at_the_extremes(count):
-    top, generator = 2 ** (21 * count - 2), random.Random(count)
+    top = 2 ** (21 * count - 2)
+    generator = random.Random(count)
     largest_digits = sum((2**20 - 1) << 21 * i for i in range(count - 1))
     width = limbs.MOST_TERMS // count
     for integers in (
@@ -43,7 +48,7 @@ def test_digits_are_small_and_add_up_even_at_the_extremes(count):
     ):
         digits = limbs.split(integers, count)
         assert np.abs(digits).max() <= 1.01 * 2**20
-        assert [sum(int(d) << 21 * i for i, d in enumerate(column)) for column in digits.T[:9]] == integers[:9]
+        assert [sum(int(d) << 21 * i for i, d in enumerate(column)) for column in digits.T.tolist()] == integers
         diagonals = np.zeros((count, 1, 1), dtype=np.int64)
         limbs.add_products(diagonals, digits[None], digits[None])
         assert 3 * abs(limbs.join(diagonals)[0, 0] - sum(y * y for y in integers)) < width * count * 2 ** (21 * count)
