@@ -24,6 +24,9 @@ def read(content, **options):
         ("name\tminlatitude\tmaxlatitude\tminlongitude\tmaxlongitude\nA\t31\t45.5\t129.4\t-172\n", JAPAN),
         ("name,S,N,W,E\nA,31,45.5,129.4,-172\n", JAPAN),
         ("name,lat,lon,radius (km)\nA,35.7,139.7,500\n", ek.Cap(lat="35.7", lon="139.7", km=500)),
+        ("name,lat,lon,radius\nA,35.7,139.7,5\n", ek.Cap(lat="35.7", lon="139.7", radius=5)),
+        ("name,start (rad),end (rad)\nA,1,2\n", ek.Arc(radians=(1, 2))),
+        ("name,start,end\nA,22:00,6am\n", ek.Arc.from_times("22:00", "06:00")),
         ("name,start,end\nA,NW,45\n", ek.Arc(degrees=(315, 45))),
         ("season,from,to\nA,12-01,02-28\n", ek.Arc.from_dates("12-01", "02-28")),
     ],
@@ -39,6 +42,7 @@ def test_no_feature_is_dropped():
     ]
     content = json.dumps({"type": "FeatureCollection", "features": features})
     assert list(read(content)) == ["A", "A (3)", "A (2)", "feature 4"]
+    assert {region.area for region in read(content).values()} == {ek.Polygon(TRIANGLE).area}
     assert list(read(content, name="code")) == ["7", "7 (2)", "7 (3)", "7 (4)"]
     with pytest.warns(ek.ExactKDEWarning, match="no area"):
         assert len(read(json.dumps([TRIANGLE, {"type": "Point", "coordinates": [0, 0]}]))) == 1

@@ -47,9 +47,10 @@ class Dates(NamedTuple):
         following = (year + np.timedelta64(1, "Y")).astype("datetime64[D]")
         gone = (self.days - first).astype(np.int64) * DAY + self.nanoseconds
         length = (following - first).astype(np.int64) * DAY
-        exact = np.empty(len(gone), dtype=object)
-        exact[:] = list(map(mpq, gone.tolist(), length.tolist()))
-        return Column(gone / length, exact)
+        # Whole days repeat from year to year, and a fraction costs far more to make than to share.
+        _, firsts, rows = np.unique(2 * gone + (length > 365 * DAY), return_index=True, return_inverse=True)
+        exact = np.fromiter(map(mpq, gone[firsts].tolist(), length[firsts].tolist()), dtype=object, count=len(firsts))
+        return Column(gone / length, exact[rows])
 
     def month_day(self) -> Integers:
         """100 * month + day, which sorts as the calendar does."""

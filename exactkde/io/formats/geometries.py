@@ -133,7 +133,7 @@ def has_positions(table: Table) -> bool:
 
 def with_wkt(table: Table, hints: Hints) -> Table:
     """The table, with the geometry in its column of well-known text, if it has one and needs it."""
-    found = [i for i in range(len(table.names)) if any(map(_WKT.fullmatch, table.seen(i)[:3]))]
+    found = [i for i in range(len(table.names)) if any(map(_WKT.fullmatch, table.seen(i, 3)))]
     if not found or table.outlines is not None or (has_positions(table) and not hints.outlines):
         return table
     import shapely

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-from dataclasses import replace
 
+from ..tables.arrays import Arrow, text_array
 from ..tables.source import Source
-from ..tables.table import Hints, Table
+from ..tables.table import SAMPLE_ROWS, Hints, Table
 
 _STAR = re.compile(r"[ 0-9]{3}[0-9].{71}[0-9]{6}\.[0-9][+-][0-9]{6}[ 0-9]{3}\.[0-9]{2}[ 0-9+-]{3}\.[0-9]{2}")
 _STAR_FIELDS = {
@@ -25,7 +25,14 @@ def claims(source: Source) -> bool:
 
 def tables(source: Source, _hints: Hints) -> list[Table]:
     """Its one table."""
-    lines = [(number, line) for number, line in enumerate(source.text().splitlines(), 1) if line.strip()]
-    rows = [[line[field].strip() for field in _STAR_FIELDS.values()] for _, line in lines]
-    table = Table.of_rows(list(_STAR_FIELDS), rows, lambda row: f"line {lines[row][0]}")
-    return [replace(table, form="the Bright Star Catalogue")]
+    lines = source.text().splitlines()
+    numbers = [number for number, line in enumerate(lines, 1) if line.strip()]
+    fields = list(_STAR_FIELDS.values())
+
+    def fetch(columns: list[int]) -> list[Arrow]:
+        return [text_array([lines[number - 1][fields[i]].strip() for number in numbers]) for i in columns]
+
+    sample = [[lines[number - 1][field].strip() for field in fields] for number in numbers[:SAMPLE_ROWS]]
+    return [
+        Table(list(_STAR_FIELDS), fetch, lambda row: f"line {numbers[row]}", sample, form="the Bright Star Catalogue")
+    ]

@@ -60,9 +60,10 @@ class Cells:
 
     def distinct(self) -> tuple[list[str], Integers]:
         """The different texts, and which one each row holds."""
-        strings = self._strings()
-        texts = pc.unique(strings)
-        return [text or "" for text in texts.to_pylist()], to_numpy(pc.index_in(strings, value_set=texts), np.int32, 0)
+        pieces = chunks_of(pc.dictionary_encode(self._strings(), null_encoding="encode"))
+        texts = pieces[-1].dictionary.to_pylist() if pieces else []  # the pieces share one dictionary
+        codes = pa.chunked_array([piece.indices for piece in pieces], pa.int32())
+        return [text or "" for text in texts], to_numpy(codes, np.int32, 0)
 
     def texts(self) -> list[str]:
         """Every row's text."""
@@ -130,10 +131,8 @@ class Cells:
         if pa.types.is_timestamp(self.array.type):
             return to_hours(self._local_times())
         texts, codes = self.distinct()
-        tidied = np.array(
-            [cells.tidy(text).replace(",", ".") if cells.is_number(text) else cells.tidy(text) for text in texts],
-            dtype=object,
-        )
+        pointed = (text.replace(",", ".") if "," in text and cells.is_number(text) else text for text in texts)
+        tidied = np.array(list(map(cells.tidy, pointed)), dtype=object)
         return to_hours(tidied, self._namer(codes))[codes]
 
     def _local_times(self) -> Any:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Any, NamedTuple
 
 from ...core.errors import InputError, shown, warn
@@ -79,9 +80,10 @@ class Table:
             is_text=False,
         )
 
-    def seen(self, index: int) -> list[str]:
-        """What the first rows hold in a column, but for missing values."""
-        return [row[index] for row in self.sample if index < len(row) and row[index].lower() not in cells.MISSING]
+    def seen(self, index: int, most: int | None = None) -> list[str]:
+        """What the first rows hold in a column, but for missing values: the first `most`, or all."""
+        texts = (row[index] for row in self.sample if index < len(row) and row[index].lower() not in cells.MISSING)
+        return list(islice(texts, most))
 
     def warn_of(self, used: Iterable[int]) -> None:
         """Say what the format's reader left out, and what it doubts in these columns."""

@@ -46,7 +46,7 @@ def test_other_libraries_objects():
         sky,
     ):
         assert_places(ek.read(given))
-        assert len(ek.read(given, where="mag>6.5")) == 1
+        assert ek.read(given, where="mag>6.5").lat == pytest.approx(LAT[1:], abs=1e-12)
     catalogue = obspy.read_events(FOUND / "moment_tensors.ndk")
     assert ek.read(catalogue).lat.tolist() == [event.preferred_origin().latitude for event in catalogue]
     assert len(ek.read(catalogue, where="depth==38.4 and time<2016-05-01")) == 1
@@ -96,6 +96,7 @@ def test_without_its_extra_a_format_is_named(name, module, message, monkeypatch)
 def test_no_other_file_is_followed(tmp_path):
     other = tmp_path / "other.kml"
     other.write_bytes((FOUND / "places.kml").read_bytes())
+    assert len(ek.read(other))  # so a reader that followed a link would find points
     link = f'<kml xmlns="http://www.opengis.net/kml/2.2"><NetworkLink><Link><href>{other}</href></Link></NetworkLink></kml>'
     layer = f"<OGRVRTLayer name='places'><SrcDataSource>{other}</SrcDataSource></OGRVRTLayer>"
     virtual = f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>"
@@ -135,4 +136,8 @@ def test_any_bytes_give_points_or_an_input_error(path, rounds=15):
         content = mutated(path.read_bytes(), rng)
         for call in (ek.read, ek.read_regions):
             with contextlib.suppress(ek.InputError):
-                assert len(call(io.BytesIO(content)))
+                found = call(io.BytesIO(content))
+                assert len(found)
+                if isinstance(found, ek.SpherePoints):
+                    assert (np.abs(found.lat) <= 90).all()
+                    assert np.isfinite(found.lon).all()

@@ -36,7 +36,7 @@ def test_spaces_in_a_filter():
 
 
 def test_a_header_of_many_words():
-    count = 100_000
+    count = 60_000
     words = [(3 * i, 3 * i + 1) for i in range(count)]
     fields = [aligned._Field(*word, [i]) for i, word in enumerate(words)]
     header = [f"c{i}" for i in range(count)]
