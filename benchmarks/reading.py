@@ -61,7 +61,8 @@ def usual_files():
 @benchmark
 def long_lines():
     for kind, make in AWKWARD.items():
-        (short, long), _ = race(*(partial(read_or_refuse, make(n)) for n in (1000, 10_000)), rounds=3)
-        beside = f"a tenth of it, {seconds(short)}"
-        ratio = long / short  # 10 if linear, and 100 if quadratic
-        yield Row(f"A long line of {kind}", seconds(long), beside, f"{ratio:.1f}x its time", "<= 20x", ratio <= 20)
+        # Both have more names than are remembered, so that a name costs the same in each.
+        (short, long), _ = race(*(partial(read_or_refuse, make(n)) for n in (5000, 20_000)), rounds=2)
+        beside = f"a quarter of it, {seconds(short)}"
+        ratio = long / short  # 4 if linear, and 16 if quadratic
+        yield Row(f"A long line of {kind}", seconds(long), beside, f"{ratio:.1f}x its time", "<= 8x", ratio <= 8)
