@@ -20,7 +20,8 @@ from ..geometry.spaces.space import TOTAL_AREA
 from ..kernels.kernel import ClosedForm
 from .levels import level_set, runs_above
 
-_DRAWS, _UNIFORM_DRAWS = 2**18, 2**13
+_DRAWS = 2**18
+_UNIFORM_DRAWS = 2**13
 _PLASTIC = 1.324717957244746  # multiples of its first two negative powers fill the unit square evenly
 
 
@@ -52,9 +53,11 @@ class DrawSurvey:
 
     @cached_property
     def _draws(self) -> Draws:
-        dimension, index = self.kernel.dimension, np.arange(_DRAWS) + 0.5
+        dimension = self.kernel.dimension
+        index = np.arange(_DRAWS) + 0.5
         rows = np.searchsorted(np.cumsum(self.weights), index / _DRAWS)
-        (outward, around), h = np.outer([_PLASTIC**-1, _PLASTIC**-2], index) % 1, self.bandwidths[rows]
+        outward, around = np.outer([_PLASTIC**-1, _PLASTIC**-2], index) % 1
+        h = self.bandwidths[rows]
         # Distances are Cauchy's, stretched towards the far end, and each draw's mass corrects that to the kernel's.
         widest = np.arctan(math.pi / h)
         distances = h * np.tan(widest * outward * (2 - outward))
@@ -103,10 +106,13 @@ class DrawSurvey:
             if not self._is_uniform
             else values < 0
         )
-        locations, widths, values = locations[high], widths[high], values[high]
+        locations = locations[high]
+        widths = widths[high]
+        values = values[high]
         if not len(values):
             return locations, widths
-        vectors, ranks = unit_vectors(locations), np.append(np.argsort(np.argsort(values)), -1)
+        vectors = unit_vectors(locations)
+        ranks = np.append(np.argsort(np.argsort(values)), -1)
         chords, neighbors = KDTree(vectors).query(vectors, 24, workers=thread_count())
         overtopped = ((ranks[neighbors] > ranks[:-1, None]) & (chords < 0.7 * widths[:, None])).any(axis=1)
         widths = np.clip(4 * chords[:, -1], widths / 10, widths)  # crowded draws pin a summit down more closely

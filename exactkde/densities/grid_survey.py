@@ -95,7 +95,8 @@ class GridSurvey:
         angles = (np.arange(self.values.shape[1]) + 0.5) * self.step
         summits = self.summits(0)[0][:, 0]
         tops = (summits[:, None] + np.linspace(-0.5, 0.5, 17) * self.step).ravel()  # a short arc may miss every node
-        order = np.argsort(angles := np.append(angles, tops))
+        angles = np.append(angles, tops)
+        order = np.argsort(angles)
         values = np.append(self.values[0], self.series.at(tops[:, None]) if len(tops) else [])
         return runs_above(self.series.at, angles[order], values[order], threshold)
 

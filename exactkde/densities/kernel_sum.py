@@ -34,17 +34,21 @@ from .draw_survey import DrawSurvey
 RELATIVE_ERROR = 1e-9
 _SMALLEST = 1e-290  # below it, a kernel's exponential may have underflowed
 _POSITION_ERROR = 1e-15  # radians
-_ORDER, _TOLERANCE = 8, 1e-10  # of the Gauss rules on rectangles
+# of the Gauss rules on rectangles
+_ORDER = 8
+_TOLERANCE = 1e-10
 
 
 def _rectangles(region: Terms) -> list[tuple[Span, Span]]:
     """Arcs, a box or their complement as spans of colatitude and longitude that add up to it."""
     equator = Span(HALF_PI, ZERO)
-    if not isinstance(box := region.shapes[0], Rectangle):
+    box = region.shapes[0]
+    if not isinstance(box, Rectangle):
         return [(equator, Span(start, end - start)) for start, end in intervals(region)]
     if region.sign > 0:
         return [(box.theta, box.phi)]
-    beside, whole = Span(box.phi.end, TURN - box.phi.width), Span(ZERO, TURN)
+    beside = Span(box.phi.end, TURN - box.phi.width)
+    whole = Span(ZERO, TURN)
     parts = [
         (Span(ZERO, box.theta.start), whole),
         (Span(box.theta.end, PI - box.theta.end), whole),
@@ -57,9 +61,11 @@ class KernelSum:
     """The `Density` of a model whose kernel has a closed form. Its errors are relative, so far tails hold."""
 
     def __init__(self, model: Model) -> None:
-        self._model, self.kernel = model, closed_form(model.smoothing.kernel, "an uncut fit")
+        self._model = model
+        self.kernel = closed_form(model.smoothing.kernel, "an uncut fit")
         self.background = float(model.smoothing.background)
-        self.locations, self.weights = model.data.locations(), model.data.weights
+        self.locations = model.data.locations()
+        self.weights = model.data.weights
         self.bandwidths = model.smoothing.bandwidths(len(self.weights))
         self.finest = min(float(self.bandwidths.min()), 1)
         self._floor = self.background / TOTAL_AREA[self.kernel.dimension]
@@ -92,7 +98,8 @@ class KernelSum:
 
     def on_grid(self, theta: Floats, first: float, step: float, count: int) -> Floats:
         check_memory("this grid", 8 * len(theta) * count + 100 * min(len(theta) * count, 2**23 + count), SMALLER_GRID)
-        values, phi = np.empty((len(theta), count)), first + step * np.arange(count)
+        values = np.empty((len(theta), count))
+        phi = first + step * np.arange(count)
         for rows in blocks(len(theta), 2**23 // count):
             nodes = np.stack(np.broadcast_arrays(theta[rows, None], phi), axis=-1).reshape(-1, 2)
             values[rows] = self.at(nodes[:, -self.kernel.dimension :]).reshape(-1, count)
@@ -118,7 +125,8 @@ class KernelSum:
         return np.asarray((1 - self.background) * own + self.background * (region.constant + region.sign * area))
 
     def _masses(self, region: Terms, rows: slice) -> Floats:
-        shape, sources = region.shapes[0], self._unweighted.take(rows)
+        shape = region.shapes[0]
+        sources = self._unweighted.take(rows)
         if isinstance(shape, Outline):
             inside = shape.contains(self._model.data.take(rows))
             return outline_masses(
@@ -139,8 +147,10 @@ class KernelSum:
 
     def _in_rectangle(self, theta: Span, phi: Span, sources: Sources) -> Floats:
         if theta.start + theta.end > PI:  # from the nearer pole, where a small colatitude keeps its digits
-            theta, sources = Span(PI - theta.end, theta.width), sources._replace(theta=math.pi - sources.theta)
-        (middle, half_height), (centre, half_width) = theta.centre_and_half_width(), phi.centre_and_half_width()
+            theta = Span(PI - theta.end, theta.width)
+            sources = sources._replace(theta=math.pi - sources.theta)
+        middle, half_height = theta.centre_and_half_width()
+        centre, half_width = phi.centre_and_half_width()
         tiles = Tiles(*(np.full(len(sources.theta), each) for each in (middle, centre, half_height, half_width)))
         parts = blocks(len(sources.theta), 2**12)
         return np.concatenate(

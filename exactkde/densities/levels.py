@@ -19,11 +19,14 @@ def level_set(values: Floats, areas: Floats, mass: float) -> tuple[float, float]
 def runs_above(at: Callable[[Floats], Floats], angles: Floats, values: Floats, threshold: float) -> Floats:
     """Rows of the first and last angle of each arc at or above `threshold`, from nodes in order."""
     inside = values >= threshold
-    if not len(before := np.flatnonzero(inside != np.roll(inside, -1))):
+    before = np.flatnonzero(inside != np.roll(inside, -1))
+    if not len(before):
         return np.array([[-math.pi, math.pi]])
-    low, high = angles[before], np.append(angles, angles[0] + math.tau)[before + 1]
+    low = angles[before]
+    high = np.append(angles, angles[0] + math.tau)[before + 1]
     for _ in range(12):
         middle = (low + high) / 2
         unchanged = (at(middle[:, None]) >= threshold) == inside[before]
-        low, high = np.where(unchanged, middle, low), np.where(unchanged, high, middle)
+        low = np.where(unchanged, middle, low)
+        high = np.where(unchanged, high, middle)
     return np.roll((low + high) / 2, -int(inside[before[0]])).reshape(-1, 2)

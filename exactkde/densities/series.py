@@ -35,7 +35,8 @@ FAINT = 1e-7  # of the kernel's peak; the series is good to about 1e-13 of it
 def integrals(harmonics: Harmonics, regions: Sequence[Terms]) -> Floats:
     """The integral of a series of mass 1 over each region, with all their shapes taken together."""
     constants, signs, counts = np.array([(c, sign, len(own)) for c, sign, own in regions]).reshape(-1, 3).T
-    if not (shapes := [shape for region in regions for shape in region.shapes]):
+    shapes = [shape for region in regions for shape in region.shapes]
+    if not shapes:
         return np.array(constants, dtype=np.float64)
     sums = np.bincount(np.repeat(np.arange(len(regions)), counts), harmonics.integrals(shapes), len(regions))
     return np.asarray(constants + signs * sums)
@@ -53,7 +54,8 @@ def _layers(model: Model, degree: int) -> Iterator[tuple[Rows, Floats | float, F
     logs = np.log2(smoothing.own.floats())
     for octave in np.unique(np.floor(logs)):
         rows = np.flatnonzero(np.floor(logs) == octave)
-        if len(nodes := np.unique(logs[rows])) <= _LAYERS:
+        nodes = np.unique(logs[rows])
+        if len(nodes) <= _LAYERS:
             factors = 1.0 * (logs[rows, None] == nodes)
         else:
             nodes = octave + (chebpts1(_LAYERS) + 1) / 2
@@ -65,7 +67,8 @@ def _layers(model: Model, degree: int) -> Iterator[tuple[Rows, Floats | float, F
 
 def layered_harmonics(model: Model, degree: int) -> Harmonics:
     """The series of points that each have a bandwidth of their own."""
-    locations, weights = model.data.locations(), model.data.weights
+    locations = model.data.locations()
+    weights = model.data.weights
     parts = (
         moments(locations[rows], weights[rows] * factors, degree).filtered(multipliers).coefficients
         for rows, factors, multipliers in track(_layers(model, degree), "Bandwidths")
@@ -78,9 +81,12 @@ class Series:
 
     def __init__(self, model: Model, harmonics: Harmonics) -> None:
         harmonics.coefficients.flags.writeable = False
-        self._model, self._smoothing, self.harmonics = model, model.smoothing, harmonics
+        self._model = model
+        self._smoothing = model.smoothing
+        self.harmonics = harmonics
         self.finest = 1 / max(harmonics.degree, 1)
-        self.at, self.probabilities = harmonics.at, partial(integrals, harmonics)
+        self.at = harmonics.at
+        self.probabilities = partial(integrals, harmonics)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Series, (self._model, self.harmonics)  # without the caches
@@ -88,7 +94,8 @@ class Series:
     @cached_property
     def _cut(self) -> float:
         """The first multiplier that was left out, for a kernel that has a closed form to fall short of."""
-        kernel, share = self._smoothing.kernel, float(1 - self._smoothing.background)
+        kernel = self._smoothing.kernel
+        share = float(1 - self._smoothing.background)
         return share * float(kernel.multipliers(self._smoothing.bandwidth, self.harmonics.degree + 1)[-1])
 
     @cached_property
@@ -110,7 +117,8 @@ class Series:
             raise InputError(
                 "this degree cuts the kernel short, so the density can be negative: fit with degree='uncut'"
             )
-        uncut, values = self._uncut or KernelSum(self._model), self.at(locations)
+        uncut = self._uncut or KernelSum(self._model)
+        values = self.at(locations)
         faint = values < FAINT * self._peak
         results = np.log(np.where(faint, 1, values))
         results[faint] = uncut.log_at(locations[faint])
@@ -142,7 +150,9 @@ class Series:
         check_memory("this grid", 16 * rows * count + size, SMALLER_GRID)
 
     def shares(self, region: Terms) -> Floats:
-        kind, degree, locations = type(self.harmonics), self.harmonics.degree, self._model.data.locations()
+        kind = type(self.harmonics)
+        degree = self.harmonics.degree
+        locations = self._model.data.locations()
         indicator = kind(
             np.asarray(sum(kind.of_indicator(shape, degree).coefficients for shape in region.shapes)), degree
         )

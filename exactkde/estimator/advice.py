@@ -30,14 +30,16 @@ def _negative_mass(density: Density, dimension: int) -> float:
 
 def _complaint(estimate: Estimate) -> str | None:
     """What is wrong with a fit that chose its own bandwidth for a kernel with side lobes, if anything is."""
-    smoothing, causes = estimate.smoothing, []
+    smoothing = estimate.smoothing
+    causes = []
     on_earth = smoothing.dimension == 2 and estimate.count >= 100
     if on_earth and comes_in_bursts(
         observations_of(estimate.points).take(slice(10**5)).locations(), 2 * smoothing.bandwidth
     ):
         size = smoothing.bandwidth / float(KILOMETRE)
         causes.append(f"its bandwidth, {size:.3g} km, was set by bursts of points such as aftershocks")
-    if (mass := _negative_mass(estimate.density, smoothing.dimension) / estimate.space.ends) < _MUCH_NEGATIVE_MASS:
+    mass = _negative_mass(estimate.density, smoothing.dimension) / estimate.space.ends
+    if mass < _MUCH_NEGATIVE_MASS:
         causes.append(f"its side lobes have a mass of about {mass:.2f}, so probabilities can be negative")
     return f"the paper's kernel serves these data badly, as {', and '.join(causes)}" if causes else None
 
@@ -55,7 +57,8 @@ def warn_of_ties(data: Observations) -> None:
 
 def reviewed(estimate: Estimate, selection: BandwidthSelection) -> Estimate:
     """The estimate, after at most one warning about the bandwidth that it chose."""
-    smoothing, h = estimate.smoothing, selection.bandwidth
+    smoothing = estimate.smoothing
+    h = selection.bandwidth
     if len(selection.bandwidths) == 1:
         return estimate
     if selection.on_bound and h == selection.bandwidths[-1]:

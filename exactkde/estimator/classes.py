@@ -167,7 +167,8 @@ class SphereKDE(KDE[SpherePoints]):
         0.079577
         """
         size = harmonics_of(self._model).degree + 1
-        l, m = degrees_of(size - 1), np.repeat(np.arange(size), np.arange(size, 0, -1))
+        l = degrees_of(size - 1)
+        m = np.repeat(np.arange(size), np.arange(size, 0, -1))
         scaled = self.coefficients * np.where(m == 0, 1, math.sqrt(2) * (-1.0) ** m) / math.sqrt(4 * math.pi)
         table = np.zeros((2, size, size))
         table[:, l, m] = scaled.real, -scaled.imag * (m > 0)

@@ -68,7 +68,8 @@ class Estimate(Model):
         def certify(rows: Integers, job: Job) -> list[Certified]:
             return self.prover.densities(where.take(rows).exact_locations(), job)
 
-        locations, density = where.locations(), self.density
+        locations = where.locations()
+        density = self.density
         values, _ = _route(density.at(locations), density.density_errors, certify, accuracy)
         self.warn_if_cut(locations, np.array(values, dtype=np.float64))
         return values
@@ -87,8 +88,10 @@ class Estimate(Model):
 
     def review(self, terms: Sequence[Terms], values: Floats) -> None:
         """Say why a probability is below zero, or that the end of the series has changed it."""
-        kernel, density = self.smoothing.kernel, self.density
-        if count := np.count_nonzero(values < 0):
+        kernel = self.smoothing.kernel
+        density = self.density
+        count = np.count_nonzero(values < 0)
+        if count:
             what = "a probability is" if len(values) == 1 else f"{count} of {len(values)} probabilities are"
             cure = "See the warning at the fit" if self.advised else f"To avoid it, use {kernel.cure}"
             warn(
@@ -132,12 +135,15 @@ def _route(
         return proved, [value.bits for value in proved]
     bits = [53] * len(values)
     if accuracy.rtol is not None:
-        relative, error = tolerance(accuracy.rtol), errors(values)
+        relative = tolerance(accuracy.rtol)
+        error = errors(values)
         rows = np.flatnonzero(error > relative * (np.abs(values) - error))
         proved = certify(rows, Job(FLOAT_DIGITS, values[rows], accuracy.executor)) if len(rows) else []
         for row, value in zip(rows, proved, strict=True):
-            values[row], bits[row] = float(value), value.bits
-        if lost := [value for value in proved if abs(float(value)) < sys.float_info.min and 0 not in value]:
+            values[row] = float(value)
+            bits[row] = value.bits
+        lost = [value for value in proved if abs(float(value)) < sys.float_info.min and 0 not in value]
+        if lost:
             warn(f"{lost[0]} is below float64's range, so no float holds it within rtol: use digits=")
     return values, bits
 
@@ -151,7 +157,8 @@ def estimate_from(model: Model, harmonics: Harmonics | None, selection: Bandwidt
 
 def harmonics_of(estimate: Estimate) -> Harmonics:
     """A fit's series, for the jobs that are about its coefficients."""
-    if (series := estimate.harmonics) is None:
+    series = estimate.harmonics
+    if series is None:
         raise InputError("an uncut fit has no last degree, and so no coefficients: fit with degree=N for those up to N")
     return type(series)(2 * series.coefficients, series.degree) if estimate.space.axial else series
 

@@ -74,7 +74,8 @@ def read_options(
     if not callable(kernel) and arguments.choice(kernel, "kernel", [AUTO, *KERNELS]) == AUTO:
         given = {"s": s, "bandwidth": None if criterion == "auto" else bandwidth, "bandwidth_km": bandwidth_km}
         given |= {"neighbors": neighbors, "r": r, "degree": None if degree == "uncut" else degree}
-        if clashing := [name for name, value in given.items() if value is not None]:
+        clashing = [name for name, value in given.items() if value is not None]
+        if clashing:
             raise InputError(
                 f'kernel="auto" makes every choice itself: drop {" and ".join(clashing)}, or name a kernel'
             )
@@ -84,7 +85,8 @@ def read_options(
         closed_form(recipe.kernel, f'bandwidth="{criterion}"')
     if criterion == "lscv" and neighbors is not None:
         raise InputError('bandwidth="lscv" is for one bandwidth: with neighbors, use "blocked" or "likelihood"')
-    if isinstance(h := None if named else given_bandwidth(bandwidth, bandwidth_km), Angles):
+    h = None if named else given_bandwidth(bandwidth, bandwidth_km)
+    if isinstance(h, Angles):
         closed_form(recipe.kernel, "a bandwidth for each point")
     unsettled = h is None and s is None and neighbors is None
     return Request(recipe, h, criterion or ("auto" if unsettled else None), may_cut=degree is None)
@@ -159,7 +161,8 @@ def _search(
     data: Observations, recipe: Recipe, criterion: str, rounding: Rounding | None
 ) -> tuple[BandwidthSelection, Harmonics | None]:
     """The search for h, and any moments that it computed for the fit to reuse."""
-    if (lone := one_place(data, criterion)) is not None:
+    lone = one_place(data, criterion)
+    if lone is not None:
         return lone, None
     if criterion in ("auto", "lscv") and recipe.neighbors is None and recipe.kernel.is_cut:
         return by_spectrum(data, recipe, criterion, rounding)
@@ -173,7 +176,9 @@ def _search(
 
 def _chosen(data: Observations, request: Request) -> tuple[Recipe, BandwidthSelection, Harmonics | None]:
     """What the data choose. On a lattice, a series ends before its spectrum repeats, or the kernel is wide enough."""
-    recipe, rounding, known = request.recipe, find_rounding(data), None
+    recipe = request.recipe
+    rounding = find_rounding(data)
+    known = None
     if rounding is not None and request.may_cut and not isinstance(recipe.kernel, ClosedForm):
         recipe = replace(recipe, cap=rounding.last_degree)
     if request.chooses_kernel:
@@ -181,7 +186,8 @@ def _chosen(data: Observations, request: Request) -> tuple[Recipe, BandwidthSele
     else:
         selection, known = _search(data, recipe, str(request.criterion), rounding)
     if rounding is not None:
-        selection, floor = replace(selection, step=rounding.step), rounding.narrowest(recipe.kernel_on(data.dimension))
+        selection = replace(selection, step=rounding.step)
+        floor = rounding.narrowest(recipe.kernel_on(data.dimension))
         heavy_tailed = request.may_cut and data.dimension == 1 and not recipe.kernel.is_cut and recipe.neighbors is None
         if heavy_tailed and selection.bandwidth < floor:  # that wide, its tails would flatten everything
             recipe = replace(recipe, cap=rounding.last_degree)
@@ -205,7 +211,9 @@ def _smoothing(data: Observations, recipe: Recipe, h: Exact | Angles | None) -> 
 
 def _estimate(points: Points, request: Request) -> Estimate:
     recipe, h, criterion, chooses_kernel, _ = request
-    data, selection, known = observations_of(points).both_ends(), None, None
+    data = observations_of(points).both_ends()
+    selection = None
+    known = None
     if criterion is not None:
         with stage("Choosing the bandwidth"):
             given = observations_of(points)
@@ -215,7 +223,8 @@ def _estimate(points: Points, request: Request) -> Estimate:
         if chooses_kernel and not selection.step and len(selection.bandwidths) > 1:
             warn_of_ties(data)
     smoothing = _smoothing(data, recipe, h if selection is None else to_exact(selection.bandwidth))
-    model, degree = Model(smoothing, len(points), points, data.space), smoothing.degree
+    model = Model(smoothing, len(points), points, data.space)
+    degree = smoothing.degree
     if degree is None or smoothing.multipliers is None:
         harmonics = None
     elif smoothing.own is not None:

@@ -182,7 +182,8 @@ class KDE(Fitted, Generic[P]):
         >>> ek.fit(ek.CirclePoints(degrees=[0, 10, 20, 180]), s=1).frequency(ek.Arc(degrees=(350, 10)))
         0.5
         """
-        points, share = self.points, observations_of(self.points).share
+        points = self.points
+        share = observations_of(self.points).share
         return self._model.for_each(
             region, lambda regions: np.array([share(each.contains(points)) for each in regions])
         )

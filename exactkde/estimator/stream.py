@@ -45,7 +45,8 @@ class Tally:
 
     def __add__(self, other: Tally) -> Tally:
         self.space.check_same("a chunk", other.space)
-        weight, means = self.weight + other.weight, None
+        weight = self.weight + other.weight
+        means = None
         if self.means is not None and other.means is not None:
             means = self.means + float(other.weight / weight) * (other.means - self.means)
         # Rounded to a fixed length, or the denominators would grow with every chunk.
@@ -80,7 +81,8 @@ class Chunks:
         if not isinstance(chunks, Iterable) or isinstance(chunks, str) or hasattr(chunks, "shape"):
             hint = "exactkde.fit_dask" if hasattr(chunks, "npartitions") else "SpherePoints(lat=, lon=) or CirclePoints"
             raise InputError(f"a {type(chunks).__name__} is not a set of points: use read, {hint}")
-        self._chunks, self._started = chunks, iter(chunks)
+        self._chunks = chunks
+        self._started = iter(chunks)
         self.repeatable = self._started is not chunks
         self._first = [next(self._started, None)]
         if self._first[0] is None:
@@ -134,7 +136,8 @@ def fit_chunks(
         if not source.repeatable:
             raise InputError("these chunks can be read only once, and h depends on their count: give n or a bandwidth")
         counted = source.total(Tally.of)
-        count, size = counted.count, counted.weight**2 / counted.squares
+        count = counted.count
+        size = counted.weight**2 / counted.squares
     smoothing = recipe.settle(source.dimension, h, float(size), lambda: size)
     if smoothing.multipliers is None:
         raise LimitError(f"this kernel is too narrow for a series, which is all that chunks allow: {LOWER_DEGREE}")

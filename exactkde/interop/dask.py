@@ -82,7 +82,8 @@ def fit_dask(
     roles = {"lat": lat, "lon": lon, "degrees": degrees, "radians": radians, "dates": dates}
     found = position_columns(table, {role: key for role, key in roles.items() if key is not None}, None).columns
     if "angle" in found:
-        if (unit := stated_unit(table.names[found["angle"]]) or "") not in ("degrees", "radians"):
+        unit = stated_unit(table.names[found["angle"]]) or ""
+        if unit not in ("degrees", "radians"):
             raise InputError(
                 f"{shown(table.names[found['angle']])} may be degrees or radians: name it with either keyword"
             )

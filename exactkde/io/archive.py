@@ -76,7 +76,8 @@ def _point_members(data: Observations) -> tuple[dict[str, Any], dict[str, bytes]
         described[name], more = _column_members(f"points/{name}", column)
         members |= more
     if data.days is not None:
-        described["day"], members["points/day.i8"] = {}, _raw(data.days)
+        described["day"] = {}
+        members["points/day.i8"] = _raw(data.days)
     return described, members
 
 
@@ -111,7 +112,8 @@ def save(kde: SphereKDE | CircleKDE, path: FilePath) -> None:
     """
     if not isinstance(kde, KDE):
         raise InputError(f"{shown(kde)} is not a fit: call save(kde, path), or use export for a grid")
-    estimate, selection = estimate_of(kde), kde.selection
+    estimate = estimate_of(kde)
+    selection = kde.selection
     smoothing = estimate.smoothing
     columns, members = (None, {}) if estimate.kept is None else _point_members(observations_of(estimate.kept))
     if smoothing.multipliers is not None and estimate.harmonics is not None:
@@ -188,7 +190,8 @@ def _space(header: dict[str, Any]) -> Space:
 
 
 def _points(archive: zipfile.ZipFile, header: dict[str, Any], space: Space) -> Points:
-    count, described = header["n"], header["points"]
+    count = header["n"]
+    described = header["points"]
     angles = {name: _angles(archive, f"points/{name}", count, described[name]) for name in _ANGLES[header["dimension"]]}
     weights = _column(archive, "points/weights", count) if "weights" in described else None
     vectors = tuple(_column(archive, f"points/{axis}", count) for axis in "xyz" if axis in described)
@@ -200,7 +203,8 @@ def _smoothing(archive: zipfile.ZipFile, header: dict[str, Any], space: Space) -
     kernels = {**KERNELS, OwnSymbol.name: OwnSymbol()}
     recipe = Recipe.checked(next(iter(KERNELS)), header["s"], header["r"], header["degree"], header["background"])
     recipe = replace(recipe, kernel=kernels[arguments.choice(header["kernel"], "kernel", kernels)])
-    kernel, h = recipe.kernel_on(header["dimension"]), float(arguments.positive(header["bandwidth"], "h"))
+    kernel = recipe.kernel_on(header["dimension"])
+    h = float(arguments.positive(header["bandwidth"], "h"))
     exact = None if header["exact_bandwidth"] is None else arguments.positive(header["exact_bandwidth"], "h")
     if (exact is None and recipe.s is None) or kernel.r != recipe.r:
         raise ValueError("the kernel is not fully described")
@@ -217,7 +221,8 @@ def _fit(archive: zipfile.ZipFile, header: dict[str, Any]) -> SphereKDE | Circle
     space = _space(header)
     smoothing = _smoothing(archive, header, space)
     series = None
-    if (degree := smoothing.degree) is not None:
+    degree = smoothing.degree
+    if degree is not None:
         size = degree + 1 if smoothing.dimension == 1 else (degree + 1) * (degree + 2) // 2
         series = HARMONICS[smoothing.dimension](_array(archive, "coefficients.c16", size), degree)
     search = header["selection"]

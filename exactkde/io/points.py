@@ -147,7 +147,8 @@ def _fetch(table: Table, chosen: dict[str, int], others: dict[str, int], reading
         if fractions or side is not None:
             sides = None if side is None else fetched[side]
             rows.columns[axis] = joined(rows.columns[axis], [fetched[i] for i in fractions], sides, axis, unsure)
-        if used := [*fractions, *[side] * (side is not None and not unsure)]:
+        used = [*fractions, *[side] * (side is not None and not unsure)]
+        if used:
             rows.notes.append(f"{axis} with {' and '.join(shown(table.names[i or 0]) for i in used)}")
     return rows
 
@@ -168,7 +169,8 @@ def _filter(rows: Rows, filters: list[Filter], source: str, of_dates: bool) -> N
 def _weights(rows: Rows) -> Column | None:
     if "weights" not in rows.columns:
         return None
-    if (weights := rows.quantities("weights")).floats.min() < 0:
+    weights = rows.quantities("weights")
+    if weights.floats.min() < 0:
         raise rows.columns["weights"].refusal(
             int(weights.floats.argmin()), "a negative weight: give weights of 0 or more"
         )

@@ -28,7 +28,8 @@ class PowerLaw(ClosedForm):
         return np.exp(-h * np.arange(degree + 1.0))
 
     def last_degree(self, h: float) -> int:
-        check_degree(self.dimension, degree := math.ceil(min(self.reach / h, 1e300)))
+        degree = math.ceil(min(self.reach / h, 1e300))
+        check_degree(self.dimension, degree)
         return degree
 
     def height_and_shape(self, h: Floats | float) -> tuple[Floats, Floats]:
@@ -54,7 +55,8 @@ class PowerLaw(ClosedForm):
         return np.asarray(POLE_FACTOR * pole_ellipse(np.sqrt(squares + shape), half, cap) ** -order)
 
     def beyond(self, squares: Floats, shape: Floats) -> Floats:
-        a, antipode = np.sqrt(shape), np.sqrt(shape + 4)
+        a = np.sqrt(shape)
+        antipode = np.sqrt(shape + 4)
         squared_distance = squares + shape
         below = np.sqrt(squared_distance)
         below *= antipode
@@ -63,11 +65,14 @@ class PowerLaw(ClosedForm):
         return np.asarray(np.divide(a * (antipode + a), below, out=below))  # as 4 / (D - a) = D + a
 
     def excess(self, squares: Floats, shape: Floats) -> Floats:
-        a, antipode, distance = np.sqrt(shape), np.sqrt(shape + 4), np.sqrt(squares + shape)
+        a = np.sqrt(shape)
+        antipode = np.sqrt(shape + 4)
+        distance = np.sqrt(squares + shape)
         return np.asarray((1 + a / (antipode + distance)) / (distance * (distance + a)))
 
     def draw(self, h: Floats, rng: np.random.Generator) -> Floats:
-        h, mass = np.minimum(h, _WIDEST), rng.random(len(h))
+        h = np.minimum(h, _WIDEST)
+        mass = rng.random(len(h))
         if self.dimension == 1:
             return np.asarray(2 * np.arctan(np.tanh(h / 2) * np.tan(math.pi / 2 * mass)))
         gone = mass * 2 / (1 + np.exp(h))  # 1 - a / R

@@ -83,7 +83,8 @@ class Recipe:
             check_limit("r", r, _MAX_R, "use a smaller r")
             if not chosen.uses_paper_rule:
                 raise InputError('r belongs to the paper\'s symbol: drop r, or use kernel="butterworth"')
-        if not 0 <= (share := arguments.rational(background, "background")) <= 1:
+        share = arguments.rational(background, "background")
+        if not 0 <= share <= 1:
             raise InputError(f"background is {shown(background)}: give a share from 0 to 1, such as 0.01")
         if neighbors is not None:
             closed_form(chosen, "neighbors=")
@@ -115,7 +116,8 @@ class Recipe:
 
         `own` is each point's bandwidth, of which h is the floor.
         """
-        kernel, h = self.kernel_on(dimension), self.bandwidth(dimension, bandwidth, size)
+        kernel = self.kernel_on(dimension)
+        h = self.bandwidth(dimension, bandwidth, size)
         smoothing = Smoothing(kernel, self.s, bandwidth, h, self.background, None, own, self.neighbors)
         if self.degree is not None:
             degree: int | None = self.degree
@@ -153,7 +155,8 @@ class Recipe:
 def _affordable_degree(kernel: Kernel, h: float) -> int | None:
     """Where the series ends. None if that is past the limits, and the kernel can be summed instead."""
     try:
-        check_degree(kernel.dimension, degree := kernel.last_degree(h))
+        degree = kernel.last_degree(h)
+        check_degree(kernel.dimension, degree)
     except LimitError:
         if isinstance(kernel, ClosedForm):
             return None

@@ -62,7 +62,8 @@ class VonMisesFisher(ClosedForm):
 
     def roughness(self, squares: Floats, shape: Floats, half: Floats, order: int, cap: Floats) -> Floats:
         # The ellipse that reaches z is number 2 z / half. On it the kernel grows by exp(kappa (c z + z**2 / 2)).
-        slope, half = shape * np.sqrt(np.minimum(squares, 1)), np.maximum(half, 1e-100)
+        slope = shape * np.sqrt(np.minimum(squares, 1))
+        half = np.maximum(half, 1e-100)
         best = 2 * order / (slope + np.sqrt(slope * slope + 4 * shape * order))
         z = np.minimum(best, cap * half / 2)
         exponent = slope * z + shape * z * z / 2 - order * np.log(2 * z / half)
@@ -73,7 +74,9 @@ class VonMisesFisher(ClosedForm):
         return np.asarray(self.profile(squares * np.ones_like(shape), np.ones(()), shape) * far_side / squares)
 
     def excess(self, squares: Floats, shape: Floats) -> Floats:
-        inner, outer = np.minimum(squares, 2), np.maximum(squares, 2)  # each form cancels at the other end
+        # each form cancels at the other end
+        inner = np.minimum(squares, 2)
+        outer = np.maximum(squares, 2)
         mass_per_area = _mean_decay(shape * inner / 2) / _mean_decay(2 * shape)
         return np.where(squares < 2, (mass_per_area - 1) / (4 - inner), 1 / outer - self.beyond(outer, shape))
 

@@ -30,7 +30,9 @@ from .trials import Record, Trials
 _FOLDS = 4
 _RANKS = (1, 2, 4, 8)
 _BLOCKS = 48  # short stretches, dealt out to the folds in turn, on which the two candidates meet
-_STANDARD_ERRORS, _LEAST_GAIN = 2.0, 0.03  # by which the second must win; the gain is in log-density
+# by which the second must win; the gain is in log-density
+_STANDARD_ERRORS = 2.0
+_LEAST_GAIN = 0.03
 
 
 class Choice(NamedTuple):
@@ -41,7 +43,8 @@ class Choice(NamedTuple):
 
     def log_densities(self, trials: Trials, dimension: int) -> Floats:
         """Of the held-out points."""
-        kernel, recipe = cast(ClosedForm, self.recipe.kernel_on(dimension)), self.recipe
+        kernel = cast(ClosedForm, self.recipe.kernel_on(dimension))
+        recipe = self.recipe
         return trials.log_densities(kernel, self.selection.bandwidth, recipe.neighbors, float(recipe.background))
 
 
@@ -83,7 +86,8 @@ def _best_forecast(record: Record, smooth: Recipe, heavy: Recipe) -> Choice:
 
 def _clearly_beats(second: Choice, first: Choice, record: Record) -> bool:
     """Short stretches still hold most sequences whole, but not a group that was listed together."""
-    stretches, rank = _stretches(len(record.weights), _BLOCKS), second.recipe.neighbors
+    stretches = _stretches(len(record.weights), _BLOCKS)
+    rank = second.recipe.neighbors
     trials = Trials(record, stretches % _FOLDS, [] if rank is None else [rank])
     gains = second.log_densities(trials, record.dimension) - first.log_densities(trials, record.dimension)
     mean = trials.weights @ gains
@@ -98,7 +102,8 @@ def choose(data: Observations, background: Rational, rounding: Rounding | None) 
     smooth = Recipe(VonMisesFisher(), None, None, None, background or stray, uncut=True)
     heavy = Recipe(PowerLaw(), None, None, None, background, uncut=True)
     record = in_record_order(data if rounding is None else rounding.spread)
-    if (lone := one_place(data, "auto")) is not None:
+    lone = one_place(data, "auto")
+    if lone is not None:
         return Choice(smooth, lone)
     with stage("Choosing the kernel"):
         independent = Choice(smooth, by_spectrum(data, replace(smooth, background=mpq(0)), "auto", rounding)[0])

@@ -33,24 +33,33 @@ def _spectrum_score(
     unbiased estimate of the density's own, and the rest is noise. A degree's noise is about chi-squared,
     with a degree of freedom for each of its harmonics.
     """
-    dimension, degrees = points.dimension, np.arange(series.degree + 1)
-    power, unit = series.power(), point_spectrum(dimension, series.degree)
+    dimension = points.dimension
+    degrees = np.arange(series.degree + 1)
+    power = series.power()
+    unit = point_spectrum(dimension, series.degree)
     own = unit * points.rows_each * (degrees % points.rows_each == 0)  # an axis's two ends cancel at the odd degrees
-    signal, blur = (power - tied * own) / (1 - tied * points.rows_each), np.ones(len(degrees))
+    signal = (power - tied * own) / (1 - tied * points.rows_each)
+    blur = np.ones(len(degrees))
     aliased = degrees > (series.degree if rounding is None else rounding.last_degree)
     if rounding is not None:  # it has already smoothed the density over a cell
         blur[~aliased] = np.sinc(degrees[~aliased] / rounding.nodes)
     signal[aliased] = 0
-    noise, (weight, deviations) = (power - signal) * ~aliased, _CAUTION[criterion]
+    noise = (power - signal) * ~aliased
+    weight, deviations = _CAUTION[criterion]
     usable = np.flatnonzero((own > 0) & ~aliased)[1:]
     if criterion == "auto" and dimension == 1 and tied * points.rows_each * _FEW_ANGLES > 1 and len(usable):
         signal[usable] = power[usable] * signal_shares(power[usable] / unit[usable], tied * points.rows_each)
-        noise, weight, deviations = (power - signal + 1e-3 * tied * own) * ~aliased, 1.0, 0.0  # a tie goes to the wider
-    scatter, cost = 2 * noise**2 * unit[0] / unit, weight * noise + signal + power * aliased
+        # a tie goes to the wider
+        noise = (power - signal + 1e-3 * tied * own) * ~aliased
+        weight = 1.0
+        deviations = 0.0
+    scatter = 2 * noise**2 * unit[0] / unit
+    cost = weight * noise + signal + power * aliased
 
     def score(h: float) -> float:
         top = int(min(series.degree, recipe.kernel_on(dimension).top_degree(h)))
-        g, kept = recipe.multipliers(dimension, h, top), slice(top + 1)
+        g = recipe.multipliers(dimension, h, top)
+        kept = slice(top + 1)
         doubt = np.sqrt((2 * g - g * g) ** 2 @ scatter[kept])
         return float(g**2 @ cost[kept] - 2 * g @ (signal / blur)[kept] + deviations * doubt)
 
@@ -71,7 +80,8 @@ def by_spectrum(
     points: Observations, recipe: Recipe, criterion: str, rounding: Rounding | None
 ) -> tuple[BandwidthSelection, Harmonics]:
     """The search by least squares, and the moments that it took."""
-    dimension, tied = points.dimension, rounding.tied if rounding else float(np.sum(points.distinct.masses**2))
+    dimension = points.dimension
+    tied = rounding.tied if rounding else float(np.sum(points.distinct.masses**2))
     top = min(_TOP_DEGREE[dimension], recipe.cap or _TOP_DEGREE[dimension]) if recipe.degree is None else recipe.degree
     degree = min(top, _CHEAP_DEGREE[dimension] // 2) if recipe.degree is None else top
     reach = recipe.kernel_on(dimension).reach if recipe.degree is None else 1

@@ -10,8 +10,13 @@ from ..core.types import Floats
 from ..geometry.points.observations import Observations
 from ..geometry.spaces.locations import is_sorted, unit_vectors
 
-_CLOSE, _LONGEST = 0.01, 0.1  # radians from one row to the next, and over a whole burst: 2 and 23 minutes of a day
-_FRAME, _VISIT, _LONGEST_VISIT = 0.002, 0.13, 0.5  # on a clock: half a minute, half an hour and two hours
+# radians from one row to the next, and over a whole burst: 2 and 23 minutes of a day
+_CLOSE = 0.01
+_LONGEST = 0.1
+# on a clock: half a minute, half an hour and two hours
+_FRAME = 0.002
+_VISIT = 0.13
+_LONGEST_VISIT = 0.5
 _FEW = 50  # among fewer times of day, chance hardly puts two within a frame
 
 
@@ -29,7 +34,8 @@ def with_bursts_tied(data: Observations) -> Observations:
     """On the circle, with each burst moved to its first row's place, so that a search leaves it out as a whole."""
     if data.dimension != 1 or len(data) < 2:
         return data
-    locations, on_a_clock = data.locations(), data.space.scale.is_clock
+    locations = data.locations()
+    on_a_clock = data.space.scale.is_clock
     in_bursts = comes_in_bursts(locations, _CLOSE)
     if not (in_bursts or (on_a_clock and len(data) < _FEW)):
         return data
@@ -38,7 +44,8 @@ def with_bursts_tied(data: Observations) -> Observations:
     if not (in_bursts or are_frames):
         return data
     close, longest = (_VISIT, _LONGEST_VISIT) if are_frames else (_CLOSE, _LONGEST)
-    firsts, burst = np.flatnonzero(steps >= close), np.cumsum(steps >= close) - 1
+    firsts = np.flatnonzero(steps >= close)
+    burst = np.cumsum(steps >= close) - 1
     is_short = np.bincount(burst, np.where(steps < close, steps, 0)) < longest  # a dense record is no burst
     rows = np.where(is_short[burst], firsts[burst], np.arange(len(data)))
     return replace(data, angles=(data.angles[0][rows],))

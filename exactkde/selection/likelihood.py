@@ -26,10 +26,13 @@ class HeldOut:
         self._moments: Harmonics | None = None
 
     def __call__(self, h: float) -> Floats:
-        kernel, background = self._kernel, float(self._recipe.background)
-        degree, count = kernel.last_degree(h), len(self._sources)
+        kernel = self._kernel
+        background = float(self._recipe.background)
+        degree = kernel.last_degree(h)
+        count = len(self._sources)
         own = self._weights
-        peak, rest = math.exp(kernel.log_profile(np.zeros(()), h)), np.maximum(1 - own, 1e-300)
+        peak = math.exp(kernel.log_profile(np.zeros(()), h))
+        rest = np.maximum(1 - own, 1e-300)
         values = np.zeros(count)
         # In pairs of points, about what the transforms cost.
         if len(self._sources) * count > 40 * degree**kernel.dimension + 1e5:

@@ -20,7 +20,9 @@ from ..geometry.spaces.locations import is_sorted, merge_equal
 from ..kernels.kernel import Kernel
 
 _HARMONICS = 3  # a lattice's spectrum returns at every multiple, and that of evenly spaced bumps dies away
-_USUAL_NODES, _MOST_NODES = 1500, 100_000  # minutes of a day are always looked for
+# minutes of a day are always looked for
+_USUAL_NODES = 1500
+_MOST_NODES = 100_000
 _COARSE_NODES = 72  # up to here, one real bump may fill a single cell
 _RIPPLE = 0.002  # the most that a kernel may pass of the lattice's own frequency
 
@@ -65,7 +67,8 @@ def _lies_on_nodes(steps: Floats, masses: Floats, count: int, strength: float) -
         np.flatnonzero(close > 0.2 * cells), count
     ) >= 5:
         return True
-    taken, occupied = np.flatnonzero(near > 0.4 * cells), np.count_nonzero(cells)
+    taken = np.flatnonzero(near > 0.4 * cells)
+    occupied = np.count_nonzero(cells)
     return bool(len(taken) > 0.4 * occupied + 2.5 * math.sqrt(occupied)) and _longest_run(taken, count) >= 7
 
 
@@ -74,7 +77,8 @@ def _lattice(angles: Floats, weights: Floats) -> tuple[int, float] | None:
     places, masses, _ = merge_equal(np.round(angles[:, None], 6) % math.tau, weights)
     if len(places) < 3:
         return None
-    tied, top = float(masses @ masses), _USUAL_NODES
+    tied = float(masses @ masses)
+    top = _USUAL_NODES
     if tied > 1.1 * weights @ weights:
         top = int(np.clip(1.2 * math.tau / np.quantile(np.diff(places[:, 0]), 0.1), top, _MOST_NODES))
     spectrum = math.tau * moments(places, masses, _HARMONICS * (top + 1)).coefficients
@@ -113,7 +117,8 @@ def _groups(cells: Integers, counts: tuple[int, ...]) -> Integers:
         moved = np.ravel_multi_index((*cells[first, :-1].T, cells[first, -1] + shift), counts, mode="wrap")
         found = np.minimum(np.searchsorted(distinct, moved), len(distinct) - 1)
         beside[row] = sizes[found] * (distinct[found] == moved)
-    starts, ranks = np.cumsum(sizes) - sizes, np.empty(len(keys), dtype=np.int64)
+    starts = np.cumsum(sizes) - sizes
+    ranks = np.empty(len(keys), dtype=np.int64)
     ranks[np.argsort(cell, kind="stable")] = np.arange(len(keys)) - np.repeat(starts, sizes)
     return np.asarray(starts[cell] + ranks // _repeats(sizes, beside, min(counts))[cell])
 
@@ -122,7 +127,8 @@ def find_rounding(data: Observations) -> Rounding | None:
     """The lattice that the points lie on, if there is one. On the sphere it must also explain most of their ties."""
     if not data.weights.all():
         data = data.take(np.flatnonzero(data.weights))
-    locations, weights = data.locations(), data.weights
+    locations = data.locations()
+    weights = data.weights
     ties = float(np.sum(data.distinct.masses**2)) if data.dimension == 2 else math.inf
     if ties < 1.25 * weights @ weights:
         return None
@@ -133,7 +139,8 @@ def find_rounding(data: Observations) -> Rounding | None:
     steps = math.tau / np.array(counts)
     cells = np.round((locations - origins) / steps).astype(np.int64)
     groups = _groups(cells, counts)
-    if (tied := float(np.sum(np.bincount(groups, weights) ** 2))) > min(0.8 * ties, 0.9 / data.rows_each):
+    tied = float(np.sum(np.bincount(groups, weights) ** 2))
+    if tied > min(0.8 * ties, 0.9 / data.rows_each):
         return None
     scattered = origins + steps * (cells + np.random.default_rng(0).random(cells.shape)[groups] - 0.5)
     scattered[:, :-1] = scattered[:, :-1].clip(0, math.pi)

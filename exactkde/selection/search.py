@@ -43,7 +43,8 @@ class BandwidthSelection:
 
 def rounded(selection: BandwidthSelection) -> BandwidthSelection:
     """With the best h to three digits, so that it can be typed again. Its score hardly depends on the fourth."""
-    h, best = float(f"{selection.bandwidth:.3g}"), selection.scores.argmin()
+    h = float(f"{selection.bandwidth:.3g}")
+    best = selection.scores.argmin()
     kept = (np.abs(selection.bandwidths / h - 1) > 0.006) | (np.arange(len(selection.scores)) == best)
     bandwidths = np.where(selection.bandwidths == selection.bandwidth, h, selection.bandwidths)
     return replace(selection, bandwidths=bandwidths[kept], scores=selection.scores[kept])
@@ -76,7 +77,8 @@ def polished(criterion: str, score: Callable[[float], float], tried: dict[float,
             break
         three = rungs[best - 1 : best + 2]
         bend, slope, _ = np.polyfit(np.log(three) - math.log(three[1]), [tried[h] for h in three], 2)
-        if bend <= 0 or abs(shift := -slope / (2 * bend)) < 0.01:
+        shift = -slope / (2 * bend) if bend > 0 else 0
+        if abs(shift) < 0.01:
             break
         tried[three[1] * math.exp(shift)] = score(three[1] * math.exp(shift))
     bandwidths, scores = np.array(sorted(tried.items())).T

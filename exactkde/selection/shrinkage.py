@@ -15,15 +15,18 @@ _HEIGHTS = np.array([1, 0.5, 0.25, 0.1, 0.03, 0.01, 0.001])
 _PRIOR = np.array([1, 1, 1, 0.3, 0.03, 0.01, 0.001])
 _POWERS = np.array([1, 2])
 # Picked on simulated mixtures. The likelihood is tempered, as a real spectrum is less regular than the model's.
-_UNIFORM_ODDS, _TEMPERING = 0.1, 0.55
+_UNIFORM_ODDS = 0.1
+_TEMPERING = 0.55
 
 
 def signal_shares(squares: Floats, noise: float) -> Floats:
     """For |c_l|**2 at l = 1, 2, ..., where c_0 = 1: the expected share of each that is not noise."""
     degrees = np.arange(1, len(squares) + 1)
     starts = np.unique(np.geomspace(1, len(squares), 120).astype(int)) - 1  # high degrees go together
-    counts, sums = np.diff(starts, append=len(squares)), np.add.reduceat(squares, starts)
-    middles, lengths = starts + (counts + 1) / 2, 0.3 * 1.15 ** np.arange(np.log(10 * len(squares)) / np.log(1.15))
+    counts = np.diff(starts, append=len(squares))
+    sums = np.add.reduceat(squares, starts)
+    middles = starts + (counts + 1) / 2
+    lengths = 0.3 * 1.15 ** np.arange(np.log(10 * len(squares)) / np.log(1.15))
     falls = np.exp(-((middles / lengths[:, None]) ** _POWERS[:, None, None])).reshape(-1, len(middles))
     signals = np.vstack([(_HEIGHTS[:, None, None] * falls).reshape(-1, len(middles)), 0 * middles])
     usual = np.minimum(lengths / 1.5, 1) ** 2 / np.maximum(lengths / 4, 1) ** 1.5  # most densities are broad

@@ -21,7 +21,8 @@ from ..kernels.kernel import ClosedForm
 from ..kernels.recipe import NARROWEST
 from .search import BandwidthSelection, ladder, polished
 
-_MOST_TARGETS, _MOST_PAIRS = 16_000, 3_000_000
+_MOST_TARGETS = 16_000
+_MOST_PAIRS = 3_000_000
 _THINNING = 4
 
 
@@ -29,8 +30,10 @@ def _pairs(sources: Floats, weights: Floats, targets: Floats, nearest: int) -> t
     """A row for each target: squared chords, weights and sources. A source at the target's own place has no weight."""
     from scipy.spatial import KDTree
 
-    shuffled, size = np.random.default_rng(0).permutation(len(sources)), len(sources)
-    inner, shells = np.full((len(targets), 1), 1e-11), []
+    shuffled = np.random.default_rng(0).permutation(len(sources))
+    size = len(sources)
+    inner = np.full((len(targets), 1), 1e-11)
+    shells = []
     while True:
         count = min(nearest, size)
         chords, found = KDTree(sources[shuffled[:size]]).query(targets, range(1, count + 1), workers=thread_count())
@@ -38,7 +41,8 @@ def _pairs(sources: Floats, weights: Floats, targets: Floats, nearest: int) -> t
         if count == size:
             squares, shares, rows = map(np.hstack, zip(*shells, strict=True))
             return squares, shares, rows
-        inner, size = np.maximum(inner, chords[:, -1:]), max(size // _THINNING, nearest)
+        inner = np.maximum(inner, chords[:, -1:])
+        size = max(size // _THINNING, nearest)
 
 
 class Record(NamedTuple):
@@ -76,7 +80,8 @@ class Trials:
         nearest = count if count**2 <= _MOST_PAIRS else max(round(_MOST_PAIRS / scored.sum() / shells), 32)
         labels = np.unique(folds)
         held_out = [np.flatnonzero(scored & (folds == label)) for label in labels]
-        self.rows, self._folds = np.concatenate(held_out), []
+        self.rows = np.concatenate(held_out)
+        self._folds = []
         self.weights = weights[self.rows] / weights[self.rows].sum()
         for label, rows in zip(labels, held_out, strict=True):
             kept = (folds != label) | (len(labels) == 1)
@@ -94,7 +99,8 @@ class Trials:
         def densities(fold: _Fold) -> Floats:
             height, shape = kernel.height_and_shape(h if neighbors is None else np.maximum(fold.spacings[neighbors], h))
             if neighbors is not None:
-                height, shape = height[fold.sources], shape[fold.sources]
+                height = height[fold.sources]
+                shape = shape[fold.sources]
             return np.asarray(np.einsum("ts,ts->t", kernel.profile(fold.squares.copy(), height, shape), fold.shares))
 
         with ThreadPoolExecutor(thread_count()) as pool:

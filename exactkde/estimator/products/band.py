@@ -27,12 +27,14 @@ def _kernels(estimate: Estimate) -> Callable[[Floats], Floats]:
     """From squared chords, with a column for each row of the data, to each one's kernel there."""
     smoothing = estimate.smoothing
     if smoothing.multipliers is None or smoothing.own is not None:
-        kernel, share = closed_form(smoothing.kernel, "a band"), float(smoothing.background)
+        kernel = closed_form(smoothing.kernel, "a band")
+        share = float(smoothing.background)
         height, shape = kernel.height_and_shape(smoothing.bandwidths(len(estimate.data)))
         return lambda squares: (
             (1 - share) * kernel.profile(squares, height, shape) + share / TOTAL_AREA[kernel.dimension]
         )
-    degree, pole = len(smoothing.multipliers) - 1, np.zeros((1, smoothing.dimension))
+    degree = len(smoothing.multipliers) - 1
+    pole = np.zeros((1, smoothing.dimension))
     angles = np.linspace(0, math.pi, 32 * degree + 1000)  # so that interpolation errs by 1e-3 at most
     kernel_series = moments(pole, np.ones(1), degree).filtered(smoothing.multipliers)
     profile = kernel_series.at(np.stack([angles, 0 * angles], axis=1)[:, : smoothing.dimension])
@@ -43,11 +45,13 @@ def band_at(estimate: Estimate, locations: Floats, values: Floats, level: float)
     """The band's ends where the density has these values."""
     from scipy.special import stdtrit
 
-    weights, size = observations_of(estimate.points).weights, estimate.data.effective_size
+    weights = observations_of(estimate.points).weights
+    size = estimate.data.effective_size
     if size < 2:
         raise InputError("a band needs an effective sample size of at least 2: give more points")
     check_limit("the nodes times the points", len(locations) * len(estimate.data), _MOST_PAIRS, "use a larger step")
-    sources, kernels = unit_vectors(estimate.data.locations()), _kernels(estimate)
+    sources = unit_vectors(estimate.data.locations())
+    kernels = _kernels(estimate)
 
     third = np.empty(len(values))
 
@@ -61,7 +65,8 @@ def band_at(estimate: Estimate, locations: Floats, values: Floats, level: float)
     t = float(stdtrit(size - 1, (1 + level) / 2))
     # As for a count, the variance grows with the mean, by the third moment over the second: this is Wilson's interval.
     growth = third / np.maximum(variance, 1e-300)
-    centre, margin = values + t * t * growth / 2, t * np.sqrt(variance + (t * growth / 2) ** 2)
+    centre = values + t * t * growth / 2
+    margin = t * np.sqrt(variance + (t * growth / 2) ** 2)
     return centre - margin, centre + margin
 
 

@@ -16,8 +16,12 @@ from ...core.errors import warn
 from ...core.types import Floats, Integers, Mask
 from ..estimate import Estimate
 
-_FIRST_ROWS, _MOST_CELLS, _DRAWS = 64, 400_000, 50_000
-_CROSSED_MASS, _HIDDEN_MASS = 0.03, 5e-4  # the shares of the mass at which halving stops
+_FIRST_ROWS = 64
+_MOST_CELLS = 400_000
+_DRAWS = 50_000
+# the shares of the mass at which halving stops
+_CROSSED_MASS = 0.03
+_HIDDEN_MASS = 5e-4
 _CORNERS = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])  # as (column, row), anticlockwise
 _ACROSS = np.array([[0, -1], [1, 0], [0, 1], [-1, 0]])  # the cell beyond the side that each corner begins
 
@@ -29,8 +33,11 @@ class _Mesh:
     """
 
     def __init__(self, excess: Callable[[Floats], Floats], rows: int, height: float) -> None:
-        self._excess, self._height, self.last = excess, height, np.array([round(rows * 270 / height), rows])
-        self._known, self._values = np.empty(0, dtype=np.int64), np.empty(0)
+        self._excess = excess
+        self._height = height
+        self.last = np.array([round(rows * 270 / height), rows])
+        self._known = np.empty(0, dtype=np.int64)
+        self._values = np.empty(0)
 
     def keys(self, cells: Integers) -> Integers:
         """One number for each (column, row)."""
@@ -54,12 +61,15 @@ class _Mesh:
     def corners(self, cells: Integers) -> Floats:
         """How far the density is above the threshold at each corner of each cell."""
         keys = self.keys(cells[:, None] + _CORNERS)
-        if len(nodes := self.cells(np.setdiff1d(keys, self._known))):
+        nodes = self.cells(np.setdiff1d(keys, self._known))
+        if len(nodes):
             lon, lat = self.degrees(nodes).T
             values = self._excess(np.radians(np.stack([90 - lat, lon % 360], axis=1)))
             values[((nodes < 0) | (nodes > self.last)).any(axis=1)] = -np.inf
-            order = np.argsort(known := np.append(self._known, self.keys(nodes)))
-            self._known, self._values = known[order], np.append(self._values, values)[order]
+            known = np.append(self._known, self.keys(nodes))
+            order = np.argsort(known)
+            self._known = known[order]
+            self._values = np.append(self._values, values)[order]
         return self._values[np.searchsorted(self._known, keys)]
 
     def crossed(self, cells: Integers) -> Integers:
@@ -102,8 +112,10 @@ def outline_above(estimate: Estimate, threshold: float) -> Any:
     seeds = draws if estimate.kept is None else np.vstack([draws, estimate.data.locations()[:_MOST_CELLS]])
     seeds = estimate.space.folded(seeds)
     is_inside = density.at(seeds) >= threshold
-    rows, mesh = _FIRST_ROWS, _Mesh(lambda locations: density.at(locations) - threshold, _FIRST_ROWS, height)
-    cells, open_seeds = np.mgrid[-1 : mesh.last[0] + 1, -1 : rows + 1].reshape(2, -1).T, np.arange(len(seeds))
+    rows = _FIRST_ROWS
+    mesh = _Mesh(lambda locations: density.at(locations) - threshold, _FIRST_ROWS, height)
+    cells = np.mgrid[-1 : mesh.last[0] + 1, -1 : rows + 1].reshape(2, -1).T
+    open_seeds = np.arange(len(seeds))
     while True:
         crossed = mesh.crossed(cells)
         own = mesh.cells_at(seeds[open_seeds])
@@ -116,7 +128,8 @@ def outline_above(estimate: Estimate, threshold: float) -> Any:
         )
         if (settled and rows > 2 * _FIRST_ROWS) or len(crossed) > _MOST_CELLS or rows >= 2**29:
             break
-        rows, open_seeds = 2 * rows, open_seeds[unsettled]
+        rows = 2 * rows
+        open_seeds = open_seeds[unsettled]
         mesh = _Mesh(lambda locations: density.at(locations) - threshold, rows, height)
         halves = 2 * np.vstack([crossed, own[unsettled]])[:, None] + _CORNERS
         cells = mesh.cells(mesh.keys(np.clip(halves, -1, mesh.last)))

@@ -133,7 +133,8 @@ def nodes_of(grid: Grid[Array]) -> Floats:
 def within(cells: Grid[Array], region: Region) -> Grid[Array]:
     """Only the cells whose centres lie in a region."""
     lat, lon = np.meshgrid(cells.lat, cells.lon, indexing="ij")
-    if not (inside := region.contains(SpherePoints(lat=lat.ravel(), lon=lon.ravel())).reshape(lat.shape)).any():
+    inside = region.contains(SpherePoints(lat=lat.ravel(), lon=lon.ravel())).reshape(lat.shape)
+    if not inside.any():
         raise InputError(f"no cell of {cells.step:g} degrees has its centre in the region: use a smaller step")
     return replace(cells, values=np.where(inside, cells.values, 0), _inside=inside)
 
@@ -227,18 +228,22 @@ def _proved(
 
 def make_grid(estimate: Estimate, step: Number, box: Box | None, cells: bool, accuracy: Accuracy) -> Grid[Array]:
     """Nodes or cells round the circle, or over the globe or a box."""
-    degrees, sphere = float(arguments.positive(step, "step")), estimate.smoothing.dimension == 2
+    degrees = float(arguments.positive(step, "step"))
+    sphere = estimate.smoothing.dimension == 2
     if box is None:
         lat, lon = estimate.space.extent
         box = Box(lat=lat, lon=lon)
     if not isinstance(box, Box):
         raise InputError(f"box is {shown(box)}: give a Box")
-    (south, north), (west, east) = box.lat, box.lon
+    south, north = box.lat
+    west, east = box.lon
     size = ((north - south) / degrees * sphere + 1) * ((east - west) / degrees + 1)
     check_limit("the grid's size", size, MAX_GRID_VALUES, SMALLER_GRID)
-    width, columns = math.radians(degrees), _count(east - west, degrees, cells)
+    width = math.radians(degrees)
+    columns = _count(east - west, degrees, cells)
     columns -= not sphere and not cells and west + (columns - 1) * degrees > 180 - 1e-9  # for axes, 180 is 0 again
-    theta, axes = np.array([math.pi / 2]), {"degrees": _coordinates(west, degrees, columns, cells)}
+    theta = np.array([math.pi / 2])
+    axes = {"degrees": _coordinates(west, degrees, columns, cells)}
     if sphere:
         rows = _count(north - south, degrees, cells)
         theta = np.clip(math.radians(90 - south) - width * (np.arange(rows) + cells / 2), 0, math.pi)

@@ -70,7 +70,8 @@ def highest_density(estimate: Estimate, level: float) -> HighestDensityRegion:
     survey = estimate.density.survey
     threshold, area = survey.level_set(level)
     runs = survey.runs(threshold).tolist() if estimate.smoothing.dimension == 1 else []
-    scale, whole = estimate.space.scale, Stretch(Span(-PI, TURN))
+    scale = estimate.space.scale
+    whole = Stretch(Span(-PI, TURN))
     arcs = tuple(
         arc_of(whole, Scale()) if end - start == math.tau else arc_of(scale.rounded_arc(start, end), scale)
         for start, end in runs

@@ -18,7 +18,8 @@ from ...geometry.spaces.locations import unit_vectors
 from ...kernels.kernel import ClosedForm
 from ..estimate import Estimate
 
-_FACE_ROWS, _FACE_COLUMNS = np.repeat([2, 3, 4], 4), np.array([1, 3, 5, 7, 0, 2, 4, 6, 1, 3, 5, 7])
+_FACE_ROWS = np.repeat([2, 3, 4], 4)
+_FACE_COLUMNS = np.array([1, 3, 5, 7, 0, 2, 4, 6, 1, 3, 5, 7])
 _BLOCK = 2**17  # squares at a time
 
 
@@ -63,7 +64,8 @@ class _Detail:
     def __init__(self, estimate: Estimate) -> None:
         from scipy.spatial import KDTree
 
-        self._finest, self._trees = 3 * estimate.density.finest, None
+        self._finest = 3 * estimate.density.finest
+        self._trees = None
         if estimate.kept is not None and isinstance(estimate.smoothing.kernel, ClosedForm):
             vectors = unit_vectors(estimate.data.locations())
             octaves = np.floor(np.log2(np.minimum(estimate.smoothing.bandwidths(len(vectors)), 0.25)))
@@ -73,7 +75,8 @@ class _Detail:
         """For squares with these centres and about this side, in radians."""
         if self._trees is None:
             return np.full(len(centres), side > min(self._finest, 0.25))
-        near, vectors = np.full(len(centres), side > 0.25), unit_vectors(centres)
+        near = np.full(len(centres), side > 0.25)
+        vectors = unit_vectors(centres)
         for h, tree in self._trees.items():
             if side > 1.5 * h:
                 near |= np.isfinite(tree.query(vectors, distance_upper_bound=1.2 * side + 3 * h)[0])
@@ -86,8 +89,11 @@ def _masses(estimate: Estimate, detail: _Detail, squares: Floats, side: float) -
         return np.concatenate(
             [_masses(estimate, detail, squares[i : i + _BLOCK], side) for i in range(0, len(squares), _BLOCK)]
         )
-    faces, x, y = squares[:, 0].astype(int), squares[:, 1], squares[:, 2]
-    split, masses = detail.is_in(_locations(faces, x + side / 2, y + side / 2), side), np.empty(len(squares))
+    faces = squares[:, 0].astype(int)
+    x = squares[:, 1]
+    y = squares[:, 2]
+    split = detail.is_in(_locations(faces, x + side / 2, y + side / 2), side)
+    masses = np.empty(len(squares))
     if split.any():
         quarters = squares[split, None] + side / 2 * np.array([[0, 0, 0], [0, 0, 1], [0, 1, 0], [0, 1, 1]])
         masses[split] = _masses(estimate, detail, quarters.reshape(-1, 3), side / 2).reshape(-1, 4).sum(axis=1)
@@ -105,7 +111,9 @@ def healpix_map(estimate: Estimate, nside: Number) -> HealpixMap:
     count = arguments.integer(nside, "nside", 1)
     check_limit("nside", count, 8192, "use a smaller nside")
     check_memory(f"a map with nside {count}", 12 * count**2 * 20, "use a smaller nside")
-    values, detail, pixels = np.empty(12 * count**2), _Detail(estimate), ducc0.healpix.Healpix_Base(count, "RING")
+    values = np.empty(12 * count**2)
+    detail = _Detail(estimate)
+    pixels = ducc0.healpix.Healpix_Base(count, "RING")
     with stage("Pixels", len(values)) as advance:
         for start in range(0, len(values), _BLOCK):
             faces, x, y = np.unravel_index(np.arange(start, min(start + _BLOCK, len(values))), (12, count, count))

@@ -29,11 +29,15 @@ def confidence_intervals(model: Model, density: Density, regions: Sequence[Regio
     from scipy.special import stdtrit
 
     points = observations_of(model.points)
-    size, weights, intervals, thin = points.effective_size, points.weights, [], []
+    size = points.effective_size
+    weights = points.weights
+    intervals = []
+    thin = []
     if size < 2:
         raise InputError("an interval needs an effective sample size of at least 2: give more points")
     for number, region in enumerate(regions, 1):
-        if not (terms := terms_of(region)).shapes:
+        terms = terms_of(region)
+        if not terms.shapes:
             intervals.append(Interval(float(terms.constant), float(terms.constant)))
             continue
         shares = density.shares(terms)

@@ -21,7 +21,8 @@ def _tangents(vectors: Floats) -> Floats:
 
 def _derivatives(density: Density, vectors: Floats, axes: Floats) -> tuple[Floats, Floats]:
     """The gradient and Hessian in units of `axes`, by central differences."""
-    dimension, size = axes.shape[1], 2e-3
+    dimension = axes.shape[1]
+    size = 2e-3
     offsets = size * np.array(list(product((-1, 0, 1), repeat=dimension)))
     nodes = (vectors[:, None] + offsets @ axes).reshape(-1, dimension + 1)
     f = density.at(locations_of(nodes)).reshape(-1, *[3] * dimension)
@@ -35,7 +36,9 @@ def _derivatives(density: Density, vectors: Floats, axes: Floats) -> tuple[Float
 
 def _climb(density: Density, vectors: Floats, widths: Floats) -> Mask:
     """Move each vector uphill in place, at most its own width a step. Say which are not still striding up a slope."""
-    moving, last_steps, reaches = np.arange(len(vectors)), np.zeros_like(vectors), np.ones((len(vectors), 1))
+    moving = np.arange(len(vectors))
+    last_steps = np.zeros_like(vectors)
+    reaches = np.ones((len(vectors), 1))
     for _ in range(_MAX_STEPS):
         axes = _tangents(vectors[moving]) * widths[moving, None, None]
         gradient, hessian = _derivatives(density, vectors[moving], axes)
@@ -43,13 +46,15 @@ def _climb(density: Density, vectors: Floats, widths: Floats) -> Mask:
         # Absolute curvatures keep the step uphill; the floor keeps it finite along a ridge.
         bends = np.maximum(np.abs(bends), 1e-3 * np.abs(bends).max(axis=1, keepdims=True) + 1e-300)
         newton = np.einsum("pij,pj->pi", directions, np.einsum("pij,pi->pj", directions, gradient) / bends)
-        length, step = np.linalg.norm(newton, axis=1, keepdims=True), np.einsum("pa,pac->pc", newton, axes)
+        length = np.linalg.norm(newton, axis=1, keepdims=True)
+        step = np.einsum("pa,pac->pc", newton, axes)
         reaches[moving[np.sum(step * last_steps[moving], axis=1) < 0]] /= 2  # it overshot
         last_steps[moving] = step * reaches[moving] / np.maximum(length, reaches[moving])
         vectors[moving] += last_steps[moving]
         vectors[moving] /= np.linalg.norm(vectors[moving], axis=1, keepdims=True)
         striding = moving[(length > 1)[:, 0] & (reaches[moving, 0] == 1)]
-        if not len(moving := moving[np.minimum(length, reaches[moving])[:, 0] > 1e-5]):
+        moving = moving[np.minimum(length, reaches[moving])[:, 0] > 1e-5]
+        if not len(moving):
             break
     return ~np.isin(np.arange(len(vectors)), striding)
 
@@ -62,12 +67,15 @@ def find_modes(density: Density, min_height: float, axial: bool) -> Floats:
     if not len(starts):
         raise InputError("the density is uniform, so it has no modes: fit with a smaller bandwidth")
     vectors = unit_vectors(starts)
-    if (arrived := _climb(density, vectors, widths)).any():
-        vectors, widths = vectors[arrived], widths[arrived]
+    arrived = _climb(density, vectors, widths)
+    if arrived.any():
+        vectors = vectors[arrived]
+        widths = widths[arrived]
     heights = density.at(locations_of(vectors))
     order = np.argsort(-heights, kind="stable")
     order = order[heights[order] >= min_height * heights.max()]
-    vectors, widths = vectors[order], widths[order]
+    vectors = vectors[order]
+    widths = widths[order]
     ends = np.vstack([vectors, -vectors]) if axial else vectors
     beside = KDTree(ends).query_ball_point(vectors, np.minimum(widths / 10, 0.005))
     firsts = [min(other % len(vectors) for other in rows) for rows in beside]

@@ -28,7 +28,8 @@ def overlap(first: Estimate, second: Estimate) -> float:
     if needed > _MOST_NODES[dimension]:
         return _by_draws(first, second)
     rows = max(needed, 360) if dimension == 2 else 1
-    count, theta = 2 * rows if dimension == 2 else max(needed, 2**14), (np.arange(rows) + 0.5) * math.pi / rows
+    count = 2 * rows if dimension == 2 else max(needed, 2**14)
+    theta = (np.arange(rows) + 0.5) * math.pi / rows
     f, g = (
         np.maximum(each.density.on_grid(theta, 0, math.tau / count, count), 0) * np.sin(theta)[:, None]
         for each in (first, second)

@@ -82,7 +82,8 @@ class Observations:
 
     def blocks(self, size: int = _BLOCK) -> Iterator[Observations]:
         """The points in order, `size` at a time."""
-        if (count := len(self)) <= size:
+        count = len(self)
+        if count <= size:
             return iter([self])
         return (self.take(slice(start, start + size)) for start in range(0, count, size))
 
@@ -118,7 +119,8 @@ class Observations:
         total = squares = mpq(0)
         for block in self.blocks():
             for weight in block.exact_weights():
-                total, squares = total + weight, squares + weight**2
+                total = total + weight
+                squares = squares + weight**2
         return total, squares
 
     def exact_effective_size(self) -> Rational:

@@ -132,7 +132,8 @@ class SpherePoints(Points):
             raise InputError(f"xyz has shape {array.shape}: give one row (x, y, z) per point")
         x, y, z = (to_column(array[:, axis], name) for axis, name in enumerate("xyz"))
         across = np.hypot(x.floats, y.floats)
-        if (short := np.hypot(across, z.floats) < 1e-300).any():
+        short = np.hypot(across, z.floats) < 1e-300
+        if short.any():
             raise InputError(f"xyz[{short.argmax()}] is the zero vector, which has no direction: drop that row")
         lat = Angles(Column(np.degrees(np.arctan2(z.floats, across))), DEGREE)
         lon = Angles(Column(np.degrees(np.arctan2(y.floats, x.floats))), DEGREE)
@@ -176,7 +177,8 @@ class SpherePoints(Points):
         (array([270.]), array([30.]))
         """
         dips = to_angles(dip, "dip", DEGREE)
-        if len(wrong := np.flatnonzero((dips.degrees() < 0) | (dips.degrees() > 90 + 1e-13))):
+        wrong = np.flatnonzero((dips.degrees() < 0) | (dips.degrees() > 90 + 1e-13))
+        if len(wrong):
             raise InputError(
                 f"dip[{wrong[0]}] is {shown(dips.values[wrong[:1]].exact()[0])}, but a dip lies in [0, 90]: are strike "
                 "and dip swapped?"
@@ -225,7 +227,8 @@ class SpherePoints(Points):
         return self._data.angles[1].degrees()
 
     def __repr__(self) -> str:
-        lat, lon = self.lat, self.lon
+        lat = self.lat
+        lon = self.lon
         return self._repr(f"lat {lat.min():g} to {lat.max():g}", f"lon {lon.min():g} to {lon.max():g}")
 
 
@@ -236,7 +239,8 @@ def _check_latitudes(latitudes: Angles, complaint: str) -> None:
     # Floats in degrees are exact. Anything else may be past the pole by less than a rounding.
     binary = latitudes.unit == DEGREE and latitudes.values.written is None
     for row in np.flatnonzero(np.abs(degrees) > (90 if binary else 90 - 1e-9)):
-        if abs((suspect := latitudes[row : row + 1]).exact()[0]) > HALF_PI:
+        suspect = latitudes[row : row + 1]
+        if abs(suspect.exact()[0]) > HALF_PI:
             raise InputError(complaint.format(row, shown(suspect.values.exact()[0])))
 
 

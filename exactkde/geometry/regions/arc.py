@@ -88,13 +88,16 @@ class Arc(Region):
 
     def _terms(self) -> Terms:
         span = self._stretch.span
-        return EVERYTHING if span.width == TURN else Terms(0, 1, (span,)) if span.width else NOTHING
+        if span.width == TURN:
+            return EVERYTHING
+        return Terms(0, 1, (span,)) if span.width else NOTHING
 
     def _contains(self, data: Observations) -> Mask:
         span, days = self._stretch
         if days is None or data.days is None:
             return span.contains(data.locations()[:, 0])
-        after, before = data.days >= days[0], data.days <= days[1]
+        after = data.days >= days[0]
+        before = data.days <= days[1]
         return after & before if days[0] <= days[1] else after | before
 
     def __repr__(self) -> str:

@@ -39,13 +39,15 @@ def box_round(region: Region, step: Number) -> Box:
     """The cells of `step` degrees, counted from 90 S and 180 W, that cover a region."""
     import shapely
 
-    if (shape := flat_shape(terms_of(region))).is_empty:
+    shape = flat_shape(terms_of(region))
+    if shape.is_empty:
         raise InputError("the region is empty: give one with an area")
     return _snapped(shapely.bounds(shapely.get_parts(shape)), step)
 
 
 def regional_extent(data: Observations, step: Number) -> Box | None:
     """The cells that cover the points, if they lie in one region of the globe. A cell holds its lower edges."""
-    lat, lon = data.angles[0].degrees(), (data.angles[1].degrees() + 180) % 360 - 180
+    lat = data.angles[0].degrees()
+    lon = (data.angles[1].degrees() + 180) % 360 - 180
     box = _snapped(np.stack([lon, lat, lon + 1e-7, lat + 1e-7], axis=1), step)
     return box if box.area < _LARGEST_REGION else None

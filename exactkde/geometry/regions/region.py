@@ -194,7 +194,8 @@ class ArcUnion(Region):
         for start, end in sorted(interval for region in regions for interval in intervals(region._terms())):
             if self._spans and start <= self._spans[-1].end:
                 last = self._spans.pop()
-                start, end = last.start, max(end, last.end)
+                start = last.start
+                end = max(end, last.end)
             self._spans.append(Span(start, end - start))
 
     @property

@@ -69,13 +69,17 @@ class Disc(NamedTuple):
     @property
     def shape(self) -> Any:
         """As a Shapely shape in longitude and latitude, within about 1e-5 of its area."""
-        (theta, phi), radius = self.location, float(self.radius)
-        top, bottom = abs(theta - radius), min(theta + radius, math.tau - theta - radius)
+        theta, phi = self.location
+        radius = float(self.radius)
+        top = abs(theta - radius)
+        bottom = min(theta + radius, math.tau - theta - radius)
         rows = top + (bottom - top) * np.sin(np.linspace(0, math.pi / 2, 721)) ** 2
         # The haversine formula gives the rim's longitude on each parallel.
         rise = math.sin(radius / 2) ** 2 - np.sin((rows - theta) / 2) ** 2
         halves = 2 * np.arcsin(np.sqrt(np.clip(rise / np.maximum(np.sin(rows) * math.sin(theta), 1e-300), 0, 1)))
-        north, south = radius > theta, radius > math.pi - theta  # whether it holds that pole
+        # whether it holds that pole
+        north = radius > theta
+        south = radius > math.pi - theta
         rows = np.concatenate([[0 if north else top, top], rows[1:-1], [bottom, math.pi if south else bottom]])
         halves = np.concatenate([[math.pi * north] * 2, halves[1:-1], [math.pi * south] * 2])
         lon = round(math.remainder(math.degrees(phi), 360) * 2**40) / 2**40  # so that lon +- 180 is exact
@@ -133,7 +137,8 @@ class Box(Region):
         return self._shape.area
 
     def _terms(self) -> Terms:
-        height, width = self._shape.theta.width, self._shape.phi.width
+        height = self._shape.theta.width
+        width = self._shape.phi.width
         if height == PI and width == TURN:
             return EVERYTHING
         return Terms(0, 1, (self._shape,)) if height and width else NOTHING
@@ -198,7 +203,8 @@ class Cap(Region):
         return EVERYTHING if self._shape.radius == PI else Terms(0, 1, (self._shape,))
 
     def _contains(self, data: Observations) -> Mask:
-        vectors, centre = unit_vectors(data.locations()), unit_vectors(self._shape.location[None])[0]
+        vectors = unit_vectors(data.locations())
+        centre = unit_vectors(self._shape.location[None])[0]
         distance = np.arctan2(np.linalg.norm(np.cross(vectors, centre), axis=1), vectors @ centre)
         inside: Mask = (np.degrees(distance) <= self.radius + EDGE) & bool(self._shape.radius)
         return inside

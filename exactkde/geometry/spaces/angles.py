@@ -69,7 +69,8 @@ class Angles:
         """Every angle as an exact share of a turn, if those are rational."""
         if self.unit.rational or self.offset.rational:
             return None
-        unit, offset = self.unit.pi / 2, self.offset.pi / 2
+        unit = self.unit.pi / 2
+        offset = self.offset.pi / 2
         values = self.values.exact()
         return None if any(value.pi for value in values) else [value.rational * unit + offset for value in values]
 
@@ -98,7 +99,8 @@ class Angles:
 
     def radians(self) -> Floats:
         """The angles in radians, reduced to [0, 2 pi] without losing digits."""
-        values, unit = self.values.floats, float(self.unit)
+        values = self.values.floats
+        unit = float(self.unit)
         if max(values.max(), -values.min()) * abs(unit) > 2 * math.tau:
             period = None if self.unit.rational else abs(2 / self.unit.pi)
             if self.values.written is not None or period is None or mpq(float(period)) != period:

@@ -33,7 +33,8 @@ class _Moved:
 def opposite(angles: Angles, marked: Mask, sign: int, turn: Exact) -> Angles:
     """The same angles, but for the marked ones, which become exactly sign * angle + turn."""
     # value' * unit + offset = sign * (value * unit + offset) + turn, and a unit that holds pi comes with such offsets.
-    radians, unit = angles.offset * (sign - 1) + turn, angles.unit
+    radians = angles.offset * (sign - 1) + turn
+    unit = angles.unit
     shift = Exact(radians.pi / unit.pi) if unit.pi else radians / unit.rational
     floats = np.where(marked, sign * angles.values.floats + float(shift), angles.values.floats)
     return Angles(Column(floats, _Moved(angles.values, marked, sign, shift)), unit, angles.offset)

@@ -11,7 +11,8 @@ from ...core.types import Floats, Integers
 
 def unit_vectors(locations: Floats) -> Floats:
     """Cartesian rows for rows of angles, on either space."""
-    cos, sin = np.cos(locations).T, np.sin(locations).T
+    cos = np.cos(locations).T
+    sin = np.sin(locations).T
     if len(cos) == 1:
         return np.stack([cos[0], sin[0]], axis=-1)
     return np.stack([sin[0] * cos[1], sin[0] * sin[1], cos[0]], axis=-1)
@@ -39,8 +40,10 @@ def is_sorted(locations: Floats) -> bool:
     Or the order is by a coordinate of another frame, as a star catalogue's is. Its stretches then move on smoothly.
     """
     steps = np.diff(locations, axis=0)
-    rises, falls = (steps > 0).sum(axis=0), (steps < 0).sum(axis=0)
-    if (monotonic := ((np.minimum(rises, falls) <= 1) & (rises + falls > 3)).any()) or locations.shape[1] == 1:
+    rises = (steps > 0).sum(axis=0)
+    falls = (steps < 0).sum(axis=0)
+    monotonic = ((np.minimum(rises, falls) <= 1) & (rises + falls > 3)).any()
+    if monotonic or locations.shape[1] == 1:
         return bool(monotonic)
     if len(locations) < 480:
         return False

@@ -56,7 +56,8 @@ def _placeholders(values: Floats, degrees: Floats) -> Mask:
 
 def _doubt_unit(name: str, values: Floats) -> None:
     """Refuse or warn if angles with no stated unit fill the range of another."""
-    sizes, remedy = np.abs(values), "and were taken as degrees: if they are not, give unit= (--unit)"
+    sizes = np.abs(values)
+    remedy = "and were taken as degrees: if they are not, give unit= (--unit)"
     if sizes.max() <= math.tau and (sizes % 1).any():
         raise InputError(
             f"the angles in {shown(name)} are all within 2 pi, so they may be radians or degrees: "
@@ -71,7 +72,8 @@ def _doubt_unit(name: str, values: Floats) -> None:
 
 
 def _leave_out_calms(rows: Rows, role: str, unit: float) -> None:
-    values, name = rows.numbers[role].floats, rows.columns[role].name
+    values = rows.numbers[role].floats
+    name = rows.columns[role].name
     if "speed" in rows.columns and (zero := values == 0).any():
         zero[zero] = floats_of(rows.columns["speed"].take(np.flatnonzero(zero)), rows.decimal, quietly=True) == 0
         rows.leave_out_placeholders(zero & (not zero.all()), "of calm, with direction 0 and speed 0,")
@@ -81,21 +83,25 @@ def _leave_out_calms(rows: Rows, role: str, unit: float) -> None:
 
 def directions(rows: Rows, role: str) -> tuple[Angles, Scale, str]:
     """The angles in the column for "degrees", "radians" or "angle", their scale, and their unit in words."""
-    name, unit = rows.columns[role].name, rows.unit_of(role)
+    name = rows.columns[role].name
+    unit = rows.unit_of(role)
     if rows.unit is None and (role == "radians" or (role == "degrees" and unit in (None, "radians"))):
         unit = role
     size = units.ANGLE_UNITS[unit or "degrees"]
     in_words = unit in (None, *UNITS)
     rows.parse({role: cells.direction if in_words else partial(cells.quantity, decimal=rows.decimal)})
     values = rows.numbers[role].floats
-    if (marks := _placeholders(values, Angles(rows.numbers[role], size).degrees())).any():
+    marks = _placeholders(values, Angles(rows.numbers[role], size).degrees())
+    if marks.any():
         listed = " or ".join(f"{value:g}" for value in np.unique(values[marks])[:3])
         rows.leave_out_placeholders(marks, f"with the placeholder {listed} for a direction")
     _leave_out_calms(rows, role, math.degrees(float(size)))
-    angles, column = Angles(rows.numbers[role], size), rows.columns[role]
+    angles = Angles(rows.numbers[role], size)
+    column = rows.columns[role]
     if unit is None:
         _doubt_unit(name, angles.values.floats)
-    if (beyond := np.abs(angles.degrees()) > 720).any():
+    beyond = np.abs(angles.degrees()) > 720
+    if beyond.any():
         warn(
             f"{beyond.sum():,} angle(s) exceed two turns, first at {column.where(int(beyond.argmax()))}, and "
             "were wrapped: if they mark missing data, filter them out with where= (--where)"
@@ -131,7 +137,8 @@ def days_of_the_year(rows: Rows, guessed: bool) -> Dates:
     if len(dates.days) > 1 and not dates.nanoseconds.any():
         warn("every time of day is 00:00, so the dates are taken as whole days and stand at noon")
         dates = dates._replace(nanoseconds=dates.nanoseconds + NOON)
-    first, last = dates.days.min(), dates.days.max()
+    first = dates.days.min()
+    last = dates.days.max()
     years, part = divmod(int((last - first).astype(np.int64)) / 365.25, 1)
     if len(dates.days) >= 100 and 1 <= years < 7 and 0.15 < part < 0.85:  # some months are then seen more often
         warn(

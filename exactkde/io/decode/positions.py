@@ -48,9 +48,12 @@ def _parser(rows: Rows, axis: str, unit: str | None) -> Callable[[str], Exact]:
 
 
 def _signed_unit(rows: Rows, axis: str, unit: str | None) -> Exact:
-    column, partner = rows.columns[axis], rows.columns["lon" if axis == "lat" else "lat"]
-    size, side = units.ANGLE_UNITS[unit or "degrees"], "south" if axis == "lat" else "west"
-    backward, values = units.hemisphere_in(column.name, partner.name, axis), rows.numbers[axis].floats
+    column = rows.columns[axis]
+    partner = rows.columns["lon" if axis == "lat" else "lat"]
+    size = units.ANGLE_UNITS[unit or "degrees"]
+    side = "south" if axis == "lat" else "west"
+    backward = units.hemisphere_in(column.name, partner.name, axis)
+    values = rows.numbers[axis].floats
     if backward is None and values.min() >= 0:
         warn(f"{shown(column.name)} is read as written: if it counts {side}, name it '{axis} ({side})'")
     if not backward:
@@ -69,7 +72,8 @@ def _unlocated(lat: Floats, lon: Floats) -> tuple[Mask, bool]:
         return zeros & False, False
     others = np.stack([lat, lon], axis=1)[~zeros][:: len(lat) // 10**5 + 1]
     vectors = unit_vectors(np.radians(others * [-1, 1] + [90, 0]))
-    nearest, middle = angles_between(vectors, np.array([1.0, 0, 0])).min(), vectors.mean(axis=0)
+    nearest = angles_between(vectors, np.array([1.0, 0, 0])).min()
+    middle = vectors.mean(axis=0)
     if np.mean(others % 0.25 == 0) >= 0.5 or nearest < math.radians(
         0.5
     ):  # on a grid, or nearby, it is a place like any
@@ -81,7 +85,8 @@ def _unlocated(lat: Floats, lon: Floats) -> tuple[Mask, bool]:
 
 def _leave_out_placeholders(rows: Rows, degrees: Callable[[str], Floats]) -> None:
     for axis, limit in (("lat", 90), ("lon", 360)):
-        if max((values := degrees(axis)).max(), -values.min()) > limit:
+        values = degrees(axis)
+        if max(values.max(), -values.min()) > limit:
             beyond = np.abs(values) > limit + _FLOAT32_SLIP
             marks = placeholders_among(rows.numbers[axis].floats, beyond)
             if marks.any() and (marks == beyond).all() and not marks.all():
@@ -101,10 +106,12 @@ def _within_the_poles(rows: Rows, lat: Angles) -> Angles:
     if max(degrees.max(), -degrees.min()) < 90:
         return lat
     near = np.flatnonzero((np.abs(degrees) >= 90) & (np.abs(degrees) <= 90 + _FLOAT32_SLIP))
-    if not (past := [row for row, angle in zip(near, lat[near].exact(), strict=True) if abs(angle) > HALF_PI]):
+    past = [row for row, angle in zip(near, lat[near].exact(), strict=True) if abs(angle) > HALF_PI]
+    if not past:
         return lat
     pole = Exact(HALF_PI.pi / abs(lat.unit.pi)) if lat.unit.pi else HALF_PI / abs(lat.unit.rational)
-    floats, written = lat.values.floats.copy(), lat.values.written
+    floats = lat.values.floats.copy()
+    written = lat.values.written
     exact = np.array(floats.tolist() if written is None else written.tolist(), dtype=object)
     exact[past] = [pole * int(np.sign(floats[row])) for row in past]
     floats[past] = np.copysign(float(pole), floats[past])
@@ -154,7 +161,9 @@ def _doubt_unit(rows: Rows, north: Floats, east: Floats) -> None:
 def coordinates(rows: Rows) -> tuple[Angles, Angles, str]:
     """Latitudes, longitudes, and their units in words."""
     for axis in ("lat", "lon"):
-        if (length := units.length_unit(name := rows.columns[axis].name)) is not None and rows.unit is None:
+        name = rows.columns[axis].name
+        length = units.length_unit(name)
+        if length is not None and rows.unit is None:
             raise InputError(f"{shown(name)} is in {length}, so it is projected: convert it to degrees")
     stated = {axis: rows.unit_of(axis) for axis in ("lat", "lon")}
     in_parts = _is_right_ascension(rows) and stated["lon"] is None and rows.columns["lon"].plain_floats() is None
@@ -179,10 +188,12 @@ def orientations(rows: Rows, roles: list[str]) -> Callable[..., SpherePoints]:
     for role, limit in ((around, 360), (down, 90)):
         values = rows.numbers[role].floats
         suspect = (values < 0) | (Angles(rows.numbers[role], sizes[role]).degrees() > limit)
-        if ((marks := placeholders_among(values, suspect)) == suspect).all():
+        marks = placeholders_among(values, suspect)
+        if (marks == suspect).all():
             rows.leave_out_placeholders(marks, f"with a placeholder for a {role}")
     angles = {role: Angles(rows.numbers[role], sizes[role]) for role in roles}
-    if (wrong := (angles[down].degrees() > 90) | (angles[down].degrees() < (0 if down == "dip" else -90))).any():
+    wrong = (angles[down].degrees() > 90) | (angles[down].degrees() < (0 if down == "dip" else -90))
+    if wrong.any():
         raise rows.columns[down].refusal(
             int(wrong.argmax()), f"out of range for a {down}: correct it, or empty the cell"
         )

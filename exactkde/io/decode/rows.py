@@ -42,7 +42,8 @@ class Rows:
             raise InputError(
                 f"there are only rows {why} in {shown(first.name)}, so the data are empty: choose other columns"
             )
-        rows, kept = np.flatnonzero(mask), np.flatnonzero(~mask)
+        rows = np.flatnonzero(mask)
+        kept = np.flatnonzero(~mask)
         listed = rows[: 0 if advice is None else 3 if len(mask) < 10**5 else 1]
         where = ", ".join([*(first.place(int(row)) for row in listed), *["..."] * (len(rows) > len(listed))])
         self.omitted.append(Omission(len(rows), why, where))
@@ -75,7 +76,8 @@ class Rows:
 
     def sizes(self, role: str) -> Column:
         """`quantities` that must be positive."""
-        if (values := self.quantities(role)).floats.min() <= 0:
+        values = self.quantities(role)
+        if values.floats.min() <= 0:
             cause = "not positive: correct it, or leave its row out with --where"
             raise self.columns[role].refusal(int(values.floats.argmin()), cause)
         return values
@@ -85,7 +87,8 @@ class Rows:
         name = self.columns[role].name
         if self.unit is not None and (self.unit, role) != ("hours", "lat"):
             return self.unit
-        if (unknown := units.unknown_unit(name)) is not None:
+        unknown = units.unknown_unit(name)
+        if unknown is not None:
             warn(
                 f"the unit {shown(unknown)} of {shown(name)} is not known, and degrees were taken: give unit= (--unit)"
             )

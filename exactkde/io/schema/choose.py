@@ -43,7 +43,8 @@ def _only(table: Table, found: list[int], role: str, option: str) -> int | None:
 
 def _coordinate(table: Table, role: str, axis: str) -> int | None:
     """The one column for a coordinate, apart from those that hold its minutes or its hemisphere."""
-    if len(found := _named(table, role)) > 1:
+    found = _named(table, role)
+    if len(found) > 1:
         found = [
             i for i in found if not any(i in companions(table, other, axis).columns for other in found if other != i)
         ]
@@ -136,7 +137,8 @@ def _on_circle(table: Table, expect: str | None, others: Collection[int]) -> Cho
     lesser = _named(table, "bearing") or _named(table, "strike") if expect in (None, "angle") else []
     if date is not None and (angle is not None or len(lesser) == 1):
         index = lesser[0] if angle is None else angle
-        angles, dates = shown(table.names[index]), shown(table.names[date])
+        angles = shown(table.names[index])
+        dates = shown(table.names[date])
         choice = "choose with degrees= or dates= (--degrees-column or --dates-column)"
         if not others and _is_a_regular_log(table, date):
             return Chosen(
@@ -205,7 +207,8 @@ def choose_table(tables: Sequence[Table], key: Key | None, source: str, use: Cal
         if len(picked) != 1:
             raise InputError(f"table is {shown(key)}: give one of {listing}")
         tables = picked
-    usable, errors = [], []
+    usable = []
+    errors = []
     for table in tables:
         try:
             usable.append((table, use(table)))

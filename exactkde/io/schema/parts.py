@@ -48,11 +48,13 @@ def _looks_like_sides(table: Table, index: int, axis: str) -> bool:
 
 def _side(table: Table, first: int, last: int, axis: str) -> tuple[int | None, bool]:
     """The column of hemispheres for the coordinate in columns `first` to `last`, and whether that is unsure."""
-    other, found = "lon" if axis == "lat" else "lat", []
+    other = "lon" if axis == "lat" else "lat"
+    found = []
     for index, name in enumerate(table.names):
         if not _looks_like_sides(table, index, axis) or names.mentions(name, other):
             continue
-        letters, words = _letters(table, index), set(names.words(name))
+        letters = _letters(table, index)
+        words = set(names.words(name))
         named = names.mentions(name, axis) or bool(words & _SIDE_WORDS) or {"n", "s"} <= words or {"e", "w"} <= words
         paired = any(_looks_like_sides(table, index + step, other) for step in (-1, 1))
         both = len({_SIDES[axis][letter] for letter in letters}) == 2 and not names.has_role(name, "angle")
@@ -66,9 +68,8 @@ def _side(table: Table, first: int, last: int, axis: str) -> tuple[int | None, b
 
 def _fraction(table: Table, after: int, axis: str, spelling: str) -> int | None:
     """The minutes or seconds that go with a column of whole numbers: the next column, or one named for the axis."""
-    if not (whole := list(map(cells.tidy, table.seen(after)))) or not all(
-        re.fullmatch(r"[^.,]*[0-9]([.,]0*)?\D*", each) for each in whole
-    ):
+    whole = list(map(cells.tidy, table.seen(after)))
+    if not whole or not all(re.fullmatch(r"[^.,]*[0-9]([.,]0*)?\D*", each) for each in whole):
         return None
     following = after + 1 + _looks_like_sides(table, after + 1, axis)
     for index, name in sorted(enumerate(table.names), key=lambda column: column[0] != following):
@@ -86,7 +87,8 @@ def companions(table: Table, index: int, axis: str) -> Parts:
     """What else belongs to the latitudes ("lat") or longitudes ("lon") in a column."""
     fractions: list[int] = []
     for spelling in _FRACTIONS if table.has_header else ():
-        if (found := _fraction(table, [index, *fractions][-1], axis, spelling)) in (None, index):
+        found = _fraction(table, [index, *fractions][-1], axis, spelling)
+        if found in (None, index):
             break
         fractions.append(found or 0)
     return Parts(tuple(fractions), *_side(table, index, max([index, *fractions]), axis))
@@ -136,7 +138,8 @@ def joined(degrees: Cells, fractions: list[Cells], sides: Cells | None, axis: st
             texts.append("")
             continue
         fields = [_without_exponent(cells.tidy(part)) for part in (whole, *rest) if part.lower() not in cells.MISSING]
-        side, negative = _SIDES[axis].get(letter), any(field.startswith("-") for field in fields)
+        side = _SIDES[axis].get(letter)
+        negative = any(field.startswith("-") for field in fields)
         if sides is not None and ((side == 1 and negative) or (side is None and letter not in cells.MISSING)):
             raise sides.refusal(row, f"not the hemisphere of {shown(whole)}: correct one of them", AmbiguousError)
         texts.append("-" * (negative or side == -1) + " ".join(field.lstrip("+-") for field in fields))

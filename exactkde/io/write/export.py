@@ -61,9 +61,11 @@ def export(
     degrees,probability,day
     -90.0,0.5
     """
-    endings = (
-        SUFFIXES if isinstance(grid, Grid) else (".fits",) if isinstance(grid, HealpixMap) else (".geojson", ".json")
-    )
+    endings: tuple[str, ...] = (".geojson", ".json")
+    if isinstance(grid, Grid):
+        endings = SUFFIXES
+    elif isinstance(grid, HealpixMap):
+        endings = (".fits",)
     features = [] if isinstance(grid, Grid | HealpixMap) else _features(grid)
     suffix = arguments.choice(Path(str(path)).suffix.lower(), f"the file's ending for a {type(grid).__name__}", endings)
     if isinstance(grid, Grid) and suffix != ".csv" and grid.values.dtype == object:
@@ -94,7 +96,8 @@ def _features(given: object) -> list[dict[str, Any]]:
             if frame not in (EARTH, UNSTATED_SKY):  # GeoJSON itself knows only the Earth
                 notes["frame"] = frame.name
             each = each.region
-        if not isinstance(each, Region) or not (geometry := getattr(each, "__geo_interface__", None)):
+        geometry = getattr(each, "__geo_interface__", None) if isinstance(each, Region) else None
+        if not geometry:
             raise InputError(
                 f"{shown(each)} cannot be exported: give kde.grid(), kde.cells(), kde.healpix() or regions of the "
                 "sphere, or use save for a fit"
@@ -122,8 +125,11 @@ def _write_netcdf(grid: Grid[Array], path: Path) -> None:
 
     check_limit("the grid's size for NetCDF", grid.values.size, 2**28 - 1, "use a larger step, or a box")
     with netcdf_file(path, "w", version=2) as file:
-        file.Conventions, file.source = "CF-1.8", "exactkde"
-        axes, coordinates, notes = axes_of(grid), coordinates_of(grid), attributes_of(grid)
+        file.Conventions = "CF-1.8"
+        file.source = "exactkde"
+        axes = axes_of(grid)
+        coordinates = coordinates_of(grid)
+        notes = attributes_of(grid)
         variables: dict[str, Any] = {
             name: ((along,), values, dict(own)) for name, (along, values, own) in coordinates.items()
         }
@@ -137,8 +143,10 @@ def _write_netcdf(grid: Grid[Array], path: Path) -> None:
                 edges = np.round(axis[:, None] + [-grid.step / 2, grid.step / 2], 12)
                 variables[f"{name}_bounds"] = (name, "bounds"), edges, {}
         if "lat" in axes and space_of(grid).frame == EARTH:
-            variables["crs"], notes["grid_mapping"] = ((), np.zeros(()), _WGS84), "crs"
-        if spare := [name for name in variables if name not in axes]:
+            variables["crs"] = ((), np.zeros(()), _WGS84)
+            notes["grid_mapping"] = "crs"
+        spare = [name for name in variables if name not in axes]
+        if spare:
             file.coordinates = " ".join(spare)  # so that xarray finds one array of data
         gaps = {} if grid.inside.all() else {"_FillValue": np.float64("nan")}
         variables[grid.quantity] = tuple(axes), np.where(grid.inside, grid.values, np.nan), notes | gaps
