@@ -1,4 +1,4 @@
-"""Nothing on the way to a proof may pass through floats: corners in WKT, nested rings, axes and durations."""
+"""Nothing on the way to a proof may pass through floats: corners in WKT, axes and durations."""
 
 import io
 from fractions import Fraction
@@ -17,10 +17,6 @@ def ring(west, east, south, north):
     return [(west, south), (east, south), (east, north), (west, north)]
 
 
-def proved(*rings):
-    return str(KDE.probability(ek.Polygon({"type": "Polygon", "coordinates": rings}), digits=30))
-
-
 @pytest.mark.parametrize("east", ["9.647424", "10.0999999999999996"])
 def test_corners_in_wkt_are_the_decimals_written(east):
     text = f'name,wkt\nnone,\na,"POLYGON Z((0 0 1, {east} 0 1,{east} 3e1 1,0 30 1,0 0 1))"\n'
@@ -30,16 +26,6 @@ def test_corners_in_wkt_are_the_decimals_written(east):
     read = ek.read(io.StringIO(f'name,wkt\na,"MULTIPOINT(({east} 5), (-1 .5))"\n'))
     typed = ek.SpherePoints(lat=[5, "0.5"], lon=[east, -1])
     assert len({str(ek.fit(points, s=1).pdf(lat=0, lon=0, digits=25)) for points in (read, typed)}) == 1
-
-
-@pytest.mark.filterwarnings("ignore:the kernel's series is cut")
-def test_rings_that_floats_cannot_place_are_proved_or_refused():
-    outer, inner = ring(10, 30, 10, 30), ring(10 + TINY, 30 - TINY, 10 + TINY, 30 - TINY)
-    thin, first, second = [(12, 12), (13, 12), (15, 12 + TINY)], ring(0, 30, 0, 30), ring(40, 50, 0, 30)
-    assert proved(outer, inner).startswith("4.67700711116") and proved(first, thin) != proved(first)
-    for rings in ((inner, outer), (second, first, thin), (second, thin)):
-        with pytest.raises(ek.InputError, match="MultiPolygon"):
-            proved(*rings)
 
 
 @pytest.mark.parametrize("north", ["0.00002", TINY])

@@ -1,1 +1,1 @@
-"""Regions' boundaries as curves in balls, and the proof that they bound a region."""
+"""Regions' boundaries as curves in balls."""

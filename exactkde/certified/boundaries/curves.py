@@ -10,22 +10,20 @@ import math
 from functools import lru_cache
 from itertools import pairwise
 from typing import TypeAlias, cast
-from weakref import WeakSet
 
 import numpy as np
-from flint import acb, arb, ctx
+from flint import acb, arb
 
-from ...core.enclosure import PrecisionError
 from ...core.exact import to_exact
 from ...core.types import Ball
 from ...geometry.points.observations import Vector
 from ...geometry.regions.boundary import Loop, Straight, boundary_of
-from ...geometry.regions.polygons.great_circles import GreatCircleOutline, clear_apex
+from ...geometry.regions.polygons.great_circles import GreatCircleOutline
+from ...geometry.regions.polygons.loops import clear_apex
 from ...geometry.regions.polygons.outlines import Outline
 from ...geometry.regions.shapes import Disc, Rectangle
 from ..balls import direction, longitude, phase, to_ball, working_precision
 from ..vectors import Triple, cross, dot, frame, mix, unit_vector
-from .loops import Circuit, Edge, UndecidedError, Vertex, check_region, in_one_plane, sign_of
 
 
 class Line:
@@ -33,8 +31,10 @@ class Line:
 
     def __init__(self, edge: Straight) -> None:
         (theta, phi), end = edge
-        self._theta, self._phi = to_ball(theta), to_ball(phi.within_turn())
-        self._down, self._along = to_ball(end.theta - theta), to_ball(end.phi - phi)
+        self._theta = to_ball(theta)
+        self._phi = to_ball(phi.within_turn())
+        self._down = to_ball(end.theta - theta)
+        self._along = to_ball(end.phi - phi)
         self.turn = abs(self._down) + abs(self._along)
 
     def swept_area(self) -> Ball:
@@ -66,15 +66,17 @@ class Circular:
     """y = centre + radius (first cos(Omega t) + second sin(Omega t)), for orthonormal axes normal to `centre`."""
 
     def __init__(self, centre: Triple, radius: Ball, first: Triple, second: Triple, turn: Ball) -> None:
-        self._centre, self._radius, self._first, self._second, self.turn = centre, radius, first, second, turn
+        self._centre = centre
+        self._radius = radius
+        self._first = first
+        self._second = second
+        self.turn = turn
 
     def at(self, t: Ball) -> tuple[Triple, Triple]:
         """y and n."""
         sin, cos = (self.turn * t).sin_cos()
-        y, speed = (
-            mix(1, self._centre, self._radius, mix(cos, self._first, sin, self._second)),
-            self._radius * self.turn,
-        )
+        y = mix(1, self._centre, self._radius, mix(cos, self._first, sin, self._second))
+        speed = self._radius * self.turn
         return y, cross(y, mix(-sin * speed, self._first, cos * speed, self._second))
 
     def polar(self, t: Ball) -> tuple[Ball, Ball, Ball, Ball]:
@@ -94,50 +96,38 @@ Curve: TypeAlias = Line | Circular
 
 def _great_arc(start: Triple, end: Triple) -> Circular:
     pole = cross(start, end)
-    sine, origin = dot(pole, pole).sqrt(), (arb(0), arb(0), arb(0))
+    sine = dot(pole, pole).sqrt()
+    origin = (arb(0), arb(0), arb(0))
     onward = cross(pole, start)
     return Circular(origin, arb(1), start, mix(1 / sine, onward, 0, origin), arb.atan2(sine, dot(start, end)))
 
 
-def _circuit(loop: Loop) -> Circuit:
+def _area_within(loop: Loop, corners: list[Triple]) -> Ball:
     """The triangles from any apex to the edges add up to the area on the left, modulo 4 pi."""
-    corners = list(map(Vertex.at, loop.corners))
-    floats = np.array([list(map(float, corner.vector)) for corner in corners])
+    floats = np.array([list(map(float, corner)) for corner in corners])
     apex = unit_vector(Vector(*map(to_exact, clear_apex(floats))))
-    edges = [Edge(start, end, cross(start.vector, end.vector)) for start, end in pairwise([*corners, corners[0]])]
-    area, whole = 2 * sum((longitude(*edge.triangle(apex)) for edge in edges), arb(0)), 4 * arb.pi()
+    area = arb(0)
+    for start, end in pairwise([*corners, corners[0]]):
+        along = 1 + dot(start, end) + dot(apex, start) + dot(apex, end)
+        across = dot(apex, cross(start, end))
+        area += 2 * longitude(along, across)
     if not area.is_finite() or area.rad() > 0.1:
-        raise UndecidedError
-    area -= whole * round((float(area) - loop.area) / (4 * math.pi))
-    # The floats' side stands for an exact half. Otherwise they may have missed the smaller one.
-    if not (in_one_plane(*corners) and abs(area) > 1) and sign_of(abs(area) - whole / 2) > 0:
-        area -= whole * sign_of(area)
-    if (sign_of(area) < 0) == loop.hole:
-        return Circuit(edges, area, loop.hole)
-    return Circuit([Edge(end, start, cross(end.vector, start.vector)) for start, end, _ in edges], -area, loop.hole)
-
-
-_HOPELESS_BITS = 2000  # a sign that so many cannot tell is taken to be that of an exact zero
-_CHECKED: WeakSet[GreatCircleOutline] = WeakSet()
+        return arb.nan()
+    # loop.area is proved to within 0.2, so the multiple is the right one.
+    return area - 4 * arb.pi() * round((float(area) - loop.area) / (4 * math.pi))
 
 
 def _great_arcs(outline: GreatCircleOutline) -> tuple[list[Curve], Ball]:
-    try:
-        circuits = list(map(_circuit, cast("list[Loop]", boundary_of(outline))))
-        if outline not in _CHECKED:
-            check_region(circuits)
-            _CHECKED.add(outline)
-    except UndecidedError:
-        if ctx.prec < _HOPELESS_BITS:
-            return [], arb.nan()
-        raise PrecisionError(
-            "a polygon's inside cannot be proved, as a ring halves the sphere or a corner lies on another edge's great "
-            'circle: move a corner slightly, or use edges="straight"'
-        ) from None
-    arcs: list[Curve] = [_great_arc(a.vector, b.vector) for circuit in circuits for a, b, _ in circuit.edges]
-    if not all(arc.turn.is_finite() for arc in arcs):
+    arcs: list[Curve] = []
+    area = arb(0)
+    for loop in cast("list[Loop]", boundary_of(outline)):
+        corners = list(map(unit_vector, loop.corners))
+        way = -1 if loop.hole else 1
+        area += way * _area_within(loop, corners)
+        arcs += [_great_arc(start, end) for start, end in pairwise([*corners, corners[0]][::way])]
+    if not area.is_finite() or not all(arc.turn.is_finite() for arc in arcs):
         return [], arb.nan()
-    return arcs, sum(circuit.area for circuit in circuits)
+    return arcs, area
 
 
 def curves_of(shape: Rectangle | Disc | Outline) -> tuple[list[Curve], Ball]:
@@ -146,7 +136,8 @@ def curves_of(shape: Rectangle | Disc | Outline) -> tuple[list[Curve], Ball]:
     If that is too low for them, the area is not finite.
     """
     if isinstance(shape, Disc):
-        (up, south, east), rim = frame(*direction(shape.centre)), phase(shape.radius)
+        up, south, east = frame(*direction(shape.centre))
+        rim = phase(shape.radius)
         circle = Circular(mix(rim.real, up, 0, up), rim.imag, south, east, 2 * arb.pi())
         return [circle], 4 * arb.pi() * phase(shape.radius / 2).imag ** 2
     if isinstance(shape, GreatCircleOutline):

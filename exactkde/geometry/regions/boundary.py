@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
 from typing import NamedTuple
 
 from ...core.exact import DEGREE, HALF_PI, PI, TURN, ZERO
@@ -26,9 +25,9 @@ class Straight(NamedTuple):
 
 
 class Loop(NamedTuple):
-    """Distinct corners joined by great circles, the last to the first. It encloses its smaller side, or is a `hole`.
+    """Distinct corners joined by great circles, the last to the first, with their smaller side on the left.
 
-    `area` is about the area on its left, less 4 pi if that is the larger side.
+    That side, of about this `area`, is inside the shape unless it is a `hole`. All of this has been proved.
     """
 
     corners: list[Polar]
@@ -40,17 +39,10 @@ def _polar(corner: Corner) -> Polar:
     return Polar(HALF_PI - DEGREE * corner[1], DEGREE * corner[0])
 
 
-def _place(corner: Corner) -> Corner:
-    return corner[0] % 360 * (abs(corner[1]) != 90), corner[1]
-
-
 def boundary_of(shape: Rectangle | Outline) -> list[Straight] | list[Loop]:
     """Its edges, or if they are great circles its loops."""
     if isinstance(shape, GreatCircleOutline):
-        return [
-            Loop([_polar(b) for a, b in pairwise(corners) if _place(a) != _place(b)], hole, area)
-            for corners, hole, area in shape.exact_rings()
-        ]
+        return [Loop(list(map(_polar, side.corners)), hole, side.area) for side, hole in shape.exact_loops]
     if isinstance(shape, FlatOutline):
         return [Straight(_polar(start), _polar(end)) for start, end in shape.exact_edges]
     (north, south), (west, east) = ((span.start, span.end) for span in (shape.theta, shape.phi))

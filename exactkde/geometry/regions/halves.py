@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from ...core.enclosure import PrecisionError
 from ...core.errors import InputError, shown
 from ...core.exact import HALF_PI, PI, TURN, ZERO
 from ...core.types import Rational
 from ..spaces.angles import Span
+from .polygons.loops import ends_held
 from .polygons.outlines import FlatOutline, Outline
 from .polygons.rings import area_of
 from .polygons.sweep import Corner, swept_boundary
@@ -19,7 +21,9 @@ def _arcs_overlap(terms: Terms) -> bool:
 
 
 def _box_overlaps(box: Rectangle, is_complement: bool) -> bool:
-    north, south, width = box.theta.start, box.theta.end, box.phi.width
+    north = box.theta.start
+    south = box.theta.end
+    width = box.phi.width
     if not is_complement:
         return north < HALF_PI < south and width > PI
     hemisphere = width == TURN and north <= HALF_PI <= south and (north == ZERO or south == PI)
@@ -31,35 +35,47 @@ def _chart_area(parts: list[list[list[Corner]]]) -> Rational:
     return sum((lon - next_lon) * (lat + next_lat) / 2 for (lon, lat), (next_lon, next_lat) in swept_boundary(parts))
 
 
-def _touching_overlaps(outline: Outline, is_complement: bool) -> bool:
-    """In rationals. With great circles, only what keeps to one side of the equator or a meridian is clear."""
+def _parts_overlap(parts: list[list[list[Corner]]], is_complement: bool) -> bool:
+    lons, lats = zip(*(corner for part in parts for ring in part for corner in ring), strict=True)
+    if not is_complement and (min(lats) >= 0 or max(lats) <= 0 or max(lons) - min(lons) <= 180):
+        return False
+    opposite = [[[(lon + 180, -lat) for lon, lat in ring] for ring in part] for part in parts]
+    return bool(_chart_area(parts + opposite) != (360 * 180 if is_complement else 2 * _chart_area(parts)))
+
+
+def _exactly_overlaps(outline: Outline, is_complement: bool) -> bool:
     if isinstance(outline, FlatOutline):
-        parts = outline.exact_parts
-        opposite = [[[(lon + 180, -lat) for lon, lat in ring] for ring in part] for part in parts]
-        return bool(_chart_area(parts + opposite) != (360 * 180 if is_complement else 2 * _chart_area(parts)))
-    corners = [corner for ring, *_ in outline.exact_rings() for corner in ring]
-    lons = {lon % 360 for lon, lat in corners if abs(lat) < 90}
-    is_one_sided = any(all(lat * side >= 0 for _, lat in corners) for side in (1, -1))
-    return is_complement or not (is_one_sided or any(all((lon - west) % 360 <= 180 for lon in lons) for west in lons))
+        return _parts_overlap(outline.exact_parts, is_complement)
+    return (0 if is_complement else 2) in ends_held(outline.exact_loops)
+
+
+def _has_exact_boundary(outline: Outline) -> bool:
+    try:
+        return bool(outline.exact_parts if isinstance(outline, FlatOutline) else outline.exact_loops)
+    except (InputError, PrecisionError):
+        return False
 
 
 def _outline_overlaps(outline: Outline, terms: Terms) -> bool:
-    """Floats settle what is plainly apart or plainly overlaps."""
+    """Floats refuse what plainly overlaps. They pass what is plainly apart only if no digit of it can be proved."""
     import shapely
 
     shape = flat_shape(terms)
     opposite = shapely.union_all(
         [shapely.transform(shape, lambda xy, turn=turn: xy * [1, -1] + [turn, 0]) for turn in (-180, 180)]
     )
-    if not terms.constant and not shapely.dwithin(shape, opposite, 0.1):
+    if area_of(shape & opposite) > 1e-6 * area_of(shape):
+        return True
+    if not terms.constant and not _has_exact_boundary(outline) and not shapely.dwithin(shape, opposite, 0.1):
         return False
-    return area_of(shape & opposite) > 1e-6 * area_of(shape) or _touching_overlaps(outline, bool(terms.constant))
+    return _exactly_overlaps(outline, bool(terms.constant))
 
 
 def _overlaps_its_opposite(terms: Terms) -> bool:
     if not terms.shapes:
         return bool(terms.constant)
-    if isinstance(shape := terms.shapes[0], Span):
+    shape = terms.shapes[0]
+    if isinstance(shape, Span):
         return _arcs_overlap(terms)
     if isinstance(shape, Rectangle):
         return _box_overlaps(shape, bool(terms.constant))

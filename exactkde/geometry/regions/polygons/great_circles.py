@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any
 
 import numpy as np
@@ -15,14 +15,10 @@ from ....core.types import Floats, Integers, Mask
 from ...points.observations import Observations
 from ...spaces.angles import EDGE
 from ...spaces.locations import angles_between, locations_of, unit_vectors
+from .loops import TANGLED, Side, clear_apex, proved_loops
 from .nesting import nested
 from .rings import Parts, Ring, area_of, filled, mended, ring_edges, unwrapped
 from .sweep import Corner
-
-TANGLED = (
-    "with great-circle edges, a ring crosses itself, parts overlap or a hole leaves its part: mend the outline, or use "
-    'edges="straight"'
-)
 
 
 def triangle_areas(apexes: Floats, starts: Floats, ends: Floats) -> Floats:
@@ -37,26 +33,23 @@ def _fan(apexes: Floats, ring: Floats) -> Floats:
     return np.asarray(triangle_areas(apexes, ring[:-1], ring[1:]).sum(axis=1))
 
 
-def clear_apex(corners: Floats) -> Floats:
-    """A direction whose antipode is far from every corner."""
-    candidates = np.vstack([corners[:1], np.random.default_rng(0).normal(size=(32, 3))])
-    candidates /= np.linalg.norm(candidates, axis=1, keepdims=True)
-    return np.asarray(candidates[np.argmax((candidates @ corners.T).min(axis=1))])
-
-
 def _with_stops(rings: Sequence[Floats]) -> list[Floats]:
     """Rings of unit vectors, in which each edge also stops at every corner that lies on it."""
     from scipy.spatial import KDTree
 
-    corners, stopped = np.vstack(rings), []
+    corners = np.vstack(rings)
     tree = KDTree(corners)
+    stopped = []
     for ring in rings:
-        starts, steps = ring[:-1], np.diff(ring, axis=0)
-        poles, chords = np.cross(starts, steps), np.linalg.norm(steps, axis=1)
+        starts = ring[:-1]
+        steps = np.diff(ring, axis=0)
+        poles = np.cross(starts, steps)
+        chords = np.linalg.norm(steps, axis=1)
         middles = 2 * starts + steps
         middles /= np.linalg.norm(middles, axis=1, keepdims=True)
         near = tree.query_ball_point(middles, np.maximum(np.linalg.norm(middles - starts, axis=1) - 1e-13, 0))
-        edge, corner = np.repeat(np.arange(len(near)), list(map(len, near))), np.concatenate(near).astype(np.int64)
+        edge = np.repeat(np.arange(len(near)), list(map(len, near)))
+        corner = np.concatenate(near).astype(np.int64)
         offsets = corners[corner] - starts[edge]
         on_edge = np.abs(np.sum(poles[edge] * offsets, axis=1)) < 1e-13 * chords[edge]
         edges = np.append(np.arange(len(ring)), edge[on_edge])
@@ -105,12 +98,14 @@ def _stereographic(rings: Sequence[Floats]) -> list[Any]:
     first = np.cross(apex, np.eye(3)[np.abs(apex).argmin()])
     axes = np.stack([first, np.cross(apex, first)], axis=1) / np.linalg.norm(first)
     planes = [ring @ axes / (1 + ring @ apex)[:, None] for ring in dense]
-    frame, sides = shapely.MultiPoint(np.vstack(planes)).envelope.buffer(1), []
+    frame = shapely.MultiPoint(np.vstack(planes)).envelope.buffer(1)
+    sides = []
     for plane in planes:
         shape, crossed = mended(plane)
         if crossed > 1e-9 and shape.area > 1e-15 * shapely.LineString(plane).length:
             raise InputError(TANGLED)
-        (x, y), (next_x, next_y) = (plane[:-1] - plane[0]).T, (plane[1:] - plane[0]).T
+        x, y = (plane[:-1] - plane[0]).T
+        next_x, next_y = (plane[1:] - plane[0]).T
         sides.append(shape if x @ next_y >= y @ next_x or not shape.area else frame - shape)
     return sides
 
@@ -124,29 +119,43 @@ def _overlap(parts: Sequence[Sequence[Any]]) -> bool:
     return bool(abs(covered - signed) > 1e-9 * covered)
 
 
+def _place(corner: Corner) -> Corner:
+    """The same for equal places."""
+    lon, lat = corner
+    return (0 if abs(lat) == 90 else lon % 360), lat
+
+
+def _distinct_corners(ring: Ring) -> list[Corner]:
+    return [(lon, lat) for before, (lon, lat) in pairwise(ring.exact()) if _place(before) != _place((lon, lat))]
+
+
 class GreatCircleOutline:
     """Edges along great circles, as rows of unit vectors."""
 
     def __init__(self, given: Parts) -> None:
         wound = [[_smaller_side(ring.floats) for ring in rings] for rings in given]
         planes = iter(_stereographic([vectors for rings in wound for vectors, _ in rings]))
-        self.doubts, self._parts, plane_parts, sides = set[str](), [], [], []
-        for rings, their_sides in zip(given, wound, strict=True):
-            insides = list(islice(planes, len(rings)))
+        self._given = given
+        self._turned_areas = [[area for _, area in rings] for rings in wound]
+        self.doubts: set[str] = set()
+        plane_parts = []
+        sides = []
+        for their_sides in wound:
+            insides = list(islice(planes, len(their_sides)))
             for part in nested(insides, self.doubts):
-                self._parts.append([rings[ring] for ring in part])
                 plane_parts.append([insides[ring] for ring in part])
                 sides.append([their_sides[ring] for ring in part])
         if _overlap(plane_parts):
             raise InputError(TANGLED)
-        self._turned_areas = [area for part in sides for _, area in part]
         self._rings = [(ring, abs(area), -1 if hole else 1) for part in sides for hole, (ring, area) in enumerate(part)]
         self.area = math.fsum(sign * area for _, area, sign in self._rings)
         self._follow(*ring_edges([ring[::sign] for ring, _, sign in self._rings], 3))
 
     def _follow(self, starts: Floats, ends: Floats) -> None:
-        poles, self.edges = np.cross(starts, ends - starts), (starts, ends)
-        self._poles, self._angles = poles / np.linalg.norm(poles, axis=1, keepdims=True), angles_between(starts, ends)
+        poles = np.cross(starts, ends - starts)
+        self.edges = (starts, ends)
+        self._poles = poles / np.linalg.norm(poles, axis=1, keepdims=True)
+        self._angles = angles_between(starts, ends)
 
     @cached_property
     def shape(self) -> Any:
@@ -155,17 +164,21 @@ class GreatCircleOutline:
 
         parts: list[Any] = []
         for vectors, area, sign in self._rings:
-            ring = Ring(corners := _lon_lat(_densified(vectors)), corners.tolist())
-            inside = filled(unwrapped(ring, corners))
+            corners = _lon_lat(_densified(vectors))
+            inside = filled(unwrapped(Ring(corners, corners.tolist())))
             if abs(area_of(inside) - area) > abs(2 * math.tau - area_of(inside) - area):  # it holds both poles
                 inside = shapely.box(-180, -90, 180, 90) - inside
             parts.append(inside if sign > 0 else parts.pop() - inside)
         return shapely.union_all(parts)
 
-    def exact_rings(self) -> list[tuple[list[Corner], bool, float]]:
-        """Each ring's corners as they were written, whether it is a hole, and its area as in `_smaller_side`."""
-        rings = [(ring.exact().tolist(), bool(place)) for part in self._parts for place, ring in enumerate(part)]
-        return [(*ring, area) for ring, area in zip(rings, self._turned_areas, strict=True)]
+    @cached_property
+    def exact_loops(self) -> list[tuple[Side, bool]]:
+        """Each ring as it was written, wound round its smaller side, and whether it is a hole."""
+        polygons = [
+            [Side(_distinct_corners(ring), area) for ring, area in zip(rings, areas, strict=True)]
+            for rings, areas in zip(self._given, self._turned_areas, strict=True)
+        ]
+        return proved_loops(polygons)
 
     def lengths(self) -> tuple[Floats, Floats]:
         """As for `FlatOutline`."""
@@ -173,7 +186,9 @@ class GreatCircleOutline:
 
     def trace(self, edges: Integers, shares: Floats) -> tuple[Floats, Floats]:
         """As for `FlatOutline`."""
-        starts, poles, lengths = self.edges[0][edges], self._poles[edges], self._angles[edges][..., None]
+        starts = self.edges[0][edges]
+        poles = self._poles[edges]
+        lengths = self._angles[edges][..., None]
         angles = shares[..., None] * lengths
         vectors = starts * np.cos(angles) + np.cross(poles, starts) * np.sin(angles)
         return vectors, np.broadcast_to(poles * lengths, vectors.shape)
@@ -184,8 +199,11 @@ class GreatCircleOutline:
 
     def covers(self, vectors: Floats) -> Mask:
         """`contains`, for unit vectors."""
-        (starts, ends), poles = self.edges, self._poles
-        forward, backward, slack = np.cross(poles, starts), np.cross(ends, poles), math.radians(EDGE)
+        starts, ends = self.edges
+        poles = self._poles
+        forward = np.cross(poles, starts)
+        backward = np.cross(ends, poles)
+        slack = math.radians(EDGE)
         # A cap of under a hemisphere that holds every corner holds the polygon too.
         radius = angles_between(starts, starts[0]).max()
         inside: Mask = angles_between(vectors, starts[0]) <= (radius + 1e-9 if radius < 1.5 else np.inf)

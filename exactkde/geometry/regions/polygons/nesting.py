@@ -1,14 +1,52 @@
-"""Which of a polygon's rings lie inside which."""
+"""Which of a polygon's rings are holes of which: one rule, applied in floats for floats and exactly for digits.
+
+GeoJSON says that all rings but the first are holes, but real files also list islands there, in any order. So the rings
+are taken from the largest down. Where the smallest ring round one is a shell, it is a hole of that; where that is a
+hole, it is a shell. With none round it, it is a hole of each shell that it overlaps, or a shell if there is none.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
-import numpy as np
+from gmpy2 import mpq
 
 from ....core.errors import InputError
-from .sweep import Corner, swept_boundary
+from ....core.types import Rational
+
+# Floats forgive rounded corners: a ring with less than the first share of its area in another is apart from it, and
+# one with the second is inside it. No proved digit hangs on them, as a polygon on which they act is refused.
+_APART = 1e-6
+_INSIDE = 0.999
+
+
+class _Overlaps(NamedTuple):
+    """Each ring's area, and the share of that which lies in each ring that is no smaller."""
+
+    areas: Sequence[Rational | float]
+    shares: Sequence[Mapping[int, Rational | float]]
+
+
+def _parts(overlaps: _Overlaps, apart: float, inside: float, doubts: set[str]) -> list[list[int]]:
+    """Each shell, and then its holes."""
+    areas, shares = overlaps
+    parts: dict[int, list[int]] = {}
+    for ring in sorted(range(len(areas)), key=lambda ring: -areas[ring]):
+        larger = [other for other in shares[ring] if other in parts or areas[other] > areas[ring]]
+        around = [other for other in larger if shares[ring][other] >= inside]
+        innermost = min(around, key=lambda other: (areas[other], other in parts), default=None)
+        touched = [other for other in larger if other in parts and shares[ring][other] > apart]
+        if innermost is None and touched:
+            doubts.add("a hole that reaches outside its shell, where it is ignored: check its corners")
+            for shell in touched:
+                parts[shell].append(ring)
+        elif innermost in parts:
+            parts[innermost].append(ring)
+        else:
+            parts[ring] = [ring]
+    return [parts[shell] for shell in sorted(parts)]
 
 
 def _share_within(shape: Any, other: Any) -> float:
@@ -18,57 +56,55 @@ def _share_within(shape: Any, other: Any) -> float:
     return 1.0 if other.covers(shape) else float((other & shape).area / max(shape.area, 1e-300))
 
 
-def hard_to_place(shapes: Sequence[Any]) -> set[int]:
-    """The rings that `nested` may have misplaced, as they are too thin or too like another for floats."""
-    import shapely
-
-    if len(shapes) == 1:
-        return set()
-    areas, slack = shapely.area(shapes), 1e-11 * shapely.length(shapes)
-    one, other = shapely.STRtree(shapes).query(shapes)
-    alike = (one != other) & (np.abs(areas[one] - areas[other]) <= slack[one])
-    pairs = zip(one[alike].tolist(), other[alike].tolist(), strict=True)
-    twins = {i for i, j in pairs if _share_within(shapes[i], shapes[j]) > 0.5}
-    return twins | set(np.flatnonzero(areas <= slack).tolist())
-
-
 def nested(shapes: Sequence[Any], doubts: set[str]) -> list[list[int]]:
-    """One polygon's rings as parts, each a shell and then its holes, from the Shapely shapes that they enclose.
-
-    GeoJSON says that all but the first are holes, but real files also list islands there, in any order.
-    """
+    """One polygon's rings as parts, each a shell and then its holes, from the Shapely shapes that they enclose."""
     import shapely
 
     if len(shapes) == 1:
         return [[0]]
-    areas, tree = shapely.area(shapes), shapely.STRtree(shapes)
-    parts: dict[int, list[int]] = {}
-    for ring in np.argsort(-areas, kind="stable").tolist():
-        larger = [other for other in tree.query(shapes[ring]).tolist() if other in parts or areas[other] > areas[ring]]
-        shared = {other: _share_within(shapes[ring], shapes[other]) for other in larger}
-        around = [other for other in larger if shared[other] > 0.999]
-        innermost = min(around, key=areas.__getitem__, default=None)
-        touched = [other for other in larger if other in parts and shared[other] > 1e-6]
-        if not areas[ring] and parts:  # too thin for floats to place, so it stays the hole that it was given as
-            parts[min(parts)].append(ring)
-        elif innermost is None and touched:
-            doubts.add("a hole that reaches outside its shell, where it is ignored: check its corners")
-            parts[touched[0]].append(ring)
-        elif innermost in parts:
-            parts[innermost].append(ring)
-        else:
-            parts[ring] = [ring]
-    return [parts[shell] for shell in sorted(parts)]
+    areas = shapely.area(shapes).tolist()
+    shares: list[dict[int, float]] = [{} for _ in shapes]
+    for ring, other in shapely.STRtree(shapes).query(shapes).T.tolist():
+        if other != ring and areas[other] >= areas[ring]:
+            shares[ring][other] = _share_within(shapes[ring], shapes[other])
+    return _parts(_Overlaps(areas, shares), _APART, _INSIDE, doubts)
 
 
-def confirm_holes(rings: list[list[Corner]], placed: list[list[int]], unsure: set[int]) -> None:
-    """Show in rationals that each `unsure` ring encloses nothing, or is a plain hole of the only shell."""
-    shell, *holes = placed[0]
-    for ring in unsure - {shell}:
-        others = [rings[other] for other in holes if other != ring]
-        is_hole = len(placed) == 1 and not swept_boundary([[rings[ring], rings[shell]]])
-        if swept_boundary([[rings[ring]]]) and not (is_hole and swept_boundary([[rings[ring], *others]])):
-            raise InputError(
-                "a polygon has a ring too thin, or too like another, to prove what lies inside what: give it as a "
-                "MultiPolygon, with each shell before its own holes"
-            )
+def _exact_overlaps(count: int, cells: Mapping[frozenset[int], Rational]) -> _Overlaps:
+    areas = [mpq(0)] * count
+    shared = [Counter[int]() for _ in range(count)]
+    for rings, area in cells.items():
+        for ring in rings:
+            areas[ring] += area
+            shared[ring].update(dict.fromkeys(rings - {ring}, area))
+    shares = [
+        {other: area / areas[ring] for other, area in shared[ring].items() if areas[other] >= areas[ring]}
+        for ring in range(count)
+    ]
+    return _Overlaps(areas, shares)
+
+
+def _has_rival(overlaps: _Overlaps, shells: set[int]) -> bool:
+    """Whether a shell crosses a ring of about its own size, so that either might be the other's hole."""
+    areas, shares = overlaps
+    return any(
+        share < 1 and {ring, other} & shells and 1 - areas[ring] / areas[other] <= _APART
+        for ring in range(len(areas))
+        for other, share in shares[ring].items()
+    )
+
+
+def exactly_nested(count: int, cells: Mapping[frozenset[int], Rational]) -> list[list[int]]:
+    """As `nested`, with no tolerance. `cells` has the positive area that lies in just these of the `count` rings.
+
+    Rings that floats would rightly take for another region are refused, as neither reading is plainly the one meant.
+    """
+    overlaps = _exact_overlaps(count, cells)
+    parts = _parts(overlaps, 0, 1, set())
+    forgiving = _parts(overlaps, _APART, _INSIDE, set())
+    if parts != forgiving or _has_rival(overlaps, {part[0] for part in parts}):
+        raise InputError(
+            "two rings of a polygon overlap only just, or cross and are alike in size, so it is not clear whether one "
+            "is a hole: give it as a MultiPolygon, with each shell beside its own holes, and check their corners"
+        )
+    return parts

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import TypeAlias
@@ -15,9 +14,9 @@ from ....core.types import Floats, Integers, Mask
 from ...points.observations import Observations
 from ...spaces.angles import EDGE
 from .great_circles import GreatCircleOutline
-from .nesting import confirm_holes, hard_to_place, nested
-from .rings import Parts, Ring, filled, flat_area, has_long_edge, ring_edges, unwrapped
-from .sweep import Corner, swept_boundary
+from .nesting import exactly_nested, nested
+from .rings import Parts, Ring, exactly_unwrapped, filled, flat_area, has_long_edge, ring_edges, unwrapped
+from .sweep import Corner, swept_boundary, swept_cells
 
 _LONG_EDGE = (
     "an edge of more than 180 degrees of longitude, which is taken literally, the long way round: pass wrap=True "
@@ -45,35 +44,36 @@ class FlatOutline:
     def __init__(self, parts: Parts, wrap: bool) -> None:
         import shapely
 
-        self._wrap, self.doubts, shapes = wrap, set[str](), []
-        self._parts: list[list[Ring]] = []
-        self._unsure: list[tuple[Sequence[Ring], list[list[int]], set[int]]] = []
+        self._given = parts
+        self._wrap = wrap
+        self.doubts: set[str] = set()
+        shapes = []
         for given in parts:
             if not wrap and any(map(has_long_edge, given)):
                 self.doubts.add(_LONG_EDGE)
-            insides = [filled(unwrapped(ring, ring.floats) if wrap else ring.floats, self.doubts) for ring in given]
-            placed = nested(insides, self.doubts)
-            if unsure := hard_to_place(insides):
-                self._unsure.append((given, placed, unsure))
-            for part in placed:
-                self._parts.append([given[ring] for ring in part])
+            insides = [filled(unwrapped(ring) if wrap else ring.floats, self.doubts) for ring in given]
+            for part in nested(insides, self.doubts):
                 shell, *holes = (insides[ring] for ring in part)
                 shapes.append(shell - shapely.union_all(holes) if holes else shell)
         self.shape = shapely.orient_polygons(shapely.union_all(shapes))
         rings = shapely.get_rings(shapely.get_parts(self.shape))
         edges = ring_edges([shapely.get_coordinates(ring) for ring in rings], 2)
-        self.edges, self.area = _without_seams(*edges), flat_area(*edges)
+        self.edges = _without_seams(*edges)
+        self.area = flat_area(*edges)
 
     def _corners(self, ring: Ring) -> list[Corner]:
-        rows = unwrapped(ring, ring.exact()) if self._wrap else ring.exact()
+        rows = exactly_unwrapped(ring) if self._wrap else ring.exact()
         return [(mpq(lon), mpq(lat)) for lon, lat in rows]
 
     @cached_property
     def exact_parts(self) -> list[list[list[Corner]]]:
         """Each shell and its holes, from the corners as they were written."""
-        for given, placed, unsure in self._unsure:
-            confirm_holes(list(map(self._corners, given)), placed, unsure)
-        return [list(map(self._corners, part)) for part in self._parts]
+        parts = []
+        for given in self._given:
+            rings = list(map(self._corners, given))
+            placed = exactly_nested(len(rings), swept_cells(rings)) if len(rings) > 1 else [[0]]
+            parts += [[rings[ring] for ring in part] for part in placed]
+        return parts
 
     @cached_property
     def exact_edges(self) -> list[tuple[Corner, Corner]]:
@@ -89,10 +89,15 @@ class FlatOutline:
 
     def trace(self, edges: Integers, shares: Floats) -> tuple[Floats, Floats]:
         """The unit vectors y at these shares t of these edges, and y cross dy/dt, which points inward."""
-        starts, steps = self.edges[0][edges], self.edges[1][edges] - self.edges[0][edges]
+        starts = self.edges[0][edges]
+        steps = self.edges[1][edges] - starts
         lon, lat = (np.radians(starts[..., axis] + shares * steps[..., axis]) for axis in (0, 1))
-        cos_lon, sin_lon, cos_lat, sin_lat = np.cos(lon), np.sin(lon), np.cos(lat), np.sin(lat)
-        east, north = np.radians(steps[..., 0]) * cos_lat, np.radians(steps[..., 1])
+        cos_lon = np.cos(lon)
+        sin_lon = np.sin(lon)
+        cos_lat = np.cos(lat)
+        sin_lat = np.sin(lat)
+        east = np.radians(steps[..., 0]) * cos_lat
+        north = np.radians(steps[..., 1])
         inward = north * sin_lon - east * sin_lat * cos_lon, -north * cos_lon - east * sin_lat * sin_lon, east * cos_lat
         return np.stack([cos_lat * cos_lon, cos_lat * sin_lon, sin_lat], axis=-1), np.stack(inward, axis=-1)
 
@@ -105,7 +110,8 @@ class FlatOutline:
         in_band = (lat >= south - EDGE) & (lat <= north + EDGE)
         inside: Mask = in_band & (np.abs(lat) >= 90 - EDGE)  # a pole has every longitude
         rows = np.flatnonzero(in_band)
-        lat, lon = lat[rows], lon[rows] - 360 * np.round(lon[rows] / 360)
+        lat = lat[rows]
+        lon = lon[rows] - 360 * np.round(lon[rows] / 360)
         shape = copy.copy(self.shape)  # a prepared shape builds its index as it is used, so threads cannot share one
         shapely.prepare(shape)
         for x in (lon, lon - 360 * np.sign(lon)):  # the date line is both 180 and -180

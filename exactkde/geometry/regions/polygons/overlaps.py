@@ -11,7 +11,8 @@ import numpy as np
 
 from ....core.errors import InputError
 from ....core.types import Floats, Integers, Mask
-from .great_circles import GreatCircleOutline, clear_apex, triangle_areas
+from .great_circles import GreatCircleOutline, triangle_areas
+from .loops import clear_apex
 
 _BESIDE = 1e-11  # radians from an edge at which to look for another outline
 
@@ -20,9 +21,11 @@ def _near_pairs(starts: Floats, ends: Floats) -> tuple[Integers, Integers]:
     """Both orders of every pair of edges that may meet."""
     from scipy.spatial import KDTree
 
-    centres, chords = (starts + ends) / 2, np.linalg.norm(ends - starts, axis=1)
+    centres = (starts + ends) / 2
+    chords = np.linalg.norm(ends - starts, axis=1)
     near = KDTree(centres).query_ball_point(centres, chords + _BESIDE)
-    first, second = np.repeat(np.arange(len(near)), list(map(len, near))), np.concatenate(near)
+    first = np.repeat(np.arange(len(near)), list(map(len, near)))
+    second = np.concatenate(near)
     return np.append(first, second), np.append(second, first)
 
 
@@ -32,11 +35,14 @@ class GreatCircleUnion(GreatCircleOutline):
     def __init__(self, members: Sequence[GreatCircleOutline]) -> None:
         from scipy.spatial import KDTree
 
-        self._members, self.doubts = members, set().union(*(member.doubts for member in members))
+        self._members = members
+        self.doubts = set().union(*(member.doubts for member in members))
         self._follow(*map(np.vstack, zip(*(member.edges for member in members), strict=True)))
         edges, shares = self._cuts()
         pieces = np.flatnonzero((np.diff(edges) == 0) & (np.diff(shares) * self._angles[edges[1:]] > 1e-14))
-        edges, first, last = edges[pieces], shares[pieces], shares[pieces + 1]
+        edges = edges[pieces]
+        first = shares[pieces]
+        last = shares[pieces + 1]
         starts, middles, ends = (self.trace(edges, share)[0] for share in (first, (first + last) / 2, last))
         outer = np.flatnonzero(~self.covers(middles - _BESIDE * self._poles[edges]))
         repeats = KDTree(middles[outer]).query_pairs(_BESIDE / 10, output_type="ndarray")[:, 1]
@@ -47,12 +53,15 @@ class GreatCircleUnion(GreatCircleOutline):
 
     def _cuts(self) -> tuple[Integers, Floats]:
         """Edges, and shares of them in order, between which no other edge crosses or touches. Spare cuts do no harm."""
-        (starts, ends), poles = self.edges, self._poles
+        starts, ends = self.edges
+        poles = self._poles
         edge, other = _near_pairs(starts, ends)
         before, after = (np.sum(poles[other] * corner[edge], axis=1) for corner in (starts, ends))
         crossings = starts[edge] * np.abs(after)[:, None] + ends[edge] * np.abs(before)[:, None]
-        crosses, touches = before * after < 0, np.abs(np.sum(poles[edge] * starts[other], axis=1)) < 1e-13
-        edge, places = np.append(edge[crosses], edge[touches]), np.vstack([crossings[crosses], starts[other][touches]])
+        crosses = before * after < 0
+        touches = np.abs(np.sum(poles[edge] * starts[other], axis=1)) < 1e-13
+        edge = np.append(edge[crosses], edge[touches])
+        places = np.vstack([crossings[crosses], starts[other][touches]])
         onward = np.cross(poles[edge], starts[edge])
         angles = np.arctan2(np.sum(places * onward, axis=1), np.sum(places * starts[edge], axis=1))
         every = np.arange(len(starts))
@@ -67,7 +76,8 @@ class GreatCircleUnion(GreatCircleOutline):
 
         return shapely.union_all([member.shape for member in self._members])
 
-    def exact_rings(self) -> NoReturn:
+    @cached_property
+    def exact_loops(self) -> NoReturn:
         raise InputError(
             "overlapping great-circle outlines were merged in float64, so their digits cannot be proved: use "
             'edges="straight", or outlines that do not overlap'

@@ -16,7 +16,7 @@ from ..region import Region, Terms
 from .great_circles import GreatCircleOutline
 from .outlines import FlatOutline, Outline
 from .overlaps import GreatCircleUnion
-from .rings import Parts, Ring
+from .rings import SLIP, Parts, Ring
 
 _FORMS = "give a GeoJSON Polygon or MultiPolygon, an object with __geo_interface__, or a list of (lon, lat)"
 _WITHOUT_AREA = ("Point", "MultiPoint", "LineString", "MultiLineString")
@@ -63,7 +63,8 @@ def _ring(positions: Any) -> Ring | None:
         raise InputError(
             "a corner of the polygon is NaN or far out of range: give (lon, lat) in degrees, not projected coordinates"
         )
-    if (worst := np.abs(ring[:, 1]).max()) > 90 + 1e-9:
+    worst = np.abs(ring[:, 1]).max()
+    if worst > 90 + SLIP:
         raise InputError(f"the polygon has a latitude of {float(worst)}, beyond 90: GeoJSON puts longitude first")
     ring[:, 1] = np.clip(ring[:, 1], -90, 90)
     closed = (ring[0] == ring[-1]).all() and list(map(to_exact, written[0])) == list(map(to_exact, written[-1]))
@@ -72,7 +73,8 @@ def _ring(positions: Any) -> Ring | None:
 
 def parts_of(geometry: object) -> list[list[Ring]]:
     """The rings of each part of a geometry, without any that have no area."""
-    if not getattr(crs := getattr(geometry, "crs", None), "is_geographic", True):
+    crs = getattr(geometry, "crs", None)
+    if not getattr(crs, "is_geographic", True):
         raise InputError(
             f"the shapes are projected, in {shown(getattr(crs, 'name', crs))}: use read_regions to convert them"
         )

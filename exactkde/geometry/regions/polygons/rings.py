@@ -3,14 +3,21 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
 
 from ....core import arguments
-from ....core.types import Array, Floats, Integers
+from ....core.errors import InputError
+from ....core.types import Array, Floats, Integers, Rational
+from .fixed import Fixed, UndecidedError, pi, sin_cos, with_enough_bits
+
+# Degrees by which a file may miss a pole or the date line (180.00000000000006). For digits, it is applied exactly.
+SLIP = 1e-9
 
 
 class Ring(NamedTuple):
@@ -20,7 +27,7 @@ class Ring(NamedTuple):
     written: Sequence[Sequence[Any]]
 
     def exact(self) -> Array:
-        """The rows as rationals."""
+        """The rows as rationals. A latitude that has slipped past a pole is at that pole."""
         rows = [[arguments.rational(number, "a corner of the polygon") for number in row] for row in self.written]
         return np.array([(lon, min(max(lat, mpq(-90)), mpq(90))) for lon, lat in rows], dtype=object)
 
@@ -36,7 +43,8 @@ def ring_edges(rings: Sequence[Floats], columns: int) -> tuple[Floats, Floats]:
 
 def flat_area(starts: Floats, ends: Floats) -> float:
     """Minus the integral of sin(lat) d(lon) along straight edges."""
-    steps, middles = np.radians(ends - starts), np.radians(starts + ends)[:, 1] / 2
+    steps = np.radians(ends - starts)
+    middles = np.radians(starts + ends)[:, 1] / 2
     return -math.fsum(steps[:, 0] * np.sin(middles) * np.sinc(steps[:, 1] / math.tau))
 
 
@@ -56,37 +64,117 @@ def has_long_edge(ring: Ring) -> bool:
 
 def long_turns(ring: Ring) -> Integers:
     """The whole turns by which each edge is longer than the short way."""
-    steps, rises = np.diff(ring.floats, axis=0).T
+    steps = np.diff(ring.floats[:, 0])
     turns: Integers = np.round(steps / 360).astype(np.int64)
-    if len(halves := np.flatnonzero(np.abs(steps % 360 - 180) < 1e-9)):  # floats cannot tell these
+    halves = np.flatnonzero(np.abs(steps % 360 - 180) < SLIP)  # floats cannot tell these
+    if len(halves):
         turns[halves] = [round(step / 360) for step in np.diff(ring.exact()[:, 0])[halves]]
-    # A step from 180 to -180 is no step, unless the ring comes up that meridian and goes down it again, as a band does.
-    moving = np.flatnonzero((steps != 0) | (rises != 0))
-    northward = np.sign(rises[moving]) * (np.abs(steps[moving]) <= 1e-9)
-    turns_back = np.roll(northward, 1) * np.roll(northward, -1) < 0
-    turns[moving[turns_back & (np.abs(np.abs(steps[moving]) - 360) <= 1e-9)]] = 0
+    turns[_band_sides(ring.floats)] = 0
     return turns
 
 
-def unwrapped(given: Ring, ring: Array) -> Array:
-    """`ring`, which is `given` in floats or in rationals, with each long edge taken the short way."""
-    shifts = np.outer(np.concatenate([[0], np.cumsum(-360 * long_turns(given))]), [1, 0])
-    floats, turn = given.floats + shifts, shifts[-1].astype(ring.dtype)
-    ring = np.asarray(ring + shifts.astype(ring.dtype))
-    if not turn[0]:
-        return ring
-    # It circles a pole. Close it from the corner nearest that pole, so that the seam crosses no edge.
-    pole = 90 if -flat_area(floats[:-1], floats[1:]) * turn[0] >= 0 else -90
-    nearest = int(np.argmax(ring[:, 1] * pole))
-    ring = np.vstack([ring[nearest:], ring[1 : nearest + 1] + turn])
-    return np.vstack([ring, np.array([[ring[-1, 0], pole], [ring[0, 0], pole]], dtype=ring.dtype), ring[:1]])
+def _band_sides(rows: Array) -> Integers:
+    """Steps from 180 to -180 that are real, as the ring comes up that meridian and goes down it again, like a band."""
+    steps, rises = np.diff(rows, axis=0).T
+    moving = np.flatnonzero((steps != 0) | (rises != 0))
+    lengths = np.abs(steps[moving])
+    northward = np.where(lengths <= SLIP, np.sign(rises[moving]), 0)
+    turns_back = np.roll(northward, 1) * np.roll(northward, -1) < 0
+    return np.asarray(moving[turns_back & (np.abs(lengths - 360) <= SLIP)])
+
+
+def _shifted(rows: Array, turns: Integers) -> Array:
+    shifts = np.outer(np.concatenate([[0], np.cumsum(-360 * turns)]), [1, 0])
+    return np.asarray(rows + shifts.astype(rows.dtype))
+
+
+def _pole(ring: Ring, turns: Integers) -> int:
+    """The latitude of the pole on the smaller side of a ring that circles one, as floats see it."""
+    rows = _shifted(ring.floats, turns)
+    return 90 if flat_area(rows[:-1], rows[1:]) * turns.sum() >= 0 else -90
+
+
+def _closed_at(pole: int, rows: Array, turns: Integers) -> Array:
+    """Rows that circle a pole, closed from the corner nearest to it so that the seam crosses no edge."""
+    lap = np.array([-360 * int(turns.sum()), 0], dtype=rows.dtype)
+    nearest = int(np.argmax(rows[:, 1] * pole))
+    rows = np.vstack([rows[nearest:], rows[1 : nearest + 1] + lap])
+    seam = np.array([[rows[-1, 0], pole], [rows[0, 0], pole]], dtype=rows.dtype)
+    return np.vstack([rows, seam, rows[:1]])
+
+
+def unwrapped(ring: Ring) -> Floats:
+    """The floats, with each long edge taken the short way."""
+    turns = long_turns(ring)
+    rows = _shifted(ring.floats, turns)
+    return _closed_at(_pole(ring, turns), rows, turns) if turns.sum() else rows
+
+
+def _leaning(rows: Array) -> int:
+    """The sign of the integral of sin(lat) d(lon), or 0 if its terms cancel.
+
+    In radians, an edge along a parallel adds step sin(lat), and any other (cos(start) - cos(end)) step / rise.
+    """
+    sines: dict[Rational, Rational] = defaultdict(mpq)
+    cosines: dict[Rational, Rational] = defaultdict(mpq)
+    for (lon, start), (next_lon, end) in pairwise(rows):
+        step = next_lon - lon
+        if start != end:
+            cosines[abs(start)] += step / (end - start)
+            cosines[abs(end)] -= step / (end - start)
+        elif start:
+            sines[abs(start)] += (step if start > 0 else -step) / 180
+    if not any(sines.values()) and not any(cosines.values()):
+        return 0
+
+    def sign(bits: int) -> int:
+        total = Fixed.of(0, bits)
+        for lat, factor in sines.items():
+            total += Fixed.of(factor, bits) * pi(bits) * sin_cos(lat, bits)[0]
+        for lat, factor in cosines.items():
+            total += Fixed.of(factor, bits) * sin_cos(lat, bits)[1]
+        return total.sign()
+
+    return with_enough_bits(sign)
+
+
+def _is_smaller_side(pole: int, rows: Array, turns: Integers) -> bool:
+    """Whether that is proved. Of two equal halves it is the northern."""
+    try:
+        is_north = _leaning(rows) * turns.sum() <= 0
+    except UndecidedError:
+        return False
+    return bool(is_north == (pole == 90))
+
+
+def exactly_unwrapped(ring: Ring) -> Array:
+    """`unwrapped` in rationals, which must confirm each choice of the floats."""
+    rows = ring.exact()
+    turns = np.array([int(round(step / 360)) for step in np.diff(rows[:, 0])])  # noqa: RUF046
+    turns[_band_sides(rows)] = 0
+    if (turns != long_turns(ring)).any():
+        raise InputError(
+            "a ring's corners are too close for float64 to tell whether it is a band round the globe: give longitudes "
+            "that run past 180, without wrap=True"
+        )
+    rows = _shifted(rows, turns)
+    if not turns.sum():
+        return rows
+    pole = _pole(ring, turns)
+    if not _is_smaller_side(pole, rows, turns):
+        raise InputError(
+            "a ring round the poles so nearly halves the sphere that its smaller side is not clear: add corners at the "
+            "pole that it holds, without wrap=True"
+        )
+    return _closed_at(pole, rows, turns)
 
 
 def mended(ring: Floats) -> tuple[Any, float]:
     """A valid Shapely shape for what a plane ring encloses, and the share of it that lies in crossed loops."""
     import shapely
 
-    if (shape := shapely.Polygon(ring)).is_valid:
+    shape = shapely.Polygon(ring)
+    if shape.is_valid:
         return shape, 0.0
     valid = shapely.make_valid(shape, method="structure", keep_collapsed=False)
     return valid, abs(valid.area - shape.area) / max(valid.area, 1e-300)
@@ -99,7 +187,8 @@ def filled(ring: Floats, doubts: set[str] | None = None) -> Any:
     shape, crossed = mended(ring)
     if doubts is not None and crossed > 1e-4 and shape.area:
         doubts.add("a ring that crosses itself, and all that it encloses is counted once: check its corners")
-    west, east = ring[:, 0].min(), ring[:, 0].max()
+    west = ring[:, 0].min()
+    east = ring[:, 0].max()
     if west >= -180 and east <= 180:
         return shape
     pieces = [

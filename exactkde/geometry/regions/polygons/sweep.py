@@ -32,26 +32,25 @@ class _Edge(NamedTuple):
         return self.start + self.slope * (lon - self.west)
 
 
+def _pieces(first: Corner, second: Corner, part: int, place: int) -> Iterator[_Edge]:
+    """An edge, cut at the date line. One along a meridian has no pieces."""
+    (west, start), (east, end) = sorted([first, second])
+    if west == east:
+        return
+    slope = (end - start) / (east - west)
+    way = 1 if first[0] < second[0] else -1
+    for turn in range(math.floor((west + 180) / 360), math.ceil((east + 180) / 360)):
+        shift = 360 * turn
+        low = max(west, shift - 180)
+        high = min(east, shift + 180)
+        yield _Edge(low - shift, high - shift, start + slope * (low - west), slope, (part, place, turn), way)
+
+
 def _edges(parts: Sequence[Sequence[Sequence[Corner]]]) -> Iterator[_Edge]:
     for part, rings in enumerate(parts):
         for place, ring in enumerate(rings):
             for first, second in pairwise(ring):
-                (west, start), (east, end) = sorted([first, second])
-                for turn in range(math.floor((west + 180) / 360), math.ceil((east + 180) / 360)) if west < east else ():
-                    low, high, slope = (
-                        max(west, 360 * turn - 180),
-                        min(east, 360 * turn + 180),
-                        (end - start) / (east - west),
-                    )
-                    way = 1 if first[0] < second[0] else -1
-                    yield _Edge(
-                        low - 360 * turn,
-                        high - 360 * turn,
-                        start + slope * (low - west),
-                        slope,
-                        (part, place, turn),
-                        way,
-                    )
+                yield from _pieces(first, second, part, place)
 
 
 def _slabs(edges: list[_Edge]) -> Iterator[tuple[Rational, Rational, list[tuple[Rational, Rational, _Edge]]]]:
@@ -71,9 +70,30 @@ def _slabs(edges: list[_Edge]) -> Iterator[tuple[Rational, Rational, list[tuple[
             west = east
 
 
-def _is_inside(windings: Counter[tuple[int, int, int]]) -> bool:
-    wound = {ring[:2] for ring, winding in windings.items() if winding}
+def _climb(ordered: list[tuple[Rational, Rational, _Edge]]) -> Iterator[tuple[_Edge, set[tuple[int, int]]]]:
+    """Each distinct edge of a strip, with the part and the place of every ring that winds round what is just above."""
+    windings = Counter[tuple[int, int, int]]()
+    for _, coinciding in itertools.groupby(ordered, key=lambda each: each[:2]):
+        for *_, edge in coinciding:
+            windings[edge.ring] += edge.way
+            if not windings[edge.ring]:
+                del windings[edge.ring]
+        yield edge, {ring[:2] for ring in windings}
+
+
+def _is_inside(wound: set[tuple[int, int]]) -> bool:
     return bool({part for part, place in wound if not place} - {part for part, place in wound if place})
+
+
+def swept_cells(rings: Sequence[Sequence[Corner]]) -> dict[frozenset[int], Rational]:
+    """The square degrees of the chart that lie in just these of the closed rings, wherever that is not zero."""
+    cells: dict[frozenset[int], Rational] = defaultdict(int)
+    for west, east, ordered in _slabs(list(_edges([rings]))):
+        middle = (west + east) / 2
+        for (below, wound), (above, _) in pairwise(_climb(ordered)):
+            if wound:
+                cells[frozenset(place for _, place in wound)] += (east - west) * (above.at(middle) - below.at(middle))
+    return cells
 
 
 def _meridians(slanting: list[tuple[Corner, Corner]]) -> Iterator[tuple[Corner, Corner]]:
@@ -94,24 +114,20 @@ def swept_boundary(parts: Sequence[Sequence[Sequence[Corner]]]) -> list[tuple[Co
     """Edges with the inside on their left, from closed rings. Those along a pole are kept, but no seam is."""
     spans: dict[tuple[_Edge, bool], list[list[Rational]]] = defaultdict(list)
     for west, east, ordered in _slabs(list(_edges(parts))):
-        windings, inside = Counter[tuple[int, int, int]](), False
-        for _, coinciding in itertools.groupby(ordered, key=lambda each: each[:2]):
-            for *_, edge in coinciding:
-                windings[edge.ring] += edge.way
-                if not windings[edge.ring]:
-                    del windings[edge.ring]
-            if inside != (inside := _is_inside(windings)):
-                if (known := spans[edge, inside]) and known[-1][1] == west:
+        inside_below = False
+        for edge, wound in _climb(ordered):
+            inside_above = _is_inside(wound)
+            if inside_above != inside_below:
+                known = spans[edge, inside_above]
+                if known and known[-1][1] == west:
                     known[-1][1] = east
                 else:
                     known.append([west, east])
-    slanting = [
-        (
-            ((west, edge.at(west)), (east, edge.at(east)))
-            if inside_above
-            else ((east, edge.at(east)), (west, edge.at(west)))
-        )
-        for (edge, inside_above), known in spans.items()
-        for west, east in known
-    ]
+            inside_below = inside_above
+    slanting = []
+    for (edge, inside_above), known in spans.items():
+        for west, east in known:
+            western = (west, edge.at(west))
+            eastern = (east, edge.at(east))
+            slanting.append((western, eastern) if inside_above else (eastern, western))
     return [*slanting, *_meridians(slanting)]

@@ -143,6 +143,7 @@ def test_countries_meet_the_reference():
 def test_the_plates_cover_the_globe():
     plates = ek.read_regions(real_data("pb2002_plates.geojson"))
     assert len(plates) == 54 and {"Kermadec", "Kermadec (2)"} <= set(plates)
+    assert sum(plate.area for plate in plates.values()) == pytest.approx(4 * math.pi, rel=1e-5)
     assert sum(reference_fit("earthquakes").probability(plates).values()) == pytest.approx(1, abs=1e-6)
 
 
