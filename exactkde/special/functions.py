@@ -15,7 +15,7 @@ from ..core.enclosure import Certified, CertifiedComplex
 from ..core.limits import MAX_INTEGRAL_DEGREE, MAX_SPECIAL_DEGREE
 from ..core.plan import EPSILON
 from ..core.types import Array, Complexes, Floats, Integers, Mask, Number, Numbers, Objects
-from ..fast.special import legendre as recurrence
+from ..fast.special import legendre as scaled
 from ..fast.special import legendre_integral, single
 from ..fast.special.legendre import Arguments, Scaled
 from .dispatch import (
@@ -69,7 +69,7 @@ def _fill(
 def _fill_values(l: Integers, m: Integers, x: Arguments, held: Mask, normalized: bool) -> tuple[Floats, Mask, Mask]:
     if np.sum(held) * 30 < l.max():  # for so few values, Arb is faster than a loop over the degree
         held = held & (l < 500)
-    return _fill(l, m, held, np.zeros_like(held), normalized, lambda r: recurrence.values(l[r], np.abs(m[r]), x[r]))
+    return _fill(l, m, held, np.zeros_like(held), normalized, lambda r: scaled.values(l[r], np.abs(m[r]), x[r]))
 
 
 @overload
@@ -133,13 +133,10 @@ def assoc_legendre(
         degrees, orders = indices(Column(np.where(whole, l_column.floats, 0)), m_column, MAX_SPECIAL_DEGREE)
         at = Arguments.of(xs)
         held = floats_hold(degrees, orders, at, xs.written is not None) & whole
-        quick = is_plain and xs.written is None and held.all()
-        if (
-            quick
-            and (found := single.at_many(int(degrees[0]), int(orders[0]), xs.floats, normalized))
-            and found[1].all()
-        ):
-            return found[0], held, ~held
+        if is_plain and xs.written is None and held.all():
+            found = single.at_many(int(degrees[0]), int(orders[0]), xs.floats, normalized)
+            if found is not None:
+                return found, held, ~held
         values, held, lost = _fill_values(degrees, orders, at, held, normalized)
         return values, held & whole, lost
 

@@ -1,4 +1,4 @@
-"""Associated Legendre functions by recurrence in the degree, with a carried exponent.
+"""Associated Legendre functions by `recurrence`, with a carried exponent.
 
 Everything here is normalised (times N_lm) and computed at |x|. A scaled number is a pair (mantissa,
 exponent), so that a sectoral start of 1e-420 survives until the recurrence brings it back into range.
@@ -7,7 +7,7 @@ exponent), so that a sectoral start of 1e-420 survives until the recurrence brin
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import TypeAlias
@@ -17,9 +17,12 @@ import numpy as np
 from ...core.column import Column
 from ...core.exact import ONE
 from ...core.types import Array, Floats, Integers, Mask
+from .recurrence import NEAR_END, Step, in_the_middle, near_an_end, normalized_factors
 
 Scaled: TypeAlias = tuple[Floats, Array]
+Form: TypeAlias = Callable[[Iterable[Step], Floats, Floats, Floats], tuple[Floats, Floats]]
 _RESCALE_EVERY = 16  # a step grows a value by less than 2**10
+BLOCK = 2**14  # values that stay in the processor's cache
 _SPLITTER = 2.0**27 + 1
 NO_EXPONENT = -(2**29)  # stands in for the exponent of zero
 
@@ -58,6 +61,15 @@ class Arguments:
         """1 - x**2."""
         return self.gap * (1 + self.size)
 
+    @property
+    def near_end(self) -> Mask:
+        """Which take the second form of the recurrence."""
+        return self.size >= NEAR_END
+
+    def form(self, near_end: bool) -> tuple[Form, Floats]:
+        """One form of the recurrence, and what it takes for x."""
+        return (near_an_end, self.gap) if near_end else (in_the_middle, self.size)
+
 
 @lru_cache(maxsize=2)
 def _factorial_table(count: int) -> Scaled:
@@ -94,8 +106,8 @@ def sectoral_constant(m: Integers) -> Scaled:
 
 def _rounding_of_sine(x: Arguments) -> Floats:
     """The relative error of `sine_squared`, at the very x that the recurrence takes."""
-    near_end = x.size >= 0.5
-    root, whole = np.where(near_end, x.gap, x.size), np.where(near_end, 2 * x.gap, 1.0)  # 1 - x**2 = whole - root**2
+    root = np.where(x.near_end, x.gap, x.size)
+    whole = np.where(x.near_end, 2 * x.gap, 1.0)  # 1 - x**2 = whole - root**2
     high = root * _SPLITTER - (root * _SPLITTER - root)  # 26 bits, so its square is exact
     lost = (whole - x.sine_squared) - high * high - (root - high) * (root + high)
     return np.asarray(lost / np.maximum(x.sine_squared, 1e-300))
@@ -108,36 +120,13 @@ def sine_power(x: Arguments, m: Integers) -> Scaled:
     of times its size, only some of which carry this factor, so the rounding is put back.
     """
     base, exponent = np.frexp(x.sine_squared)
-    base, exponent = np.ldexp(base, exponent & 1), exponent >> 1  # base in [1/2, 2), times 4**exponent
+    base = np.ldexp(base, exponent & 1)
+    exponent >>= 1  # base in [1/2, 2), times 4**exponent
     high, shift = np.frexp(base**512)
-    mantissa, more = np.frexp(high ** (m // 1024) * base ** (m % 1024 / 2) * (1 + m / 2 * _rounding_of_sine(x)))
+    power = high ** (m // 1024) * base ** (m % 1024 / 2)
+    mantissa, more = np.frexp(power * (1 + m / 2 * _rounding_of_sine(x)))
     total = exponent * m + shift * (m // 1024) + more
     return mantissa, np.where(mantissa == 0, NO_EXPONENT, total).astype(np.int32)
-
-
-def near_one_root(top: Array, bottom: Array) -> Floats:
-    """sqrt(top / bottom) for whole numbers. Near 1, a plain root rounds down more often than up, which adds up."""
-    return np.asarray(1 + (top - bottom) / (bottom + np.sqrt(top * bottom)))
-
-
-def _step(l: Array, m: Array, x: Arguments, value: Floats, memory: Floats, near_end: bool) -> None:
-    """Advance from degree l - 1 to l, in place.
-
-    In the middle, `memory` is the previous value. Towards the ends that form loses l**2 * epsilon, so
-    `memory` is instead the change in P_l^m / sin**m relative to its value at 1 (Reinsch's form).
-    """
-    if near_end:
-        growth = near_one_root((2 * l + 1) * (l + m), (2 * l - 1) * (l - m))
-        memory *= (l - m - 1) / (l + m)
-        memory -= (2 * l - 1) / (l + m) * x.gap * value
-        value += memory
-        value *= growth
-        memory *= growth
-    else:
-        following = x.size * value
-        following -= near_one_root(4 * ((l - 1) ** 2 - m**2), np.abs(4 * (l - 1) ** 2 - 1)) / 2 * memory
-        memory[...] = value
-        np.multiply(following, 2 * near_one_root(4 * l**2 - 1, 4 * (l**2 - m**2)), out=value)
 
 
 def _rescale(value: Floats, memory: Floats, exponent: Array) -> None:
@@ -147,26 +136,38 @@ def _rescale(value: Floats, memory: Floats, exponent: Array) -> None:
     exponent += shift
 
 
-def _start(m: Integers, x: Arguments) -> tuple[Floats, Floats, Array]:
-    (constant, first), (power, second) = sectoral_constant(m), sine_power(x, m)
-    value = constant * power
-    return value, np.zeros_like(value), first + second
+def sectoral(m: Integers, x: Arguments) -> Scaled:
+    """N_mm P_m^m(x), from which each order climbs."""
+    constant, constant_exponent = sectoral_constant(m)
+    power, power_exponent = sine_power(x, m)
+    return constant * power, constant_exponent + power_exponent
 
 
-def _halves(x: Arguments) -> Iterator[tuple[bool, Mask]]:
+def halves(x: Arguments) -> Iterator[tuple[bool, Mask]]:
     """The arguments that each form of the recurrence takes."""
     for near_end in (False, True):
-        if (rows := (x.size >= 0.5) == near_end).any():
+        rows = x.near_end == near_end
+        if rows.any():
             yield near_end, rows
 
 
-def climb(m: Integers, x: Arguments, steps: int, near_end: bool) -> Iterator[Scaled]:
-    """The functions at |x| of degree m, m + 1, ... m + steps. Each pair is overwritten by the next."""
-    value, memory, exponent = _start(m, x)
+def _diagonal_steps(m: Integers, count: int, near_end: bool) -> Iterator[Step]:
+    """The steps to degree m + 1, ... m + count, computed a block at a time."""
     order = m.astype(np.float64)
+    rises = np.arange(1, count + 1)[:, None]
+    block = BLOCK // len(m) + 1
+    for start in range(0, count, block):
+        yield from zip(*normalized_factors(order + rises[start : start + block], order, near_end), strict=True)
+
+
+def climb(m: Integers, x: Arguments, steps: int, near_end: bool) -> Iterator[Scaled]:
+    """The functions at |x| of degree m, m + 1, ... m + steps. Each pair is overwritten by those that follow."""
+    advance, at = x.form(near_end)
+    value, exponent = sectoral(m, x)
+    memory = np.zeros_like(value)
     yield value, exponent
-    for n in range(1, steps + 1):
-        _step(order + n, order, x, value, memory, near_end)
+    for n, step in enumerate(_diagonal_steps(m, steps, near_end), 1):
+        value, memory = advance([step], at, value, memory)
         if n % _RESCALE_EVERY == 0:
             _rescale(value, memory, exponent)
         yield value, exponent
@@ -189,14 +190,15 @@ def distinct(*keys: Array) -> tuple[Integers, Integers]:
     place = np.zeros(len(keys[0]), dtype=np.int64)
     for key in keys:
         if key.min() < key.max():
-            place = np.unique(place * len(key) + np.unique(key, return_inverse=True)[1], return_inverse=True)[1]
+            rank = np.unique(key, return_inverse=True)[1]
+            place = np.unique(place * len(key) + rank, return_inverse=True)[1]
     return np.unique(place, return_index=True)[1], place
 
 
 def values(l: Integers, m: Integers, x: Arguments) -> Scaled:
     """N_lm P_l^m(x) element by element, for 0 <= m <= l."""
     mantissas, exponents = np.empty(len(l)), np.empty(len(l), dtype=np.int32)
-    for near_end, rows in _halves(x):
+    for near_end, rows in halves(x):
         orders, part, steps = m[rows], x[rows], (l - m)[rows]
         first = place = np.arange(len(steps))
         if steps.min() < steps.max():  # several degrees may share one climb
@@ -211,13 +213,17 @@ def table_rows(degree: int, x: Arguments, orders: int) -> Iterator[tuple[int, Ma
     """For each l and some of the arguments: the first `orders` functions up to m = l, with a row per argument."""
     m = np.arange(orders)
     order = m.astype(np.float64)
-    for near_end, rows in _halves(x):
+    for near_end, rows in halves(x):
         part = x[rows, None]
-        value, memory, exponent = _start(m, part)
+        advance, at = part.form(near_end)
+        value, exponent = sectoral(m, part)
+        memory = np.zeros_like(value)
         # P_l^m(-x) = (-1)**(l + m) P_l^m(x).
         signs = part.sign**m, part.sign ** (m + 1)
         for l in range(degree + 1):
-            _step(np.asarray(float(l)), order[:l], part, value[:, :l], memory[:, :l], near_end)
+            step = normalized_factors(l, order[:l], near_end)
+            following, memory[:, :l] = advance([step], at, value[:, :l], memory[:, :l])
+            value[:, :l] = following  # only now, as the new memory may be the old value
             if l % _RESCALE_EVERY == 0:
                 _rescale(value[:, :l], memory[:, :l], exponent[:, :l])
             yield l, rows, (value[:, : l + 1] * signs[l & 1][:, : l + 1], exponent[:, : l + 1])

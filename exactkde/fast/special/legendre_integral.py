@@ -16,7 +16,8 @@ import gmpy2
 import numpy as np
 
 from ...core.types import Array, Floats, Integers
-from .legendre import NO_EXPONENT, Arguments, Scaled, climb, distinct, pick, sectoral_constant, sine_power
+from .legendre import NO_EXPONENT, Arguments, Scaled, climb, distinct, halves, pick, sectoral_constant, sine_power
+from .recurrence import factors, in_the_middle
 
 # Below this share of 1 - x**2, an interval spans under 20 radians of phase at degree 2,000, which 32 nodes
 # resolve. Above it, the ends cancel by at most a factor of 100. At high orders they differ sooner.
@@ -29,11 +30,10 @@ def _gauss_rule(count: int) -> tuple[Floats, Floats]:
     """Nodes and weights on [0, 1], each rounded once. NumPy's are off by 1e-14 at the ends, where integrands peak."""
     rule = []
     with gmpy2.context(precision=120):
+        steps = [factors(gmpy2.mpfr(l), 0, near_end=False) for l in range(1, count + 1)]
         for x in map(gmpy2.mpfr, np.polynomial.legendre.leggauss(count)[0].tolist()):
             for _ in range(2):  # Newton's method
-                before, value = 1, x
-                for l in range(2, count + 1):
-                    before, value = value, ((2 * l - 1) * x * value - (l - 1) * before) / l
+                value, before = in_the_middle(steps, x, 1.0, 0.0)
                 slope = count * (before - x * value) / (1 - x * x)
                 x -= value / slope
             rule.append((float((1 + x) / 2), float(1 / ((1 - x * x) * slope**2))))
@@ -80,11 +80,8 @@ def _sectoral(m: Integers, a: Arguments, b: Arguments) -> Scaled:
 
 def _climb_both_forms(m: Integers, x: Arguments, steps: int) -> Iterator[Scaled]:
     """`climb` with signs, for arguments on both sides of 1/2."""
-    ends = x.size >= 0.5
     value, exponent = np.empty(len(m)), np.empty(len(m), dtype=np.int32)
-    climbs = [
-        (rows, climb(m[rows], x[rows], steps, near)) for near, rows in ((False, ~ends), (True, ends)) if rows.any()
-    ]
+    climbs = [(rows, climb(m[rows], x[rows], steps, near_end)) for near_end, rows in halves(x)]
     for n in range(steps + 1):
         for rows, diagonals in climbs:
             value[rows], exponent[rows] = next(diagonals)
@@ -110,7 +107,7 @@ def _narrow(m: Integers, a: Arguments, width: Floats, steps: int) -> Iterator[Sc
     nodes, weights = _gauss_rule(_NARROW_NODES)
     offset = width[:, None] * nodes
     x = (a.sign * a.size)[:, None] + offset
-    gap = np.where(a.size[:, None] >= 0.5, a.gap[:, None] - a.sign[:, None] * offset, 1 - np.abs(x))
+    gap = np.where(a.near_end[:, None], a.gap[:, None] - a.sign[:, None] * offset, 1 - np.abs(x))
     inside = Arguments(np.where(x < 0, -1.0, 1.0).ravel(), np.abs(x).ravel(), gap.ravel())
     scale, shift = np.frexp(width)
     for value, exponent in _climb_both_forms(np.repeat(m, _NARROW_NODES), inside, steps):

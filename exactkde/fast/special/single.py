@@ -1,4 +1,4 @@
-"""One Legendre function at one x or at many, by the recurrences of `legendre` with no carried exponent.
+"""One Legendre function at one x or at many, by `recurrence` with no carried exponent.
 
 That makes a step cheap, and serves wherever nothing on the way leaves float64's range. Beyond |x| = 1 the functions
 grow with the degree, so the same recurrence is stable there.
@@ -8,69 +8,56 @@ from __future__ import annotations
 
 import math
 from functools import lru_cache
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import gmpy2
 import numpy as np
 
 from ...core.types import Floats, Mask
+from .legendre import BLOCK
+from .recurrence import NEAR_END, Step, factors, in_the_middle, near_an_end
 
 MOST_DEGREE = 1500
 _SAFE = 2.0**900
-X = TypeVar("X", float, Floats)
 
 
 class _Climb(NamedTuple):
-    """Each step's two factors for both forms, and what turns the last value of each into the function over sin**m."""
+    """The steps of both forms. From `start`, which is the function over sin**m at x = 1, they lead to it at x."""
 
-    middle: list[tuple[float, float]]
-    near_end: list[tuple[float, float]]
-    middle_scale: float
-    end_scale: float
+    start: float
+    middle: list[Step]
+    near_end: list[Step]
 
 
 @lru_cache(maxsize=256)
 def _climb(l: int, m: int, normalized: bool) -> _Climb | None:
     order = abs(m)
     with gmpy2.context(precision=80):
-        growth = gmpy2.mpfr(gmpy2.comb(l + order, 2 * order))
         ratio = gmpy2.fac(l - order) / gmpy2.mpfr(gmpy2.fac(l + order))
-        factor = gmpy2.sqrt((2 * l + 1) * ratio / (4 * gmpy2.const_pi())) if normalized else ratio if m < 0 else 1
-        scale = factor * gmpy2.double_fac(max(2 * order - 1, 0)) * gmpy2.mpfr(-1 if m > 0 and m % 2 else 1)
-        if not (growth < _SAFE and abs(scale) > 1 / _SAFE and abs(scale) * growth < _SAFE):
-            return None
-        degrees = range(order + 1, l + 1)
-        return _Climb(
-            [((2 * k - 1) / (k - order), (k + order - 1) / (k - order)) for k in degrees],
-            [((2 * k - 1) / (k + order), (k - order - 1) / (k + order)) for k in degrees],
-            float(scale),
-            float(scale * growth),
-        )
-
-
-def _in_the_middle(climb: _Climb, size: X) -> X:
-    before, value = 0 * size, 0 * size + 1
-    for ahead, behind in climb.middle:
-        before *= -behind
-        before += ahead * size * value
-        before, value = value, before
-    return value * climb.middle_scale
-
-
-def _near_an_end(climb: _Climb, size: X) -> X:
-    change, value, gap = 0 * size, 0 * size + 1, 1 - size
-    for ahead, behind in climb.near_end:
-        change *= behind
-        change -= ahead * gap * value
-        value += change
-    return value * climb.end_scale
+        start = 1 / (ratio * 2**order * gmpy2.fac(order))  # the m-th derivative of P_l at 1
+        if normalized:
+            start *= gmpy2.sqrt((2 * l + 1) * ratio / (4 * gmpy2.const_pi()))
+        elif m < 0:
+            start *= ratio
+    if not 1 / _SAFE < start < _SAFE:
+        return None
+    phase = -1 if m > 0 and m % 2 else 1
+    degrees = range(order + 1, l + 1)
+    middle = [factors(k, order, near_end=False) for k in degrees]
+    near_end = [factors(k, order, near_end=True) for k in degrees]
+    return _Climb(phase * float(start), middle, near_end)
 
 
 def at_one(l: int, m: int, x: float, normalized: bool) -> float | None:
     """P_l^m(x) for |m| <= l, or None if it must be had the slow way."""
-    if (climb := _climb(l, m, normalized)) is None or not (size := abs(x)) < 1e100:
+    climb = _climb(l, m, normalized)
+    size = abs(x)
+    if climb is None or not size < 1e100:
         return None
-    value = _in_the_middle(climb, size) if size < 0.5 else _near_an_end(climb, size)
+    if size < NEAR_END:
+        value, _ = in_the_middle(climb.middle, size, climb.start, 0.0)
+    else:
+        value, _ = near_an_end(climb.near_end, 1 - size, climb.start, 0.0)
     if m:
         square = abs(1 - size) * (1 + size)
         if not square or abs(m * math.log2(square)) > 1800:
@@ -79,20 +66,34 @@ def at_one(l: int, m: int, x: float, normalized: bool) -> float | None:
         value *= -power if size > 1 and m > 0 and m % 2 else power
     if not 1 / _SAFE < abs(value) < _SAFE:
         return None
-    return -value if x < 0 and (l - m * (size <= 1)) % 2 else value
+    parity = l - m if size <= 1 else l
+    return -value if x < 0 and parity % 2 else value
 
 
-def at_many(l: int, m: int, x: Floats, normalized: bool) -> tuple[Floats, Mask] | None:
-    """`at_one` for an array of x in [-1, 1], and which of the values hold."""
-    if (climb := _climb(l, m, normalized)) is None:
+def _over_sine(climb: _Climb, size: Floats) -> Floats:
+    """The function over sin**m."""
+    values = np.full(len(size), climb.start)
+    middle = size < NEAR_END
+    for rows, advance, steps, at in (
+        (middle, in_the_middle, climb.middle, size),
+        (~middle, near_an_end, climb.near_end, 1 - size),
+    ):
+        if rows.any():
+            start = values[rows]
+            values[rows], _ = advance(steps, at[rows], start, np.zeros_like(start))
+    return values
+
+
+def at_many(l: int, m: int, x: Floats, normalized: bool) -> Floats | None:
+    """`at_one` for an array of x in [-1, 1], or None if any must be had the slow way."""
+    climb = _climb(l, m, normalized)
+    if climb is None:
         return None
-    values, size = np.empty(len(x)), np.abs(x)
-    for start in range(0, len(x), 2**14):  # a block stays in the processor's cache
-        part, out = size[start : start + 2**14], values[start : start + 2**14]
-        for rows, form in ((part < 0.5, _in_the_middle), (part >= 0.5, _near_an_end)):
-            if rows.any():
-                out[rows] = form(climb, part[rows])
+    size = np.abs(x)
+    values = np.concatenate([_over_sine(climb, size[start : start + BLOCK]) for start in range(0, len(x), BLOCK)])
     power = ((1 - size) * (1 + size)) ** (abs(m) / 2)
-    values *= np.where(x < 0, -power, power) if (l - m) % 2 else power
-    exactly_zero = ((size == 0) & bool((l - m) % 2)) | ((size == 1) & bool(m))
-    return values + 0.0, exactly_zero | ((power > 1 / _SAFE) & (np.abs(values) > 1 / _SAFE))
+    is_odd = (l - m) % 2 == 1
+    values *= np.where(x < 0, -power, power) if is_odd else power
+    exactly_zero = ((size == 0) & is_odd) | ((size == 1) & (m != 0))
+    in_range = (power > 1 / _SAFE) & (np.abs(values) > 1 / _SAFE)
+    return values + 0.0 if (exactly_zero | in_range).all() else None  # adding 0 clears the sign of a zero
