@@ -19,7 +19,7 @@ from ..kernels.model import Fitted, Model, model_of
 from . import symbol
 from .precision import Context, Real, Sum, WorkingDigits, evaluate
 from .series import circle, sphere
-from .sums import boundary
+from .sums import boundaries
 from .sums import kernel_sum as uncut
 
 _MAX_DEGREE = {1: 1_000_000, 2: 400}
@@ -64,7 +64,7 @@ def probability(kde: Fitted, region: Regions[K], *, digits: int = 50, working_di
         if model.smoothing.degree is None and terms.shapes:
             return uncut.probability(ctx, model, terms)
         parts = (
-            _FORMULAS.get(type(shape), boundary.polygon)(ctx, *_series(ctx, model), shape) for shape in terms.shapes
+            _FORMULAS.get(type(shape), boundaries.polygon)(ctx, *_series(ctx, model), shape) for shape in terms.shapes
         )
         return sum((part.times(terms.sign) for part in parts), Sum.of(ctx, [ctx.mpf(terms.constant)]))
 

@@ -76,7 +76,8 @@ def cos_sin(ctx: Context, angle: Exact) -> tuple[Real, Real]:
     angle = angle.within_turn()
     quarters = round(float(angle) / (math.pi / 2))
     rest = real(ctx, angle - HALF_PI * quarters)
-    cos, sin = ctx.cos(rest), ctx.sin(rest)
+    cos = ctx.cos(rest)
+    sin = ctx.sin(rest)
     return [(cos, sin), (-sin, cos), (-cos, -sin), (sin, -cos)][quarters % 4]
 
 
@@ -95,6 +96,13 @@ def _in_float64(formula: Callable[[Context], Sum]) -> Any:
     return value
 
 
+def _lost_bits(ctx: Context, total: Sum) -> int:
+    """How many bits cancelled."""
+    if total.value:
+        return int(ctx.mag(total.size) - ctx.mag(total.value))
+    return ctx.prec if total.size else 0
+
+
 def evaluate(
     formula: Callable[[Context], Sum],
     degree: int,
@@ -111,11 +119,12 @@ def evaluate(
         ctx.dps = arguments.digit_count(working_digits, "working_digits")
         return _exported(ctx.convert(formula(ctx).value))
     ctx.prec = plan(degree, digits, arithmetic="expansion", space=space).bits
-    needed, cap = digit_bits(arguments.digit_count(digits)) + _SPARE_BITS + 2 * degree.bit_length(), 4 * ctx.prec + 4096
+    needed = digit_bits(arguments.digit_count(digits)) + _SPARE_BITS + 2 * degree.bit_length()
+    cap = 4 * ctx.prec + 4096
     while True:
         with stage(f"Printed sums at {ctx.prec:,} bits"):
             total = formula(ctx)
-        lost = ctx.mag(total.size) - ctx.mag(total.value) if total.value else ctx.prec if total.size else 0
+        lost = _lost_bits(ctx, total)
         if ctx.prec - lost >= needed:
             return _exported(ctx.convert(total.value))
         drowned = ctx.prec - lost < _SPARE_BITS

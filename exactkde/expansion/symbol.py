@@ -43,9 +43,7 @@ def bandwidth(ctx: Context, smoothing: Smoothing, points: Observations) -> Real:
 
 def multipliers(ctx: Context, smoothing: Smoothing, points: Observations) -> list[Real]:
     """The symbol at each degree, with the uniform background mixed in."""
-    formula, degree = (
-        smoothing.kernel.formula_in(MULTIPLIERS, "the expansion"),
-        smoothing.common_degree("the expansion"),
-    )
+    formula = smoothing.kernel.formula_in(MULTIPLIERS, "the expansion")
+    degree = smoothing.common_degree("the expansion")
     values = formula(ctx, smoothing.kernel, bandwidth(ctx, smoothing, points), degree)
     return [ctx.one, *(value * real(ctx, 1 - smoothing.background) for value in values)]

@@ -25,7 +25,8 @@ def _certified() -> ModuleType:
 
 def _are_usable(a: Column, b: Column) -> Mask:
     """The others are left to the exact check, which refuses them."""
-    least, most = np.minimum(a.floats, b.floats), np.maximum(a.floats, b.floats)
+    least = np.minimum(a.floats, b.floats)
+    most = np.maximum(a.floats, b.floats)
     return np.asarray((least > 1e-100) & (most <= function_arguments.MAX_BETA_PARAMETER))
 
 
@@ -64,8 +65,10 @@ def incomplete_beta(
     if digits is not None and all(kind in SINGLE for kind in kinds):
         return _proved(plain, regularized, arguments.digit_count(digits))
     is_plain = digits is None and regularized and all(kind in FLOATS for kind in kinds) and not lower
-    if is_plain and (value := beta.regularized_at_one(*plain[:3])) is not None:
-        return value
+    if is_plain:
+        value = beta.regularized_at_one(*plain[:3])
+        if value is not None:
+            return value
     given, shape = columns(x=x, a=a, b=b, lower=lower)
 
     def floats() -> tuple[Floats, Mask, Mask]:
@@ -76,9 +79,10 @@ def incomplete_beta(
         values, held, lost = beta.incomplete_beta(xs, p, q, lows, regularized, rounded)
         return values, held & _are_usable(given[1], given[2]), lost
 
-    return evaluate(
-        shape, digits, lambda row, n: _proved([exact_at(each, row) for each in given], regularized, n), floats
-    )
+    def certify(row: int, digits: int) -> Any:
+        return _proved([exact_at(column, row) for column in given], regularized, digits)
+
+    return evaluate(shape, digits, certify, floats)
 
 
 @overload
@@ -100,13 +104,15 @@ def inverse_incomplete_beta(p: Numbers, a: Numbers, b: Numbers, *, digits: int |
     given, shape = columns(p=p, a=a, b=b)
     check_within(given[0], "p", "t")
     shares, first, second = (column.floats for column in given)
-    guesses, held = beta.inverse(shares, first, second, any(column.written is not None for column in given))
+    rounded = any(column.written is not None for column in given)
+    guesses, held = beta.inverse(shares, first, second, rounded)
 
     def certify(row: int, digits: int) -> Any:
         share, *parameters = (exact_at(column, row) for column in given)
         checked = function_arguments.beta_parameters(*parameters)
         return _certified().inverse_incomplete_beta(share, *checked, float(guesses[row]), digits)
 
-    return evaluate(
-        shape, digits, certify, lambda: (guesses.copy(), held & _are_usable(*given[1:]), np.zeros_like(held))
-    )
+    def floats() -> tuple[Floats, Mask, Mask]:
+        return guesses.copy(), held & _are_usable(given[1], given[2]), np.zeros_like(held)
+
+    return evaluate(shape, digits, certify, floats)

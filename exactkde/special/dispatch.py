@@ -21,7 +21,8 @@ from ..fast.special.legendre import Arguments, Scaled, denormalizer
 TOLERANCE = 1e-12
 _SMALLEST = np.finfo(np.float64).tiny
 SINGLE = (int, float, str, np.float64, np.int64, Exact, Fraction)  # types that need no array round them
-FLOATS, WHOLE = (float, int, np.float64), (int, np.int64)
+FLOATS = (float, int, np.float64)
+WHOLE = (int, np.int64)
 
 
 def columns(**values: Numbers) -> tuple[list[Column], tuple[int, ...]]:
@@ -65,7 +66,8 @@ def floats_hold(l: Array, m: Array, x: Arguments, rounded: bool) -> Mask:
     """
     leverage = np.minimum(x.size, np.sqrt(np.abs(x.gap)) * 1.42) * rounded
     representable = (x.gap > 1e-290) | (x.gap == 0) & (not rounded)  # and so not beyond |x| = 1
-    return np.asarray((EPSILON * (10 * np.sqrt(l) + np.abs(m) + l * leverage) < TOLERANCE) & representable)
+    error = EPSILON * (10 * np.sqrt(l) + np.abs(m) + l * leverage)
+    return np.asarray((error < TOLERANCE) & representable)
 
 
 def to_floats(value: Scaled, l: Integers, m: Integers, normalized: bool) -> tuple[Floats, Mask]:
@@ -75,7 +77,8 @@ def to_floats(value: Scaled, l: Integers, m: Integers, normalized: bool) -> tupl
         mantissa = np.where((m < 0) & (m & 1 == 1), -mantissa, mantissa)
     if not normalized:
         factor, shift = denormalizer(l, m)
-        mantissa, exponent = mantissa * factor, exponent + shift
+        mantissa = mantissa * factor
+        exponent = exponent + shift
     with np.errstate(over="ignore", under="ignore"):
         values = np.ldexp(mantissa, exponent)
     return values, out_of_range(values, mantissa != 0)

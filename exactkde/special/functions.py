@@ -60,8 +60,11 @@ def _fill(
     l: Integers, m: Integers, held: Mask, zero: Mask, normalized: bool, compute: Callable[[Mask], Scaled]
 ) -> tuple[Floats, Mask, Mask]:
     """Floats for the rows that float64 holds and that are not known to be zero."""
-    values, lost, zero = np.zeros(len(l)), np.zeros(len(l), dtype=bool), zero | (np.abs(m) > l)
-    if (rows := held & ~zero).any():
+    values = np.zeros(len(l))
+    lost = np.zeros(len(l), dtype=bool)
+    zero = zero | (np.abs(m) > l)
+    rows = held & ~zero
+    if rows.any():
         values[rows], lost[rows] = to_floats(compute(rows), l[rows], m[rows], normalized)
     return values, held | zero, lost
 
@@ -119,7 +122,8 @@ def assoc_legendre(
     degree, order, place = cast("tuple[int, int, float]", (l, m, x))
     is_plain = digits is None and type(l) in WHOLE and type(m) in WHOLE and abs(order) <= degree <= single.MOST_DEGREE
     if is_plain and type(x) in FLOATS and abs(place) < 2**53:
-        if (value := single.at_one(int(degree), int(order), float(place), normalized)) is not None:
+        value = single.at_one(int(degree), int(order), float(place), normalized)
+        if value is not None:
             return value
     elif digits is not None and type(l) in SINGLE and type(m) in SINGLE and type(x) in SINGLE:
         return _proved(l, m, x, normalized, arguments.digit_count(digits))
@@ -168,7 +172,8 @@ def sph_harm(l: Numbers, m: Numbers, *, theta: Numbers, phi: Numbers, digits: in
         return certified().sph_harm(int(degrees[row]), int(orders[row]), *angles, digits)
 
     def floats() -> tuple[Array, Mask, Mask]:
-        at, sine = Arguments.of_colatitudes(thetas.floats), np.sin(thetas.floats)
+        at = Arguments.of_colatitudes(thetas.floats)
+        sine = np.sin(thetas.floats)
         drift = np.abs(orders) * (np.abs(phis.floats) + 1)  # from rounding m phi, and sin before its m-th power
         if thetas.written is not None:
             drift = drift + (degrees + np.abs(orders) / np.maximum(sine, 1e-300)) * thetas.floats
@@ -182,14 +187,18 @@ def sph_harm(l: Numbers, m: Numbers, *, theta: Numbers, phi: Numbers, digits: in
 def integral_floats(l: Integers, m: Integers, a: Column, b: Column, normalized: bool) -> tuple[Floats, Mask, Mask]:
     """Integrals of P_l^m in float64: the values, which of them hold, and which are out of range."""
     if a.written is None and b.written is None:
-        width, empty, symmetric = b.floats - a.floats, a.floats == b.floats, a.floats == -b.floats
+        width = b.floats - a.floats
+        empty = a.floats == b.floats
+        symmetric = a.floats == -b.floats
     else:
         ends = list(zip(a.exact(), b.exact(), strict=True))
         width = np.array([float(high - low) for low, high in ends])
         empty, symmetric = np.array([(low == high, low == -high) for low, high in ends]).T
-    first, second = Arguments.of(a), Arguments.of(b)
+    first = Arguments.of(a)
+    second = Arguments.of(b)
     rows = np.arange(len(l)) % len(width)  # one interval may serve every row
-    low, high = first.where(width > 0, second)[rows], second.where(width > 0, first)[rows]
+    low = first.where(width > 0, second)[rows]
+    high = second.where(width > 0, first)[rows]
     width = width[rows]
 
     def compute(rows: Mask) -> Scaled:
@@ -199,7 +208,9 @@ def integral_floats(l: Integers, m: Integers, a: Column, b: Column, normalized: 
         return mantissa * np.sign(width[rows]), exponent
 
     held = (l <= FLOAT_INTEGRAL_DEGREE) & (np.abs(width) > 1e-290)
-    return _fill(l, m, held, empty[rows] | (symmetric[rows] & ((l - m) & 1 == 1)), normalized, compute)
+    is_odd = (l - m) & 1 == 1
+    zero = empty[rows] | (symmetric[rows] & is_odd)
+    return _fill(l, m, held, zero, normalized, compute)
 
 
 @overload

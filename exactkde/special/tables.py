@@ -31,7 +31,8 @@ def _blank(degree: int, count: int, digits: int | None) -> Array:
 
 def _certify(table: Array, row: int, ends: list[Column], normalized: bool, digits: int | None) -> int:
     """Fill one argument's table from balls, and count the floats that are out of range."""
-    exact, lost = tuple(exact_at(column, row) for column in ends), 0
+    exact = tuple(exact_at(column, row) for column in ends)
+    lost = 0
     for m, column in enumerate(certified().table(table.shape[1] - 1, exact, normalized, digits or FLOAT_DIGITS)):
         table[row, m:, m] = column
         if digits is None:
@@ -41,13 +42,16 @@ def _certify(table: Array, row: int, ends: list[Column], normalized: bool, digit
 
 def _fill_at_once(table: Floats, x: Arguments, normalized: bool) -> int:
     """Fill every argument's table in floats, and count those that are out of range."""
-    size, lost = table.shape[1], 0
+    size = table.shape[1]
+    lost = 0
     factor, power = (1, np.broadcast_to(np.int32(0), (size, size))) if normalized else _denormalizers(size)
     for own, sign, shifts in zip(table, x.sign, triangle.fill(table, x), strict=True):
         if sign < 0:  # P_l^m(-x) = (-1)**(l + m) P_l^m(x)
             own[::2, 1::2] *= -1
             own[1::2, ::2] *= -1
-        if (first := int(np.argmax(np.append(shifts < 0, True))) * normalized) < size:
+        first_shifted = int(np.argmax(np.append(shifts < 0, True)))
+        first = first_shifted if normalized else 0  # the columns before it are finished
+        if first < size:
             part = own[first:, first:]
             nonzero = part != 0
             with np.errstate(over="ignore", under="ignore"):
@@ -77,11 +81,14 @@ def assoc_legendre_table(degree: int, x: Numbers, normalized: bool = False, *, d
     degree = function_arguments.degree(degree)
     digits = None if digits is None else arguments.digit_count(digits)
     (xs,), shape = columns(x=x)
-    table, at, lost = _blank(degree, math.prod(shape), digits), Arguments.of(xs), 0
+    table = _blank(degree, math.prod(shape), digits)
+    at = Arguments.of(xs)
+    lost = 0
     held = floats_hold(np.asarray(degree), np.asarray(degree), at, xs.written is not None) & (digits is None)
     if held.all() and degree <= triangle.MOST_DEGREE:
         return _finished(table, shape, _fill_at_once(table, at, normalized))
-    rows, orders = np.flatnonzero(held), np.arange(degree + 1)
+    rows = np.flatnonzero(held)
+    orders = np.arange(degree + 1)
     for l, some, scaled in table_rows(degree, at[rows], degree + 1):
         table[rows[some], l, : l + 1], beyond = to_floats(scaled, np.array([l]), orders[: l + 1], normalized)
         lost += int(np.count_nonzero(beyond))
@@ -104,7 +111,8 @@ def assoc_legendre_integral_table(
     check_within(ends[0], "a")
     check_within(ends[1], "b")
     check_memory(f"a table of degree {degree:,}", 200 * degree**2, "use a lower degree")
-    table, lost = _blank(degree, math.prod(shape), digits), 0
+    table = _blank(degree, math.prod(shape), digits)
+    lost = 0
     l, m = np.tril_indices(degree + 1)
     for row in range(len(table)):
         if digits is None:

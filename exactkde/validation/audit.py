@@ -91,7 +91,8 @@ def _recorded(path: Any, function: Function, float_inputs: bool) -> Iterator[Res
         given = [
             float(n) if float_inputs and name not in ("l", "m") else n for name, n in zip(inputs, numbers, strict=False)
         ]
-        yield dict(zip(inputs, given, strict=True)), numbers[-1] if len(results) == 1 else tuple(numbers[-2:])
+        got = numbers[-1] if len(results) == 1 else tuple(numbers[-2:])
+        yield dict(zip(inputs, given, strict=True)), got
 
 
 def audit(
@@ -124,13 +125,18 @@ def audit(
     >>> audit(eval_legendre, "legendre", max_degree=100, min_digits=10).passed
     True
     """
-    chosen, required = (look_up(function, normalized, regularized), float(arguments.positive(min_digits, "min_digits")))
+    chosen = look_up(function, normalized, regularized)
+    required = float(arguments.positive(min_digits, "min_digits"))
     most = arguments.digit_count(max(17, math.ceil(required) + 2), "min_digits")
-    convention, note = Convention(chosen, phase=bool(phase), factor=arguments.rational(factor, "factor")), None
-    convention = convention if normalization is None else convention.normalized_as(normalization)
-    convention = convention if order is None else convention.ordered_as(order)
+    convention = Convention(chosen, phase=bool(phase), factor=arguments.rational(factor, "factor"))
+    note = None
+    if normalization is not None:
+        convention = convention.normalized_as(normalization)
+    if order is not None:
+        convention = convention.ordered_as(order)
     if callable(implementation):
-        if convention == Convention(chosen) and (usual := known(implementation, chosen)) is not None:
+        usual = known(implementation, chosen) if convention == Convention(chosen) else None
+        if usual is not None:
             implementation, convention, note = usual
         call = partial(_call, implementation)
         rows = (
@@ -139,7 +145,8 @@ def audit(
         )
         results = [(inputs, call(convention, inputs)) for inputs in track(list(rows), "Running")]
     else:
-        call, results = None, list(_recorded(implementation, chosen, float_inputs))
+        call = None
+        results = list(_recorded(implementation, chosen, float_inputs))
     cases = tuple(
         collect(lambda result: grade(convention, result[0], result[1], most), results, f"Grading {chosen.name}")
     )

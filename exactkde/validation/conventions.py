@@ -71,11 +71,9 @@ class Convention:
         with gmpy2.context(precision=2000):
             times_pi, alone = NORMALIZATIONS[str(self.normalization)](l, 2 - (m == 0))
             square = times_pi * gmpy2.const_pi() + alone
-            return scale * mpq(
-                gmpy2.sqrt(
-                    square * (2 * l + 1) / (4 * gmpy2.const_pi()) if self.function.name == "legendre" else square
-                )
-            )
+            if self.function.name == "legendre":  # ours is not orthonormal
+                square = square * (2 * l + 1) / (4 * gmpy2.const_pi())
+            return scale * mpq(gmpy2.sqrt(square))
 
     def forms(self) -> Iterator[Convention]:
         """Every normalisation and phase, or for the Beta function both forms."""
@@ -83,7 +81,9 @@ class Convention:
             for switched in (False, True) if self.function.option else (False,):
                 yield replace(self, function=replace(self.function, switched=switched))
             return
-        for name in list(NORMALIZATIONS)[self.function.name == "sph_harm" :]:
+        for name in NORMALIZATIONS:
+            if name == "none" and self.function.name == "sph_harm":
+                continue
             for phase in (True, False) if "m" in self.function.arguments else (True,):
                 yield replace(self.normalized_as(name), phase=phase)
 
@@ -97,13 +97,14 @@ class Convention:
             stated.append((f"{self.function.option}=True", f"--{self.function.option}"))
         elif self.normalization not in (None, default):
             stated.append((f'normalization="{self.normalization}"', f"--normalization {self.normalization}"))
-        stated += [("phase=False", "--no-phase")] * (not self.phase)
-        stated += [(f"factor={float(self.factor)!r}", f"--factor {float(self.factor)!r}")] * (self.factor != 1)
-        return (
-            f"{', '.join(python for python, _ in stated)} ({' '.join(flag for _, flag in stated)})"
-            if stated
-            else "no option"
-        )
+        if not self.phase:
+            stated.append(("phase=False", "--no-phase"))
+        if self.factor != 1:
+            stated.append((f"factor={float(self.factor)!r}", f"--factor {float(self.factor)!r}"))
+        if not stated:
+            return "no option"
+        keywords, flags = zip(*stated, strict=True)
+        return f"{', '.join(keywords)} ({' '.join(flags)})"
 
 
 def _packed(function: Callable[..., Any], l: int, m: int, x: float) -> Any:
@@ -159,15 +160,15 @@ def known(implementation: Callable[..., Any], function: Function) -> tuple[Calla
         module, attribute = name.split(":")
         if ours != function.name or vars(sys.modules.get(module, sys)).get(attribute) != implementation:
             continue
-        convention = Convention(
-            replace(function, switched=form == "regularized" or (how is _between and function.switched)), phase=phase
-        )
-        convention = convention.normalized_as(form) if form in NORMALIZATIONS else convention
+        switched = form == "regularized" or (how is _between and function.switched)
+        convention = Convention(replace(function, switched=switched), phase=phase)
+        if form in NORMALIZATIONS:
+            convention = convention.normalized_as(form)
         if isinstance(how, str):
             convention = convention.ordered_as(how)
+        elif how is _between:
+            implementation = partial(how, implementation, regularized=switched)
         else:
-            implementation = partial(
-                how, implementation, **({"regularized": function.switched} if how is _between else {})
-            )
+            implementation = partial(how, implementation)
         return implementation, convention, f"{name} is graded by its own convention, as with {convention.flags()}."
     return None

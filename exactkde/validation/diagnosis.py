@@ -13,7 +13,8 @@ from .conventions import Convention
 from .grading import grade, parts_of_value, truth_of
 
 Result = tuple[dict[str, Any], Any]  # the inputs, and a number, a pair of numbers or an exception
-_PROBES, _AGREEING_DIGITS = 24, 5
+_PROBES = 24
+_AGREEING_DIGITS = 5
 
 
 def _is_ordinary(inputs: dict[str, Any]) -> bool:
@@ -32,21 +33,24 @@ def _with_factor(convention: Convention, results: Sequence[Result]) -> Conventio
     """With the factor that its last value has over ours."""
     inputs, got = results[-1]
     try:
-        value, truth = to_exact(parts_of_value(got)[0]).approximation(), truth_of(convention, inputs, 20)[0]
+        value = to_exact(parts_of_value(got)[0]).approximation()
+        truth = truth_of(convention, inputs, 20)[0]
     except InputError:
         return convention
     return replace(convention, factor=convention.factor * value / truth) if value and truth else convention
 
 
+def _scaling(convention: Convention) -> tuple[bool, str | None]:
+    """What sets its size. Two of the normalisations say no more than the function's own option does."""
+    is_own = convention.normalization in ("none", "orthonormal")
+    return convention.function.switched, None if is_own else convention.normalization
+
+
 def _differences(found: Convention, stated: Convention) -> str:
-    sizes = [
-        (each.function.switched, each.normalization not in (None, "none", "orthonormal") and each.normalization)
-        for each in (found, stated)
-    ]
+    order = found.order or found.required
     causes = {
-        f"it takes its arguments as ({', '.join(found.order or found.required)})": (found.order or found.required)
-        != (stated.order or stated.required),
-        "it is normalised differently": sizes[0] != sizes[1],
+        f"it takes its arguments as ({', '.join(order)})": order != (stated.order or stated.required),
+        "it is normalised differently": _scaling(found) != _scaling(stated),
         "its sign differs by (-1)^m": found.phase != stated.phase,
         f"it is off by the constant factor {float(found.factor / stated.factor):.10g}": found.factor != stated.factor,
     }
@@ -61,13 +65,14 @@ def diagnosis(
     probes = ordinary[:: len(ordinary) // _PROBES + 1]
     if len(probes) < 3 or _fits(stated, probes):
         return None
-    orders = [stated] if call is None else [stated, *map(stated.ordered_as, itertools.permutations(stated.required))]
-    tries = [
-        (each, probes if call is None else [(inputs, call(each, inputs)) for inputs, _ in probes]) for each in orders
-    ]
+    tries = [(stated, probes)]
+    if call is not None:
+        orders = [stated, *map(stated.ordered_as, itertools.permutations(stated.required))]
+        tries = [(each, [(inputs, call(each, inputs)) for inputs, _ in probes]) for each in orders]
     for scaled, (ordered, values) in itertools.product((False, True), tries):
         for form in (ordered, *ordered.forms()):
-            if _fits(found := _with_factor(form, values) if scaled else form, values[::-1]):
+            found = _with_factor(form, values) if scaled else form
+            if _fits(found, values[::-1]):
                 cause = _differences(found, stated)
                 return f"This looks like another convention, not an error: {cause}. Try {found.flags()}."
     return None

@@ -18,7 +18,8 @@ from .catalogue import Function
 from .conventions import Convention
 from .report import Case
 
-_HUGE, _TINY = mpq(2) ** 1024, mpq(2) ** -1022
+_HUGE = mpq(2) ** 1024
+_TINY = mpq(2) ** -1022
 
 
 def _amplitude(l: float, m: int, x: Exact, normalized: bool) -> Rational:
@@ -30,14 +31,18 @@ def _amplitude(l: float, m: int, x: Exact, normalized: bool) -> Rational:
     neighbour = abs(rational_of(special.assoc_legendre(l, step, x, normalized, digits=3)))
     if l % 1:  # it is infinite at -1, and the next order more so
         neighbour *= mpq(min(math.sqrt(float(ONE + x)) * (l + 1) / (order + 1), 1))
-    return neighbour * (1 if normalized else mpq(((l - order) * (l + order + 1)) ** (-0.5 if m >= 0 else 0.5)))
+    if normalized:
+        return neighbour
+    power = -0.5 if m >= 0 else 0.5
+    return neighbour * mpq(((l - order) * (l + order + 1)) ** power)
 
 
 def _floor(function: Function, inputs: dict[str, Any], mirrored: bool) -> Rational:
     """The size below which a value's own digits are not asked for."""
     if "l" not in inputs:
         return mpq(0)
-    l, m = float(to_exact(inputs["l"])), int(float(to_exact(inputs.get("m", 0))))
+    l = float(to_exact(inputs["l"]))
+    m = int(float(to_exact(inputs.get("m", 0))))
     if function.name == "sph_harm":
         return _amplitude(l, m, to_exact(math.cos(float(to_exact(inputs["theta"])))), True)
     if "x" in inputs:
@@ -45,7 +50,8 @@ def _floor(function: Function, inputs: dict[str, Any], mirrored: bool) -> Ration
         # Beside the zero at x = 0, rounding cannot explain a value of the right size and the wrong sign.
         own_digits = x and not l % 1 and mirrored
         return _amplitude(l, m, x, function.switched) * (min(abs(x).approximation() * int(l), 1) if own_digits else 1)
-    a, b = to_exact(inputs["a"]), to_exact(inputs["b"])
+    a = to_exact(inputs["a"])
+    b = to_exact(inputs["b"])
     places = (a, (a + b) / 2, b)
     sizes = [abs(rational_of(special.assoc_legendre(l, m, x, function.switched, digits=3))) for x in places]
     sizes += [_amplitude(l, m, x, function.switched) for x in places]
@@ -65,7 +71,12 @@ def parts_of_value(got: Any) -> Sequence[Any]:
     """The real and imaginary parts of whatever a function returned."""
     if isinstance(got, np.ndarray) and got.size == 1:
         got = got.reshape(())[()]
-    parts = got if isinstance(got, tuple) else (got.real, got.imag) if hasattr(got, "imag") else (got, 0)
+    if isinstance(got, tuple):
+        parts = got
+    elif hasattr(got, "imag"):
+        parts = got.real, got.imag
+    else:
+        parts = got, 0
     return [float(part) if str(part).lstrip("+-") in ("nan", "inf", "oo") else part for part in parts]
 
 
@@ -97,9 +108,9 @@ def grade(convention: Convention, inputs: dict[str, Any], got: Any, most: int) -
     errors: list[Any] = list(map(_error, found, truth))
     if None in errors:
         return case
-    mirrored = (to_exact(found[0]).approximation() > 0) != (truth[0] > 0) and abs(truth[0]) < errors[0] < 10**6 * abs(
-        truth[0]
-    )
-    scale = max(*map(abs, truth), abs(convention.scale(inputs)) * _floor(convention.function, inputs, mirrored))
+    wrong_sign = (to_exact(found[0]).approximation() > 0) != (truth[0] > 0)
+    mirrored = wrong_sign and abs(truth[0]) < errors[0] < 10**6 * abs(truth[0])
+    floor = abs(convention.scale(inputs)) * _floor(convention.function, inputs, mirrored)
+    scale = max(*map(abs, truth), floor)
     share = max(errors) / scale if scale else mpq(bool(max(errors)))
     return case._replace(digits=float(most) if share < mpq(10) ** -most else max(0.0, -_log10(share)))

@@ -25,11 +25,10 @@ def _zero(l: int, m: int, near: float) -> float:
         return math.cos(near)
     y = special.assoc_legendre(l, m, x, normalized=True)
     crossings = np.flatnonzero(np.sign(y[1:]) * np.sign(y[:-1]) < 0)
-    return (
-        math.cos(near)
-        if not len(crossings)
-        else float(x[i := crossings[0]] - y[i] * (x[i + 1] - x[i]) / (y[i + 1] - y[i]))
-    )
+    if not len(crossings):
+        return math.cos(near)
+    i = crossings[0]
+    return float(x[i] - y[i] * (x[i + 1] - x[i]) / (y[i + 1] - y[i]))
 
 
 def _arguments(l: int, m: int) -> Iterator[tuple[str, float]]:
@@ -55,9 +54,11 @@ def _wider_cases(function: str, l: int) -> Iterator[tuple[str, tuple[Any, ...]]]
             yield from (("real degree", (l + 0.375, *m, x)) for x in (0.375, -0.8125, 1 - 2.0**-20, 1.25))
     elif "beta" in function and l.bit_count() == 1:
         a = min(2.0 ** (4 * l.bit_length() + 8), 2.0**49)
-        shares = (0.375, 2.0**-100) if function == "inverse_incomplete_beta" else ()
-        yield from (("large", (p, a, b)) for p in shares for b in (2.5, a))
-        yield from (("large", each) for each in ([] if shares else [(0.5 - a**-0.5, a, a), (2 / a, 2.5, a)]))
+        if function == "inverse_incomplete_beta":
+            yield from (("large", (p, a, b)) for p in (0.375, 2.0**-100) for b in (2.5, a))
+        else:
+            yield "large", (0.5 - a**-0.5, a, a)
+            yield "large", (2 / a, 2.5, a)
 
 
 def _cases(function: str, l: int) -> Iterator[tuple[str, tuple[Any, ...]]]:
@@ -95,7 +96,8 @@ def hard_inputs(function: str, max_degree: int = 1000, *, wide: bool = False) ->
     {'l': 0, 'x': 1.0, 'kind': 'end'}
     """
     chosen = look_up(function)
-    sources, degrees = [_cases, _wider_cases][: 1 + wide], _degrees(function_arguments.degree(max_degree))
+    sources = [_cases, _wider_cases] if wide else [_cases]
+    degrees = _degrees(function_arguments.degree(max_degree))
     cases = (case for l in degrees for source in sources for case in source(chosen.name, l))
     unique = {values: kind for kind, values in cases}
     return [{**dict(zip(chosen.arguments, values, strict=False)), "kind": kind} for values, kind in unique.items()]

@@ -41,7 +41,8 @@ def _nearest_float(function: Function, inputs: Sequence[Exact], part: str, value
 
 def _columns(function: Function, inputs: Sequence[Exact], value: Any, part: str) -> dict[str, str]:
     proved = _part(value, part)
-    nearest, shown_digits = _nearest_float(function, inputs, part, proved), proved.digits + 3
+    nearest = _nearest_float(function, inputs, part, proved)
+    shown_digits = proved.digits + 3
     columns = {
         "value": str(proved),
         "lower_bound": decimal_text(rational_of(proved, -1), shown_digits, "down"),
@@ -65,7 +66,8 @@ def reference_table(
     >>> row["x"], row["value"], row["float64_hex"]
     ('0.9', '0.031789592417387003825', '0x1.046b9b7925a82p-5')
     """
-    chosen, digits = look_up(function, normalized, regularized), arguments.digit_count(digits)
+    chosen = look_up(function, normalized, regularized)
+    digits = arguments.digit_count(digits)
     values = {"lower": 0, **values} if "lower" in chosen.arguments else values
     if set(values) != set(chosen.arguments):
         raise InputError(f"{chosen.name} takes {', '.join(chosen.arguments)}: give values for exactly those")

@@ -74,7 +74,8 @@ class AuditReport:
             label="each input",
         )
         ax.plot(*zip(*self.digits_by_degree.items(), strict=True), ".-", color=style.INK, lw=1, label="worst")
-        if broken := sorted({case.degree for case in self.cases if case.problem}):
+        broken = sorted({case.degree for case in self.cases if case.problem})
+        if broken:
             ax.plot(broken, [0] * len(broken), "x", color=style.ACCENT, label="NaN or exception")
         ax.axhline(self.min_digits, color=style.ACCENT, lw=0.8, ls="dashed", label="required")
         ax.set_xscale("symlog", linthresh=10, linscale=0.5)

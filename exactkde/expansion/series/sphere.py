@@ -25,7 +25,9 @@ def _place(ctx: Context, location: Polar | Vector) -> tuple[Split, Real]:
     length = ctx.sqrt(across * across + z * z)
     large = (length + abs(z)) / (2 * length)
     small = (across / length) ** 2 / (4 * large)
-    return Split(large, small) if z >= 0 else Split(small, large), ctx.mpc(x, y) / across if across else ctx.mpc(1)
+    colatitude = Split(large, small) if z >= 0 else Split(small, large)
+    turn = ctx.mpc(x, y) / across if across else ctx.mpc(1)
+    return colatitude, turn
 
 
 def _powers(values: list[Real], first: list[Real], count: int) -> Iterator[list[Real]]:
@@ -43,7 +45,8 @@ def _zonal(
     rests = []  # (1 - <x, X_j>) / 2, by the haversine formula
     for other, other_turn in (_place(ctx, point) for point in points.exact_locations()):
         polar = ctx.sqrt(at.t * other.rest) - ctx.sqrt(at.rest * other.t)
-        rests.append(polar**2 + ctx.sqrt(at.t * at.rest * other.t * other.rest) * abs(turn - other_turn) ** 2)
+        azimuthal = ctx.sqrt(at.t * at.rest * other.t * other.rest) * abs(turn - other_turn) ** 2
+        rests.append(polar**2 + azimuthal)
     means = [Sum(mean, mean) for mean in map(ctx.fsum, _powers(rests, weights, len(factors)))]
     total = Sum(ctx.zero, ctx.zero)
     for l, factor in enumerate(factors):
@@ -79,8 +82,10 @@ def box(ctx: Context, points: Observations, weights: list[Real], g: list[Real], 
         _powers([ctx.mpc(*cos_sin(ctx, edge)) / turn for turn in turns], [ctx.mpc(1)] * len(turns), degree + 1)
         for edge in (shape.phi.start, shape.phi.end)
     )
-    low, high = split_cosine(ctx, shape.theta.end), split_cosine(ctx, shape.theta.start)
-    total, width = Sum(ctx.zero, ctx.zero), real(ctx, shape.phi.width)
+    low = split_cosine(ctx, shape.theta.end)
+    high = split_cosine(ctx, shape.theta.start)
+    total = Sum(ctx.zero, ctx.zero)
+    width = real(ctx, shape.phi.width)
     for m, scales, first, second in zip(track(range(degree + 1), "Orders"), roots, west, east, strict=True):
         sines = [2 * (b.imag - a.imag) / m if m else width for a, b in zip(first, second, strict=True)]
         shared = [scale * sine for scale, sine in zip(scales, sines, strict=True)]
@@ -89,8 +94,9 @@ def box(ctx: Context, points: Observations, weights: list[Real], g: list[Real], 
         means = [Sum(ctx.fdot(shared, powers), size) for powers in rest_powers[: degree + 1 - m]]
         betas = kernels(ctx, m, degree, low, high)
         for l in range(m, degree + 1):
-            factors, n_lm = real_coefficients(ctx, l, m), normalizer(ctx, l, m)
-            total += dot(ctx, factors, means[: len(factors)]).times(n_lm) * lemma(ctx, factors, betas).times(
-                n_lm * g[l]
-            )
+            factors = real_coefficients(ctx, l, m)
+            n_lm = normalizer(ctx, l, m)
+            at_points = dot(ctx, factors, means[: len(factors)]).times(n_lm)
+            over_box = lemma(ctx, factors, betas).times(n_lm * g[l])
+            total += at_points * over_box
     return total

@@ -21,12 +21,19 @@ class Split(NamedTuple):
 
 def _fraction(ctx: Context, at: Split, a: Real, b: Real) -> Sum:
     """B(t; a, b) by its continued fraction (DLMF 8.17.22), which for large a needs far fewer steps than the series."""
-    value, upper, lower, k, change = ctx.one, ctx.one, ctx.zero, 0, 0
+    value = ctx.one
+    upper = ctx.one
+    lower = ctx.zero
+    k = 0
+    change = 0
     while k % 2 or abs(change - 1) > 4 * ctx.eps:  # Lentz's method
-        k, m = k + 1, (k + 1) // 2
-        part = (-(a + m) * (a + b + m) if k % 2 else m * (b - m)) * at.t / ((a + k - 1) * (a + k))
-        upper, lower = 1 + part / upper, 1 / (1 + part * lower)
-        change = upper * lower * (1 if k % 2 else change)
+        k += 1
+        m = k // 2
+        numerator = -(a + m) * (a + b + m) if k % 2 else m * (b - m)
+        part = numerator * at.t / ((a + k - 1) * (a + k))
+        upper = 1 + part / upper
+        lower = 1 / (1 + part * lower)
+        change = upper * lower * (1 if k % 2 else change)  # over an odd step and the even one after it
         value *= upper * lower
     total = at.t**a * at.rest**b / (a * value)
     return Sum(total, total * (a + b))  # the powers and the first step lose that much
@@ -41,7 +48,8 @@ def _series(ctx: Context, at: Split, a: Real, b: Real) -> Sum:
     while term:
         ratio = (a + b + k) / (a + 1 + k) * at.t
         term *= ratio
-        total, k = total + term, k + 1
+        total += term
+        k += 1
         # The ratios move steadily towards t, so the tail is below a geometric series.
         if term < ctx.eps * total * (1 - max(ratio, at.t)):
             break
@@ -50,10 +58,12 @@ def _series(ctx: Context, at: Split, a: Real, b: Real) -> Sum:
 
 def beta_between(ctx: Context, low: Split, high: Split, a: Real, b: Real) -> Sum:
     """B(high; a, b) - B(low; a, b). Past the integrand's peak, B(t; a, b) = B(a, b) - B(1 - t; b, a)."""
-    total, wholes = Sum(ctx.zero, ctx.zero), 0
+    total = Sum(ctx.zero, ctx.zero)
+    wholes = 0
     for at, sign in ((high, 1), (low, -1)):
         if at.t * (a + b + 2) > a + 1:
-            total, wholes = total - _series(ctx, Split(at.rest, at.t), b, a).times(sign), wholes + sign
+            total -= _series(ctx, Split(at.rest, at.t), b, a).times(sign)
+            wholes += sign
         else:
             total += _series(ctx, at, a, b).times(sign)
     return total + Sum.of(ctx, [wholes * ctx.beta(a, b)]) if wholes else total
@@ -69,5 +79,7 @@ def kernels(ctx: Context, m: int, degree: int, low: Split, high: Split) -> list[
     below, above = (at.t**a * at.rest**b for at in (low, high))
     for _ in range(m, degree):
         values.append((values[-1].times(b) + Sum(above - below, above + below)).times(1 / (a + b)))
-        below, above, b = below * low.rest, above * high.rest, b + 1
+        below *= low.rest
+        above *= high.rest
+        b += 1
     return values

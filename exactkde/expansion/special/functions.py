@@ -12,7 +12,8 @@ from ..precision import Context, Real, Sum, WorkingDigits, cos_sin, each, evalua
 from . import legendre as sums
 from .beta import Split, beta_between, kernels
 
-_MAX_DEGREE, _MAX_INTEGRAL_DEGREE = 100_000, 3_000
+_MAX_DEGREE = 100_000
+_MAX_INTEGRAL_DEGREE = 3_000
 _REMEDY = "use the certified arithmetic, exactkde.special with digits="
 
 
@@ -36,7 +37,9 @@ def _nothing(ctx: Context) -> Sum:
 
 def _of_real_degree(degree: Exact, m: int, u: Exact, normalized: bool, ctx: Context) -> Sum:
     """The printed sum no longer ends, so it is mpmath's hypergeometric function (DLMF 14.3.4, 14.3.5 and 14.9.13)."""
-    nu, order, at = real(ctx, degree), abs(m), _split(ctx, u)
+    nu = real(ctx, degree)
+    order = abs(m)
+    at = _split(ctx, u)
     series = ctx.hyp2f1(order - nu, order + nu + 1, order + 1, at.rest, maxterms=10**7, maxprec=10**6)
     value = series * ctx.sqrt(abs(at.t * at.rest)) ** order / ctx.factorial(order)
     if m > 0:
@@ -107,8 +110,10 @@ def sph_harm(
     """
 
     def one(l: Number, m: Number, theta: Number, phi: Number) -> Any:
-        l, m = checked.degree(l, _MAX_DEGREE, _REMEDY), checked.order(m)
-        theta, phi = checked.within(theta, "theta", "theta"), to_exact(phi, "phi")
+        l = checked.degree(l, _MAX_DEGREE, _REMEDY)
+        m = checked.order(m)
+        theta = checked.within(theta, "theta", "theta")
+        phi = to_exact(phi, "phi")
         cosine = {HALF_PI: ZERO, PI / 3: ONE / 2, PI * 2 / 3: -ONE / 2}.get(theta)
 
         def formula(ctx: Context) -> Sum:
@@ -117,9 +122,10 @@ def sph_harm(
             turn = ctx.mpc(*cos_sin(ctx, phi * m))
             return sums.assoc_legendre(ctx, l, abs(m), split_cosine(ctx, theta)).times(_factor(ctx, l, m, True) * turn)
 
-        return evaluate(
-            formula, l, digits, working_digits, lambda: cosine is not None and sums.is_root(l, abs(m), cosine.rational)
-        )
+        def is_zero() -> bool:
+            return cosine is not None and sums.is_root(l, abs(m), cosine.rational)
+
+        return evaluate(formula, l, digits, working_digits, is_zero)
 
     return each(one, l=l, m=m, theta=theta, phi=phi)
 
@@ -142,8 +148,11 @@ def assoc_legendre_integral(
     """
 
     def one(l: Number, m: Number, a: Number, b: Number) -> Any:
-        l, m = checked.degree(l, _MAX_INTEGRAL_DEGREE, _REMEDY), checked.order(m)
-        a, b, order = checked.within(a, "a"), checked.within(b, "b"), abs(m)
+        l = checked.degree(l, _MAX_INTEGRAL_DEGREE, _REMEDY)
+        m = checked.order(m)
+        a = checked.within(a, "a")
+        b = checked.within(b, "b")
+        order = abs(m)
 
         def formula(ctx: Context) -> Sum:
             if order > l or a == b:
@@ -183,11 +192,11 @@ def incomplete_beta(
 
         def formula(ctx: Context) -> Sum:
             low, high = (Split(real(ctx, t), real(ctx, ONE - t)) for t in (lower, x))
-            p, q = real(ctx, a), real(ctx, b)
+            p = real(ctx, a)
+            q = real(ctx, b)
             return beta_between(ctx, low, high, p, q).times(1 / ctx.beta(p, q) if regularized else 1)
 
-        return evaluate(
-            formula, min(int(float(a + b)), 10**7), digits, working_digits, lambda: x == lower, space="circle"
-        )
+        degree = min(int(float(a + b)), 10**7)
+        return evaluate(formula, degree, digits, working_digits, lambda: x == lower, space="circle")
 
     return each(one, x=x, a=a, b=b, lower=lower)

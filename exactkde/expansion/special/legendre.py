@@ -46,7 +46,8 @@ def assoc_legendre(ctx: Context, l: int, m: int, at: Split, exact_rest: Rational
     top, bottom = (at.rest, 1) if exact_rest is None else (int(exact_rest.numerator), int(exact_rest.denominator))
     value = size = ctx.zero
     for k in range(m, l + 1):
-        value, size = value + term, size + abs(term)
+        value += term
+        size += abs(term)
         term = term * ((k - l) * (l + k + 1) * top) / ((k + 1) * (k + 1 - m) * bottom)
     return Sum(value, size)
 
@@ -61,9 +62,12 @@ def lemma(ctx: Context, factors: list[Real], kernels: list[Sum]) -> Sum:
 
 def is_root(l: int, m: int, u: Rational) -> bool:
     """Whether the sum for P_l^m(u) is exactly zero, in integers."""
-    rest, total, power = (1 - u) / 2, mpz(0), mpz(1)
+    rest = (1 - u) / 2
+    total = mpz(0)
+    power = mpz(1)
     for value in coefficients(l, m):
-        total, power = total * rest.denominator + value * power, power * rest.numerator
+        total = total * rest.denominator + value * power
+        power *= rest.numerator
     return bool(total == 0)
 
 
@@ -71,10 +75,12 @@ def integral_is_zero(l: int, m: int, low: Rational, high: Rational) -> bool:
     """Whether the lemma's sum is exactly zero. For even m its kernels are polynomials, so rationals decide."""
     if m % 2:
         return False
-    a, total = m // 2 + 1, mpq(0)
+    a = m // 2 + 1
+    total = mpq(0)
     for u, sign in ((high, 1), (low, -1)):
         t = (1 + u) / 2
         kernel = sum(mpq((-1) ** j * math.comb(a - 1, j), a + j) * t ** (a + j) for j in range(a))
         for b, value in enumerate(coefficients(l, m), a):
-            total, kernel = total + sign * value * kernel, (b * kernel + t**a * (1 - t) ** b) / (a + b)
+            total += sign * value * kernel
+            kernel = (b * kernel + t**a * (1 - t) ** b) / (a + b)
     return bool(total == 0)

@@ -15,7 +15,7 @@ from ...kernels.powerlaw import PowerLaw
 from ...kernels.vmf import VonMisesFisher
 from .. import symbol
 from ..precision import Context, Real, Sum, real
-from .boundary import Vec, along, flux, settled_bits, squared_chord, straight_track, tracks_of, vector_at
+from .boundaries import Vec, along, flux, settled_bits, squared_chord, straight_track, tracks_of, vector_at
 
 
 class Formulas(NamedTuple):
@@ -26,7 +26,9 @@ class Formulas(NamedTuple):
 
 
 def _poisson(ctx: Context, h: Real, dimension: int) -> Formulas:
-    r, gap, rest = ctx.exp(-h), -ctx.expm1(-h), -ctx.expm1(-2 * h)
+    r = ctx.exp(-h)
+    gap = -ctx.expm1(-h)
+    rest = -ctx.expm1(-2 * h)
 
     def density(squares: Real) -> Real:
         return rest / (2 * dimension * ctx.pi * ctx.sqrt(gap**2 + r * squares) ** (dimension + 1))
@@ -53,13 +55,13 @@ FORMULAS = {PowerLaw: _poisson, VonMisesFisher: _von_mises_fisher}
 
 def _mean(ctx: Context, model: Model, uniform: Sum, one: Callable[[Vec, Formulas, Real], Sum]) -> Sum:
     """The weighted mean of `one` over the kernels, with the background's share of `uniform`."""
-    points, smoothing = model.data, model.smoothing
+    points = model.data
+    smoothing = model.smoothing
     make = smoothing.kernel.formula_in(FORMULAS, "the expansion")
-    widths = (
-        [symbol.bandwidth(ctx, smoothing, points)] * len(points)
-        if smoothing.own is None
-        else [real(ctx, h) for h in smoothing.own.exact()]
-    )
+    if smoothing.own is None:
+        widths = [symbol.bandwidth(ctx, smoothing, points)] * len(points)
+    else:
+        widths = [real(ctx, h) for h in smoothing.own.exact()]
     total = Sum(ctx.zero, ctx.zero)
     for location, weight, h in zip(
         track(points.exact_locations(), "Points"), symbol.weights(ctx, points), widths, strict=True
@@ -73,7 +75,8 @@ def _mean(ctx: Context, model: Model, uniform: Sum, one: Callable[[Vec, Formulas
 
 def density(ctx: Context, model: Model, location: Polar | Vector | Exact) -> Sum:
     """At one place."""
-    y, uniform = vector_at(ctx, location), Sum.of(ctx, [1 / (2 * model.smoothing.dimension * ctx.pi)])
+    y = vector_at(ctx, location)
+    uniform = Sum.of(ctx, [1 / (2 * model.smoothing.dimension * ctx.pi)])
     return _mean(ctx, model, uniform, lambda x, kernel, _: Sum.of(ctx, [kernel.density(squared_chord(x, y))]))
 
 
@@ -93,8 +96,10 @@ def probability(ctx: Context, model: Model, region: Terms) -> Sum:
     """Of a region that has a shape."""
     if model.smoothing.dimension == 1:
         return _arcs(ctx, model, region)
-    (tracks, area), (constant, sign, _) = tracks_of(ctx, region.shapes[0]), region
-    share, bits = area.times(1 / (4 * ctx.pi)), settled_bits(ctx)
+    tracks, area = tracks_of(ctx, region.shapes[0])
+    constant, sign, _ = region
+    share = area.times(1 / (4 * ctx.pi))
+    bits = settled_bits(ctx)
 
     def one(x: Vec, kernel: Formulas, h: Real) -> Sum:
         def tail(squares: Real) -> Real:

@@ -10,7 +10,8 @@ import numpy as np
 from ...core.plan import EPSILON
 from ...core.types import Floats, Mask
 
-_TOLERANCE, _SMALLEST = 1e-12, 1e-295
+_TOLERANCE = 1e-12
+_SMALLEST = 1e-295
 _UNDERFLOW = -750  # a logarithm below that of any float64
 
 
@@ -18,7 +19,8 @@ def _error(x: Any, a: Any, b: Any, share: Any, log: Any) -> Any:
     """The absolute error of SciPy's `share` at 0 < x < 1. It follows the exponent of the nearer tail."""
     exponent = abs(a * log(x * (a + b) / a)) + abs(b * log((1 - x) * (a + b) / b))
     exponent += (a * b / (a + b)) ** 0.5  # at the mean both terms vanish, but not the rounding of the mean
-    return EPSILON * (4 * (20 + exponent) * (0.5 - abs(share - 0.5) + share * (share < 1e-10)) + 8 * share)
+    tail = 0.5 - abs(share - 0.5) + share * (share < 1e-10)  # a tiny share is lost in the first two terms
+    return EPSILON * (4 * (20 + exponent) * tail + 8 * share)
 
 
 def _may_underflow(x: Any, a: Any, b: Any, log: Any) -> Any:
@@ -41,7 +43,8 @@ def _shares(x: Floats, a: Floats, b: Floats) -> tuple[Floats, Floats]:
     from scipy import special
 
     shares = special.betainc(a, b, x)
-    errors = np.where((shares > _SMALLEST) & ~_may_underflow(x, a, b, np.log), _error(x, a, b, shares, np.log), np.inf)
+    known = (shares > _SMALLEST) & ~_may_underflow(x, a, b, np.log)
+    errors = np.where(known, _error(x, a, b, shares, np.log), np.inf)
     return shares, np.where((x == 0) | (x == 1), 0, errors)
 
 
@@ -56,11 +59,10 @@ def underflows(x: Floats, a: Floats, b: Floats, lower: Floats, regularized: bool
 
     mean = a / (a + b)
     t = np.clip(mean, np.minimum(x, lower), np.maximum(x, lower))
-    first, second = a * np.log(t / mean), b * np.log((1 - t) * (a + b) / b)
+    log_bound = a * np.log(t / mean) + b * np.log((1 - t) * (a + b) / b)
     slack = 8 * EPSILON * (a + b + _slip(t, a, b))
-    return np.asarray(
-        (first + second + slack + (0 if regularized else special.betaln(a, b) * (1 - 1e-9)) < _UNDERFLOW) & (x != lower)
-    )
+    log_complete = 0 if regularized else special.betaln(a, b) * (1 - 1e-9)
+    return np.asarray((log_bound + slack + log_complete < _UNDERFLOW) & (x != lower))
 
 
 def incomplete_beta(
@@ -70,16 +72,21 @@ def incomplete_beta(
     from scipy import special
 
     with np.errstate(all="ignore"):
-        (high, error), (low, more) = _shares(x, a, b), _shares(lower, a, b) if lower.any() else (0, 0)
-        shares, error = high - low, error + more
+        high, high_error = _shares(x, a, b)
+        low, low_error = _shares(lower, a, b) if lower.any() else (0, 0)
+        shares = high - low
+        error = high_error + low_error
         values = shares if regularized else shares * special.beta(a, b)
         if rounded or not regularized:
-            slip = 20 + (a + b) * np.log(2 + a + b) + (np.maximum(_slip(x, a, b), _slip(lower, a, b)) if rounded else 0)
+            slip = 20 + (a + b) * np.log(2 + a + b)
+            if rounded:
+                slip += np.maximum(_slip(x, a, b), _slip(lower, a, b))
             error += 2 * EPSILON * slip * (high + low)
         held = (error < _TOLERANCE * np.abs(shares)) & (np.abs(values) > _SMALLEST) & np.isfinite(values)
         held |= (x == lower) & (not rounded)
         lost = np.zeros_like(held)
-        if len(rest := np.flatnonzero(~held)):
+        rest = np.flatnonzero(~held)
+        if len(rest):
             lost[rest] = underflows(x[rest], a[rest], b[rest], lower[rest], regularized)
     return np.where(lost | (x == lower), 0, values), held | lost, lost
 
@@ -91,9 +98,9 @@ def inverse(p: Floats, a: Floats, b: Floats, rounded: bool) -> tuple[Floats, Mas
     with np.errstate(all="ignore"):
         x = special.betaincinv(a, b, p)
         shares, errors = _shares(x, a, b)
-        errors += np.abs(shares - p) + (
-            2 * EPSILON * (20 + _slip(x, a, b) + (a + b) * np.log(2 + a + b)) * p if rounded else 0
-        )
+        errors += np.abs(shares - p)
+        if rounded:
+            errors += 2 * EPSILON * (20 + _slip(x, a, b) + (a + b) * np.log(2 + a + b)) * p
         slopes = np.exp(a * np.log(x) + (b - 1) * np.log1p(-x) - special.betaln(a, b))  # against log x
         held = (errors < _TOLERANCE / 2 * slopes) & (x > _SMALLEST) & (x < 1) & (a + b < 1e12)
     return x, held & (errors < 1e-3 * np.minimum(p, 1 - p))

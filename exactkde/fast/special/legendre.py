@@ -74,12 +74,15 @@ class Arguments:
 @lru_cache(maxsize=2)
 def _factorial_table(count: int) -> Scaled:
     """0! to (count - 1)!, each rounded once."""
-    mantissas, exponents = np.empty(count), np.empty(count, dtype=np.int32)
-    top, dropped = 1, 0
+    mantissas = np.empty(count)
+    exponents = np.empty(count, dtype=np.int32)
+    top = 1
+    dropped = 0
     for k in range(count):
         top *= max(k, 1)
         excess = max(top.bit_length() - 100, 0)
-        top, dropped = top >> excess, dropped + excess
+        top >>= excess
+        dropped += excess
         mantissas[k], exponent = math.frexp(top)
         exponents[k] = exponent + dropped
     return mantissas, exponents
@@ -175,13 +178,15 @@ def climb(m: Integers, x: Arguments, steps: int, near_end: bool) -> Iterator[Sca
 
 def pick(diagonals: Iterator[Scaled], steps: Integers, columns: Integers) -> Scaled:
     """From each step of a climb, the entries that are wanted at that step."""
-    values, exponents = np.empty(len(steps)), np.empty(len(steps), dtype=np.int32)
+    values = np.empty(len(steps))
+    exponents = np.empty(len(steps), dtype=np.int32)
     order = np.argsort(steps, kind="stable")
     bounds = np.searchsorted(steps[order], np.arange(steps.max() + 2)).tolist()
     for first, last, (value, exponent) in zip(bounds, bounds[1:], diagonals, strict=False):
         if first < last:
             rows = order[first:last]
-            values[rows], exponents[rows] = value[columns[rows]], exponent[columns[rows]]
+            values[rows] = value[columns[rows]]
+            exponents[rows] = exponent[columns[rows]]
     return values, exponents
 
 
@@ -197,9 +202,12 @@ def distinct(*keys: Array) -> tuple[Integers, Integers]:
 
 def values(l: Integers, m: Integers, x: Arguments) -> Scaled:
     """N_lm P_l^m(x) element by element, for 0 <= m <= l."""
-    mantissas, exponents = np.empty(len(l)), np.empty(len(l), dtype=np.int32)
+    mantissas = np.empty(len(l))
+    exponents = np.empty(len(l), dtype=np.int32)
     for near_end, rows in halves(x):
-        orders, part, steps = m[rows], x[rows], (l - m)[rows]
+        orders = m[rows]
+        part = x[rows]
+        steps = (l - m)[rows]
         first = place = np.arange(len(steps))
         if steps.min() < steps.max():  # several degrees may share one climb
             first, place = distinct(orders, part.size, part.gap)

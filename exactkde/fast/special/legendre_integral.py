@@ -22,7 +22,8 @@ from .recurrence import factors, in_the_middle
 # Below this share of 1 - x**2, an interval spans under 20 radians of phase at degree 2,000, which 32 nodes
 # resolve. Above it, the ends cancel by at most a factor of 100. At high orders they differ sooner.
 _NARROW = 0.01
-_NARROW_NODES, _SECTORAL_NODES = 32, 48
+_NARROW_NODES = 32
+_SECTORAL_NODES = 48
 
 
 @cache
@@ -59,7 +60,8 @@ def _from_peak(m: Integers, inner: Arguments, outer: Arguments) -> Scaled:
     which is below exp(-(m + 1)(v cot(theta) + v**2 / 2)). It is cut where that is exp(-40).
     """
     nodes, weights = _gauss_rule(_SECTORAL_NODES)
-    cotangent, reach = inner.size / np.sqrt(np.maximum(inner.sine_squared, 1e-300)), 80 / (m + 1)
+    cotangent = inner.size / np.sqrt(np.maximum(inner.sine_squared, 1e-300))
+    reach = 80 / (m + 1)
     cut = reach / (cotangent + np.hypot(cotangent, np.sqrt(reach)))
     span = np.minimum(_colatitude(inner) - _colatitude(outer), cut)
     v = span[:, None] * nodes
@@ -70,17 +72,21 @@ def _from_peak(m: Integers, inner: Arguments, outer: Arguments) -> Scaled:
 
 def _sectoral(m: Integers, a: Arguments, b: Arguments) -> Scaled:
     middle = Arguments(np.ones(len(m)), np.zeros(len(m)), np.ones(len(m)))
-    straddles, a_is_inner = a.sign != b.sign, a.gap >= b.gap
-    inner, outer = a.where(a_is_inner, b), b.where(a_is_inner, a)
+    straddles = a.sign != b.sign
+    a_is_inner = a.gap >= b.gap
+    inner = a.where(a_is_inner, b)
+    outer = b.where(a_is_inner, a)
     far = _from_peak(m, middle.where(straddles, inner), outer)
     near = _from_peak(m, middle, inner.where(straddles, middle))
-    (total, exponent), (constant, shift) = _add(far, near), sectoral_constant(m)
+    total, exponent = _add(far, near)
+    constant, shift = sectoral_constant(m)
     return total * constant, exponent + shift
 
 
 def _climb_both_forms(m: Integers, x: Arguments, steps: int) -> Iterator[Scaled]:
     """`climb` with signs, for arguments on both sides of 1/2."""
-    value, exponent = np.empty(len(m)), np.empty(len(m), dtype=np.int32)
+    value = np.empty(len(m))
+    exponent = np.empty(len(m), dtype=np.int32)
     climbs = [(rows, climb(m[rows], x[rows], steps, near_end)) for near_end, rows in halves(x)]
     for n in range(steps + 1):
         for rows, diagonals in climbs:
@@ -92,7 +98,9 @@ def _wide(m: Integers, a: Arguments, b: Arguments, steps: int) -> Iterator[Scale
     before: Scaled = (np.zeros(len(m)), np.zeros(len(m), dtype=np.int32))
     current = _sectoral(m, a, b)
     yield current
-    order, weight_a, weight_b = m.astype(np.float64), a.sine_squared, b.sine_squared
+    order = m.astype(np.float64)
+    weight_a = a.sine_squared
+    weight_b = b.sine_squared
     ends = zip(_climb_both_forms(m, a, steps), _climb_both_forms(m, b, steps), strict=True)
     for n, ((at_a, power_a), (at_b, power_b)) in zip(range(1, steps + 1), ends, strict=False):
         l = order + n
@@ -118,12 +126,15 @@ def _narrow(m: Integers, a: Arguments, width: Floats, steps: int) -> Iterator[Sc
 
 def integrals(l: Integers, m: Integers, a: Arguments, b: Arguments, width: Floats) -> Scaled:
     """The integrals of N_lm P_l^m from a to b > a, for 0 <= m <= l. `width` is b - a, to its own precision."""
-    mantissas, exponents = np.empty(len(l)), np.empty(len(l), dtype=np.int32)
+    mantissas = np.empty(len(l))
+    exponents = np.empty(len(l), dtype=np.int32)
     narrow = width < np.minimum(_NARROW, 4 / (m + 1)) * np.minimum(a.sine_squared, b.sine_squared)
     for is_narrow in (False, True):
-        if len(rows := np.flatnonzero(narrow == is_narrow)):
+        rows = np.flatnonzero(narrow == is_narrow)
+        if len(rows):
             first, place = distinct(*(key[rows] for key in (m, a.sign * a.size, a.gap, b.gap, width)))
-            steps, first = (l - m)[rows], rows[first]
+            steps = (l - m)[rows]
+            first = rows[first]
             if is_narrow:
                 diagonals = _narrow(m[first], a[first], width[first], int(steps.max()))
             else:

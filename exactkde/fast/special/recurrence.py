@@ -27,21 +27,21 @@ Step: TypeAlias = tuple[Any, Any, Any]  # ahead, behind and growth, as numbers o
 
 
 def _grown(top: Any, bottom: Any, gain: Any) -> Any:
-    """top / bottom * (1 + gain), as a whole number plus the rest, so that only the last rounding counts.
-
-    At high degrees a factor is almost 1 or 2. Two roundings then err the same way for many steps, which costs 1e-12.
-    """
+    """top / bottom * (1 + gain), as a multiple of 1/2 plus the rest, so that only the last rounding counts."""
     if isinstance(gain, int):  # nothing is rounded before the division
         return top * (1 + gain) / bottom
-    whole = np.rint(top / bottom)
-    return whole + (top - whole * bottom + top * gain) / bottom
+    rough = np.rint(2 * top / bottom) / 2
+    return rough + (top - rough * bottom + top * gain) / bottom
 
 
 def factors(l: Any, m: Any, near_end: bool, gain: Any = 0, earlier_gain: Any = 0) -> Step:
-    """For the step to degree l > m. The growth is 1 + `gain`, and was 1 + `earlier_gain` in the step before."""
-    memory_gain = gain if near_end else gain + earlier_gain * (1 + gain)
+    """For the step to degree l > m. The growth is 1 + `gain`, and was 1 + `earlier_gain` in the step before.
+
+    In the middle `behind` is given as a share of `ahead`. Normalised, their product is 1 + O(l**-3), which would round
+    the same way at every step and be off by 1e-12 at degree 200,000.
+    """
     ahead = _grown(2 * l - 1, l + m, gain)
-    behind = _grown(l - m - 1, l + m, memory_gain)
+    behind = _grown(l - m - 1, l + m, gain) if near_end else _grown(l - m - 1, 2 * l - 1, earlier_gain)
     return ahead, behind, 1.0 + gain
 
 
@@ -64,10 +64,10 @@ def normalized_factors(l: Array | int, m: Floats, near_end: bool) -> Step:
 def in_the_middle(steps: Iterable[Step], size: Any, value: X, memory: X) -> tuple[X, X]:
     """The value and the memory after some steps at |x| = `size`. The memory is the value before."""
     for ahead, behind, _ in steps:
-        following = ahead * size
-        following *= value
+        following = size * value
         memory *= behind
         following -= memory
+        following *= ahead
         value, memory = following, value
     return value, memory
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import gmpy2
 import numpy as np
 
-from ...core.types import Floats, Mask
+from ...core.types import Floats
 from .legendre import BLOCK
 from .recurrence import NEAR_END, Step, factors, in_the_middle, near_an_end
 

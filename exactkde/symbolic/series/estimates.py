@@ -60,7 +60,8 @@ def _place(location: Polar | Vector) -> tuple[Expr, Expr, Expr]:
 
 def _across(span: Span, angle: Expr, m: int) -> Expr:
     """The integral of cos(m (x - angle)) over a span, doubled for m > 0 to count -m too."""
-    first, second = to_sympy(span.start) - angle, to_sympy(span.end) - angle
+    first = to_sympy(span.start) - angle
+    second = to_sympy(span.end) - angle
     return 2 * (sympy.sin(m * second) - sympy.sin(m * first)) / m if m else second - first
 
 
@@ -98,7 +99,8 @@ def probability(kde: Fitted, region: Regions[K]) -> Expr:
     >>> probability(kde, ek.Arc(degrees=(0, 90)))
     1/(2*pi) + 1/4
     """
-    points, smoothing = model_of(kde).data, model_of(kde).smoothing
+    points = model_of(kde).data
+    smoothing = model_of(kde).smoothing
     terms = len(points) * (smoothing.common_degree("a closed form") + 1) ** smoothing.dimension
     check_limit(
         "the number of terms in the closed form", terms, _MAX_TERMS, "use fewer points, a lower degree or digits="

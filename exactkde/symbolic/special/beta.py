@@ -29,10 +29,20 @@ def antiderivative(t: Expr, a: Rational, b: Rational) -> Expr:
     # B = arcs * 2 asin(sqrt t) + roots * sqrt(t (1 - t)), raised from a = b = 1/2 by
     # (p + q) B(p + 1, q) = p B(p, q) - t**p (1 - t)**q, and (p + q) B(p, q + 1) = q B(p, q) + the same.
     p = q = mpq(1, 2)
-    arcs, power, terms = mpq(1), sympy.S.One, []
+    arcs = mpq(1)
+    power = sympy.S.One
+    terms = []
     while p < a or q < b:
-        raised, sign, factor = (p, -1, t) if p < a else (q, 1, 1 - t)
-        arcs *= raised / (p + q)
-        terms.append(to_sympy(sign / (p + q) / arcs) * power)
-        p, q, power = p + (sign < 0), q + (sign > 0), power * factor
-    return to_sympy(arcs) * 2 * sympy.asin(sympy.sqrt(t)) + to_sympy(arcs) * sympy.Add(*terms) * sympy.sqrt(t * (1 - t))
+        total = p + q
+        if p < a:
+            arcs *= p / total
+            terms.append(to_sympy(-1 / total / arcs) * power)
+            power *= t
+            p += 1
+        else:
+            arcs *= q / total
+            terms.append(to_sympy(1 / total / arcs) * power)
+            power *= 1 - t
+            q += 1
+    roots = to_sympy(arcs) * sympy.Add(*terms)
+    return to_sympy(arcs) * 2 * sympy.asin(sympy.sqrt(t)) + roots * sympy.sqrt(t * (1 - t))

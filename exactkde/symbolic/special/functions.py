@@ -15,7 +15,8 @@ from . import beta
 from . import legendre as exact
 from .legendre import Expr, to_sympy
 
-_MAX_DEGREE, _MAX_POLYNOMIAL_DEGREE = 20_000, 1_000
+_MAX_DEGREE = 20_000
+_MAX_POLYNOMIAL_DEGREE = 1_000
 _REMEDY = "use exactkde.special with digits="
 
 
@@ -51,7 +52,8 @@ def assoc_legendre(l: Number, m: Number, x: Number, normalized: bool = False) ->
     >>> assoc_legendre(2, 1, "1/2")
     -3*sqrt(3)/4
     """
-    x, m = _expression(x, "x", None), checked.order(m)
+    x = _expression(x, "x", None)
+    m = checked.order(m)
     l = checked.degree(l, _MAX_DEGREE if x.is_Rational else _MAX_POLYNOMIAL_DEGREE, _REMEDY)
     if abs(m) > l:
         return sympy.S.Zero
@@ -67,13 +69,14 @@ def sph_harm(l: Number, m: Number, *, theta: Number, phi: Number) -> Expr:
     >>> sph_harm(1, 0, theta="pi/3", phi=0)
     sqrt(3)/(4*sqrt(pi))
     """
-    l, m = checked.degree(l, _MAX_POLYNOMIAL_DEGREE, _REMEDY), checked.order(m)
-    theta, phi = _expression(theta, "theta", "theta"), _expression(phi, "phi", None)
+    l = checked.degree(l, _MAX_POLYNOMIAL_DEGREE, _REMEDY)
+    m = checked.order(m)
+    theta = _expression(theta, "theta", "theta")
+    phi = _expression(phi, "phi", None)
     if abs(m) > l:
         return sympy.S.Zero
-    return (
-        _factor(l, m, True) * exact.value(l, abs(m), sympy.cos(theta), sympy.sin(theta)) * sympy.exp(sympy.I * m * phi)
-    )
+    polar = exact.value(l, abs(m), sympy.cos(theta), sympy.sin(theta))
+    return _factor(l, m, True) * polar * sympy.exp(sympy.I * m * phi)
 
 
 def assoc_legendre_integral(l: Number, m: Number, a: Number, b: Number, normalized: bool = False) -> Expr:
@@ -82,7 +85,8 @@ def assoc_legendre_integral(l: Number, m: Number, a: Number, b: Number, normaliz
     >>> assoc_legendre_integral(1, 1, 0, "1/2")
     -pi/12 - sqrt(3)/8
     """
-    l, m = checked.degree(l, _MAX_POLYNOMIAL_DEGREE, _REMEDY), checked.order(m)
+    l = checked.degree(l, _MAX_POLYNOMIAL_DEGREE, _REMEDY)
+    m = checked.order(m)
     ends = _expression(a, "a"), _expression(b, "b")
     if abs(m) > l:
         return sympy.S.Zero

@@ -30,16 +30,19 @@ def polynomial(coefficients: Sequence[Rational], x: Expr) -> Expr:
         return sympy.Add(*(to_sympy(c) * x**k for k, c in enumerate(coefficients) if c))
     check_limit("the exact result's size in bits", len(coefficients) * x.q.bit_length(), _MAX_BITS, "use digits=")
     common = mpz(math.lcm(*{int(c.denominator) for c in coefficients}))
-    total, power = mpz(0), mpz(1)
+    total = mpz(0)
+    power = mpz(1)
     for c in reversed(coefficients):
-        total, power = total * x.p + (c * common).numerator * power, power * x.q
+        total = total * x.p + (c * common).numerator * power
+        power *= x.q
     return to_sympy(mpq(total * x.q, common * power))
 
 
 def derivative_coefficients(l: int, m: int) -> list[Rational]:
     """The coefficients of (-1)**m times the m-th derivative of P_l, from Rodrigues' formula."""
     coefficients = [mpq(0)] * (l - m + 1)
-    value, scale = (-1) ** m * comb(2 * l, l) * comb(l, m) * fac(m), mpz(2) ** l
+    value = (-1) ** m * comb(2 * l, l) * comb(l, m) * fac(m)
+    scale = mpz(2) ** l
     for k in range(l - m, -1, -2):
         coefficients[k] = mpq(value, scale)
         value = -value * (k * (k - 1)) // ((l - m - k + 2) * (l + m + k - 1) or 1)
@@ -53,11 +56,13 @@ def normalizer_squared(l: int, m: int) -> Expr:
 
 def normalizer(l: int, m: int) -> Expr:
     """N_lm. Square factors are taken out prime by prime, which SymPy would find slowly."""
-    outside, inside = mpz(1), mpz(1)
+    outside = mpz(1)
+    inside = mpz(1)
     for prime in sympy.primerange(l + abs(m) + 1):
         powers = [prime**k for k in range(1, (l + abs(m)).bit_length() + 1)]
         count = sum((l + abs(m)) // power - (l - abs(m)) // power for power in powers)
-        outside, inside = outside * mpz(prime) ** (count // 2), inside * prime ** (count % 2)
+        outside *= mpz(prime) ** (count // 2)
+        inside *= prime ** (count % 2)
     factor = to_sympy(mpq(outside) if m < 0 else mpq(1, outside * inside))
     return factor * sympy.sqrt(int(inside) * (2 * l + 1)) / (2 * sympy.sqrt(sympy.pi))
 

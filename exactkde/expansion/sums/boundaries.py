@@ -54,7 +54,8 @@ def vector_at(ctx: Context, location: Polar | Vector | Exact) -> Vec:
         x, y, z = (real(ctx, each) for each in location)
         return _combined((1 / ctx.sqrt(x * x + y * y + z * z), (x, y, z)))
     theta, phi = (HALF_PI, location) if isinstance(location, Exact) else location
-    (cos, sin), (x, y) = cos_sin(ctx, theta), cos_sin(ctx, phi)
+    cos, sin = cos_sin(ctx, theta)
+    x, y = cos_sin(ctx, phi)
     return sin * x, sin * y, cos
 
 
@@ -62,7 +63,9 @@ class Track:
     """A curve for t in [0, 1], from a function that gives y and dy/dt. Its parameter turns through `turn` radians."""
 
     def __init__(self, ctx: Context, trace: Callable[[Real], tuple[Vec, Vec]], turn: Real) -> None:
-        self._ctx, self._trace, self.turn = ctx, trace, turn
+        self._ctx = ctx
+        self._trace = trace
+        self.turn = turn
         self._rule = _gauss(ctx)
         self.nodes = lru_cache(maxsize=512)(self._nodes)
 
@@ -74,7 +77,8 @@ class Track:
 
     def pieces(self, x: Vec, width: Real) -> list[tuple[int, int]]:
         """Pieces that are no longer than their distance from x plus `width`, so that no peak hides between nodes."""
-        waiting, done = [(0, 0)], []
+        waiting = [(0, 0)]
+        done = []
         while waiting:
             depth, index = waiting.pop()
             y, velocity = self._trace((2 * index + 1) * self._ctx.mpf(2) ** -(depth + 1))
@@ -108,7 +112,8 @@ def along(
         return Sum.of(ctx, (integrand(y, normal) for y, normal in track.nodes(depth, index)))
 
     waiting = [(track, *piece, rule(track, *piece)) for track in tracks for piece in track.pieces(x, width)]
-    size, total = ctx.fsum(whole.size for *_, whole in waiting), Sum(ctx.zero, ctx.zero)
+    size = ctx.fsum(whole.size for *_, whole in waiting)
+    total = Sum(ctx.zero, ctx.zero)
     waiting.sort(key=lambda each: each[3].size)
     while waiting:
         track, depth, index, whole = waiting.pop()
@@ -126,21 +131,18 @@ def along(
 
 def straight_track(ctx: Context, edge: Straight) -> Track:
     """Colatitude and longitude change evenly."""
-    theta, phi = real(ctx, edge.start.theta), real(ctx, edge.start.phi.within_turn())
-    down, across = real(ctx, edge.end.theta - edge.start.theta), real(ctx, edge.end.phi - edge.start.phi)
+    theta = real(ctx, edge.start.theta)
+    phi = real(ctx, edge.start.phi.within_turn())
+    down = real(ctx, edge.end.theta - edge.start.theta)
+    across = real(ctx, edge.end.phi - edge.start.phi)
 
     def trace(t: Real) -> tuple[Vec, Vec]:
-        cos, sin, x, y = (
-            ctx.cos(theta + t * down),
-            ctx.sin(theta + t * down),
-            ctx.cos(phi + t * across),
-            ctx.sin(phi + t * across),
-        )
-        return (sin * x, sin * y, cos), (
-            down * cos * x - across * sin * y,
-            down * cos * y + across * sin * x,
-            -down * sin,
-        )
+        cos = ctx.cos(theta + t * down)
+        sin = ctx.sin(theta + t * down)
+        x = ctx.cos(phi + t * across)
+        y = ctx.sin(phi + t * across)
+        velocity = down * cos * x - across * sin * y, down * cos * y + across * sin * x, -down * sin
+        return (sin * x, sin * y, cos), velocity
 
     return Track(ctx, trace, abs(down) + abs(across))
 
@@ -149,7 +151,9 @@ def _great_track(ctx: Context, start: Vec, end: Vec) -> Track:
     angle = 2 * ctx.asin(ctx.sqrt(squared_chord(start, end)) / 2)
 
     def trace(t: Real) -> tuple[Vec, Vec]:
-        before, after, scale = angle * (1 - t), angle * t, 1 / ctx.sin(angle)
+        before = angle * (1 - t)
+        after = angle * t
+        scale = 1 / ctx.sin(angle)
         velocity = _combined((-angle * scale * ctx.cos(before), start), (angle * scale * ctx.cos(after), end))
         return _combined((scale * ctx.sin(before), start), (scale * ctx.sin(after), end)), velocity
 
@@ -157,14 +161,17 @@ def _great_track(ctx: Context, start: Vec, end: Vec) -> Track:
 
 
 def _rim(ctx: Context, disc: Disc) -> Track:
-    (theta, phi), (cos, sin) = disc.centre, cos_sin(ctx, disc.radius)
+    theta, phi = disc.centre
+    cos, sin = cos_sin(ctx, disc.radius)
     up, south, east = (
         vector_at(ctx, Polar(*each)) for each in ((theta, phi), (theta + HALF_PI, phi), (HALF_PI, phi + HALF_PI))
     )
 
     def trace(t: Real) -> tuple[Vec, Vec]:
-        x, y = sin * ctx.cos(2 * ctx.pi * t), sin * ctx.sin(2 * ctx.pi * t)
-        return _combined((cos, up), (x, south), (y, east)), _combined((-2 * ctx.pi * y, south), (2 * ctx.pi * x, east))
+        x = sin * ctx.cos(2 * ctx.pi * t)
+        y = sin * ctx.sin(2 * ctx.pi * t)
+        velocity = _combined((-2 * ctx.pi * y, south), (2 * ctx.pi * x, east))
+        return _combined((cos, up), (x, south), (y, east)), velocity
 
     return Track(ctx, trace, 2 * ctx.pi)
 
@@ -180,8 +187,10 @@ def _loop_tracks(ctx: Context, loop: Loop) -> tuple[list[Track], Sum]:
     ]
     area = Sum.of(ctx, [2 * ctx.pi, *(-turn for turn in turns)])
     area -= Sum.of(ctx, [2 * ctx.pi * round((float(area.value) - loop.area) / math.tau)])  # a spike may turn either way
-    backward = (area.value < 0) != loop.hole
-    return [_great_track(ctx, *pair[:: -1 if backward else 1]) for pair in pairs], area.times(-1 if backward else 1)
+    is_backward = (area.value < 0) != loop.hole
+    if is_backward:
+        return [_great_track(ctx, end, start) for start, end in pairs], area.times(-1)
+    return [_great_track(ctx, start, end) for start, end in pairs], area
 
 
 def tracks_of(ctx: Context, shape: Rectangle | Disc | Outline) -> tuple[list[Track], Sum]:
@@ -193,16 +202,18 @@ def tracks_of(ctx: Context, shape: Rectangle | Disc | Outline) -> tuple[list[Tra
     for piece in boundary_of(shape):
         if isinstance(piece, Loop):
             more, enclosed = _loop_tracks(ctx, piece)
-            tracks, area = tracks + more, area + enclosed
+            tracks += more
+            area += enclosed
             continue
         (first, west), (last, east) = piece
-        ends = (
-            [cos_sin(ctx, first)[0]]
-            if first == last
-            else [way * cos_sin(ctx, end)[1] / real(ctx, last - first) for way, end in ((1, last), (-1, first))]
-        )
-        area -= Sum.of(ctx, ends).times(real(ctx, east - west))  # minus the integral of cos(theta) d(phi)
-        tracks += [] if piece.is_polar else [straight_track(ctx, piece)]
+        if first == last:
+            mean_cosine = Sum.of(ctx, [cos_sin(ctx, first)[0]])
+        else:
+            descent = real(ctx, last - first)
+            mean_cosine = Sum.of(ctx, [cos_sin(ctx, last)[1] / descent, -cos_sin(ctx, first)[1] / descent])
+        area -= mean_cosine.times(real(ctx, east - west))  # minus the integral of cos(theta) d(phi)
+        if not piece.is_polar:
+            tracks.append(straight_track(ctx, piece))
     return tracks, area
 
 
@@ -227,15 +238,17 @@ def polygon(ctx: Context, points: Observations, weights: list[Real], g: list[Rea
     factors = [value * (2 * l + 1) / (2 * l * (l + 1)) for l, value in enumerate(g) if l]
 
     def profile(squares: Real) -> Real:
-        u, before, slope, total = 1 - squares / 2, ctx.zero, ctx.one, ctx.zero
+        u = 1 - squares / 2
+        before = ctx.zero
+        slope = ctx.one
+        total = ctx.zero
         for l, factor in enumerate(factors, 1):
             total += factor * slope
             before, slope = slope, ((2 * l + 1) * u * slope - (l + 1) * before) / l
         return total
 
     total = area.times(1 / (4 * ctx.pi))
+    width = ctx.mpf(20) / len(g)
     for location, weight in zip(track(points.exact_locations(), "Points"), weights, strict=True):
-        total += flux(ctx, tracks, vector_at(ctx, location), ctx.mpf(20) / len(g), profile, settled_bits(ctx)).times(
-            weight
-        )
+        total += flux(ctx, tracks, vector_at(ctx, location), width, profile, settled_bits(ctx)).times(weight)
     return total
