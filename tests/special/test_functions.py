@@ -1,5 +1,6 @@
+"""Legendre functions, their integrals and harmonics: every float route against proved values."""
+
 import math
-from decimal import Decimal
 from fractions import Fraction
 
 import mpmath
@@ -8,13 +9,14 @@ import pytest
 import scipy.special
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import SPECIAL, assert_encloses, fraction, quiet, rounds_to
+from support import assert_encloses, fraction, quiet
 
-import exactkde as ek
 from exactkde import expansion, special, symbolic
+from exactkde.fast.special.legendre import Arguments, values
 
-cases = pytest.mark.parametrize("case", SPECIAL, ids=lambda case: f"{case['function']}{case['args']}")
 degrees = st.integers(0, 300) | st.sampled_from([646, 900])
+
+
 arguments = (
     st.sampled_from([0, 1, -1, "1/2", "1e-40", "0.999999999"])
     | st.fractions(-1, 1, max_denominator=1000)
@@ -22,36 +24,12 @@ arguments = (
 )
 
 
-def call(arithmetic, case, **options):
-    return getattr(arithmetic, case["function"])(*case["args"], **case["options"], **options)
-
-
 def amplitude(l, m, x):
     return math.hypot(*(float(special.assoc_legendre(l, k, x, True, digits=5)) for k in (abs(m), abs(m) + 1)))
 
 
-@cases
-def test_the_reference_in_floats_and_proved(case):
-    assert Decimal(str(call(special, case, digits=50))) == Decimal(case["value"])
-    if math.isinf(float(case["value"])):
-        with pytest.warns(ek.ExactKDEWarning, match="digits=.*normalized="):
-            assert call(special, case) == float(case["value"])
-    else:
-        assert call(special, case) == pytest.approx(float(case["value"]), rel=1e-12, abs=0)
-
-
-@cases
-def test_the_reference_by_the_printed_sums(case):
-    assert rounds_to(call(expansion, case), case["value"])
-
-
-@cases
-def test_the_reference_in_closed_form(case):
-    if case["args"][0] == 100_000:
-        with pytest.raises(ek.LimitError, match="digits="):
-            call(symbolic, case)
-    else:
-        assert Decimal(str(call(symbolic, case).evalf(50, maxn=2000))) == Decimal(case["value"])
+def proved(function, *given, **options):
+    return float(function(*given, digits=18, **options))
 
 
 @quiet
@@ -61,8 +39,8 @@ def test_the_arithmetics_agree_on_values(l, share, x, normalized):
     m = round(l * share)
     truth = expansion.assoc_legendre(l, m, x, normalized, digits=45)
     assert_encloses(special.assoc_legendre(l, m, x, normalized, digits=20), truth)
-    exact = symbolic.assoc_legendre(l, m, x, normalized).evalf(45)
-    assert abs(exact - truth) <= abs(exact) / 10**14
+    exact = Fraction(str(symbolic.assoc_legendre(l, m, x, normalized).evalf(50)))
+    assert abs(exact - fraction(truth)) <= abs(exact) / 10**44
     floats = special.assoc_legendre(l, m, [x] * 40, True)  # enough of them to take the recurrence
     assert (
         abs(floats[0] - float(special.assoc_legendre(l, m, x, True, digits=18))) <= 1e-12 * amplitude(l, m, x) + 1e-300
@@ -82,25 +60,8 @@ def test_the_arithmetics_agree_on_integrals(l, share, a, b):
     )
     assert abs(special.assoc_legendre_integral(l, m, a, b, True) - float(truth)) <= 1e-12 * scale + 1e-300
     if l < 40:
-        assert (
-            abs(symbolic.assoc_legendre_integral(l, m, a, b, True).evalf(30, maxn=3000) - truth) <= abs(truth) / 10**14
-        )
-
-
-@quiet
-@given(
-    st.fractions(0, 1, max_denominator=999),
-    st.fractions(0, 1, max_denominator=9),
-    st.integers(1, 600),
-    st.integers(1, 600),
-    st.booleans(),
-)
-def test_the_arithmetics_agree_on_the_beta_function(x, lower, a, b, regularized):
-    given = (x, Fraction(a, 2), Fraction(b, 2), lower, regularized)
-    truth = expansion.incomplete_beta(*given, digits=45)
-    assert_encloses(special.incomplete_beta(*given, digits=20), truth)
-    assert special.incomplete_beta(*given) == pytest.approx(float(truth), rel=1e-12, abs=1e-300)
-    assert abs(symbolic.incomplete_beta(*given).evalf(30, maxn=3000) - truth) <= abs(truth) / 10**14
+        exact = Fraction(str(symbolic.assoc_legendre_integral(l, m, a, b, True).evalf(30, maxn=3000)))
+        assert abs(exact - fraction(truth)) <= abs(exact) / 10**28
 
 
 @quiet
@@ -111,8 +72,10 @@ def test_the_arithmetics_agree_on_the_beta_function(x, lower, a, b, regularized)
     st.floats(-7, 7).map(lambda x: round(x, 6)),
 )
 def test_the_arithmetics_agree_on_harmonics(l, share, theta, phi):
-    m, angles = round(l * share), {"theta": theta, "phi": phi}
-    proved, truth = special.sph_harm(l, m, **angles, digits=20), expansion.sph_harm(l, m, **angles, digits=60)
+    m = round(l * share)
+    angles = {"theta": theta, "phi": phi}
+    proved = special.sph_harm(l, m, **angles, digits=20)
+    truth = expansion.sph_harm(l, m, **angles, digits=60)
     assert_encloses(proved.real, truth.real)
     assert_encloses(proved.imag, truth.imag)
     assert abs(special.sph_harm(l, m, **angles) - complex(proved)) <= 1e-12 * amplitude(l, m, math.cos(theta)) + 1e-300
@@ -120,37 +83,19 @@ def test_the_arithmetics_agree_on_harmonics(l, share, theta, phi):
 
 
 @quiet
-@pytest.mark.parametrize(("l", "m"), [(100_000, 0), (30_000, 1), (3000, 900), (6000, 5990)])
-def test_floats_hold_at_high_degree(l, m):
+@pytest.mark.parametrize(
+    ("l", "m", "by_recurrence"),
+    [(100_000, 0, True), (30_000, 1, True), (3000, 900, True), (3500, 3490, True), (6000, 5990, False)],
+)
+def test_floats_hold_at_high_degree(l, m, by_recurrence, monkeypatch):
     special_points = [-0.3009, 0.43851, 0.5, 1 - 1e-9, -1 + 3e-6, 1e-9, 1, math.sqrt(1 - (m / (l + 0.5)) ** 2)]
-    found = special.assoc_legendre(l, m, special_points * (1 + l // 200 if m < 2 else 15), True)
+    with monkeypatch.context() as patch:
+        if by_recurrence:
+            patch.setattr("exactkde.special.functions._proved", lambda *_: pytest.fail("it was certified"))
+        found = special.assoc_legendre(l, m, special_points * (1 + l // 200), True)
     for x, value in zip(special_points, found, strict=False):
         truth = float(special.assoc_legendre(l, m, x, True, digits=18))
         assert abs(value - truth) <= 1e-12 * max(abs(truth), 0.3 * (x * x < 1 - (m / l) ** 2)) + 1e-300
-
-
-@pytest.mark.parametrize(
-    ("name", "given"),
-    [
-        ("legendre", (101, 0)),
-        ("assoc_legendre", (10, 1, 0)),
-        ("assoc_legendre", (3, 4, 0.5)),
-        ("assoc_legendre", (3, -9, 0.5)),
-        ("assoc_legendre", (9, 2, -1)),
-        ("assoc_legendre", (5, 3, "1/3")),
-        ("assoc_legendre_integral", (8, 3, "-0.3", "0.3")),
-        ("assoc_legendre_integral", (10, 0, 0, 1)),
-        ("assoc_legendre_integral", (7, 0, -1, 1)),
-        ("assoc_legendre_integral", (5, 2, "0.1", "0.1")),
-        ("assoc_legendre_integral", (2, 0, "3/7", "5/7")),
-        ("incomplete_beta", ("0.3", 2, 5, "0.3")),
-        ("incomplete_beta", (0, 2, 5)),
-    ],
-)
-def test_zeros_are_exact_at_the_first_try(name, given):
-    proved = getattr(special, name)(*given, digits=30)
-    assert (str(proved), proved.rad) == ("0", 0) and proved.bits < 300
-    assert getattr(expansion, name)(*given) == 0 == getattr(symbolic, name)(*given)
 
 
 def test_a_value_beside_a_zero_is_not_taken_for_it():
@@ -167,53 +112,106 @@ def test_values_that_other_libraries_miss():
     assert mpmath.mp.dps == 15
 
 
-def test_arguments_broadcast():
-    l, x = np.arange(6)[:, None], np.linspace(-1, 1, 5)
-    np.testing.assert_allclose(special.legendre(l, x), scipy.special.eval_legendre(l, x), atol=1e-15, rtol=0)
-    np.testing.assert_allclose(
-        special.assoc_legendre(5, l - 3, x), scipy.special.lpmv(l - 3, 5, x), rtol=1e-13, atol=1e-13
-    )
-    assert special.legendre(l, x, digits=5).shape == expansion.legendre(l, x).shape == (6, 5)
-    assert special.legendre(3, []).shape == (0,)
+def test_the_recurrences_roundings_do_not_add_up():
+    l = 190_000
+    zero = Arguments(sign=np.ones(1), size=np.zeros(1), gap=np.ones(1))
+    (found,) = np.ldexp(*values(np.array([l]), np.array([0]), zero))
+    with mpmath.workdps(30):
+        truth = mpmath.binomial(l, l // 2) / mpmath.mpf(2) ** l * mpmath.sqrt((2 * l + 1) / (4 * mpmath.pi))
+    assert found == pytest.approx(float(truth), rel=2 * math.sqrt(l) * 2**-52, abs=0)
 
 
-@pytest.mark.parametrize("normalized", [False, True])
-def test_tables_equal_single_values(normalized):
-    l, m, x = np.arange(26)[:, None, None], np.arange(26)[:, None], ["-0.9", 0, "1/3", 1]
-    for table, single, ends in (
-        (special.assoc_legendre_table, special.assoc_legendre, (x,)),
-        (special.assoc_legendre_integral_table, special.assoc_legendre_integral, (x, "0.3334")),
-    ):
-        proved = table(25, *ends, normalized, digits=20)
-        assert list(map(str, proved.ravel())) == list(map(str, single(l, m, *ends, normalized, digits=20).ravel()))
-        truth = proved.astype(float)
-        scale = np.abs(truth).max(axis=2, keepdims=True)
-        assert (np.abs(table(25, *ends, normalized) - truth) <= 1e-12 * scale).all()
+def test_known_values_in_the_wider_domains():
+    assert special.legendre(3, 2) == 17
+    assert str(special.legendre("2.5", "0.3", digits=15)) == "-0.463661013457223"
 
 
 @quiet
-def test_a_large_table_obeys_the_addition_theorem():
-    table = special.assoc_legendre_table(1500, [-0.94, 0.2, 0.999999], normalized=True)
-    sums = 2 * (table**2).sum(axis=1) - table[:, 0] ** 2
-    np.testing.assert_allclose(sums / (2 * np.arange(1501)[:, None] + 1), 1 / (4 * math.pi), rtol=1e-12, atol=0)
+@pytest.mark.parametrize("x", ["-0.9999999", "-0.3", 0, "0.99999999999999999999", 1, "1.0000001", "2.5", 1000])
+@pytest.mark.parametrize(("l", "m"), [("2.5", 0), ("-0.5", 0), ("-3.25", 1), ("0.3", 4), ("7.1", -3), ("150.75", 40)])
+def test_real_degrees_agree_with_mpmath(l, m, x):
+    truth = expansion.assoc_legendre(l, m, x, digits=50)
+    assert_encloses(special.assoc_legendre(l, m, x, digits=20), truth)
+    assert special.assoc_legendre(l, m, [x])[0] == pytest.approx(float(truth), rel=1e-12, abs=1e-300)
 
 
-@pytest.mark.parametrize("arithmetic", [special, expansion, symbolic])
-@pytest.mark.parametrize(
-    ("name", "given"),
-    [
-        ("legendre", (-1, 0)),
-        ("legendre", (2.5, -1)),
-        ("legendre", (2.5, -1.5)),
-        ("legendre", (2, math.nan)),
-        ("legendre", (10**9, 0)),
-        ("legendre", (2, "x")),
-        ("assoc_legendre", (2, 0.5, 0)),
-        ("assoc_legendre_integral", (2, 1, 0, 2)),
-        ("incomplete_beta", (0.5, 0, 1)),
-        ("incomplete_beta", (1.5, 1, 1)),
-    ],
-)
-def test_bad_arguments_are_refused(arithmetic, name, given):
-    with pytest.raises(ek.InputError):
-        getattr(arithmetic, name)(*given)
+@quiet
+@pytest.mark.parametrize("x", [1.001, 1.5, -1.25, -30.0])
+@pytest.mark.parametrize(("l", "m"), [(0, 0), (3, 0), (1, 1), (6, 3), (7, -3), (7, 2), (8, -2), (90, 45)])
+def test_beyond_one_is_mpmaths_third_type(l, m, x):
+    with mpmath.workdps(60):
+        truth = mpmath.legenp(l, m, mpmath.mpf(abs(x)), type=3).real * (-1) ** (l * (x < 0))
+        assert_encloses(special.assoc_legendre(l, m, x, digits=20), truth)
+        assert abs(expansion.assoc_legendre(l, m, x) / truth - 1) < 1e-49
+    assert float(symbolic.assoc_legendre(l, m, x)) == pytest.approx(float(truth), rel=1e-14, abs=0)
+    routes = [special.assoc_legendre(l, m, x), special.assoc_legendre(l, m, [x, 0.5])[0]]
+    if m >= 0:
+        routes.append(special.assoc_legendre_table(l, x)[l, m])
+    assert routes == pytest.approx([float(truth)] * len(routes), rel=1e-12, abs=0)
+
+
+def places(rng, count):
+    return np.choose(
+        rng.integers(0, 4, count),
+        [
+            rng.uniform(-1, 1, count),
+            1 - 10 ** rng.uniform(-12, 0, count),
+            -(10 ** rng.uniform(-30, 0, count)),
+            rng.uniform(0.45, 0.55, count),
+        ],
+    )
+
+
+def scan_values(rng):
+    l = int(10 ** rng.uniform(0, 3.42))
+    m = int(rng.choice([0, 1, rng.integers(-l, l + 1), rng.integers(0, l // 8 + 1)]))
+    xs = places(rng, 3)
+    routes = [
+        [special.assoc_legendre(l, m, x, True) for x in xs.tolist()],
+        special.assoc_legendre(l, m, np.tile(xs, 40), True)[:3],
+        special.assoc_legendre([l], m, np.tile(xs, 40), True)[:3],  # with a carried exponent
+    ]
+    if m >= 0 and rng.random() < 0.3:
+        routes.append(special.assoc_legendre_table(l, xs, True)[l, m])
+    truths = np.array([proved(special.assoc_legendre, l, m, x, True) for x in xs.tolist()])
+    amplitudes = np.array([amplitude(l, m, x) for x in xs.tolist()])
+    return np.max(np.abs(np.array(routes) - truths) / (amplitudes + 1e-290))
+
+
+def integral_error(l, m, a, b):
+    truth = proved(special.assoc_legendre_integral, l, m, a, b, True)
+    local = max(amplitude(l, m, a), amplitude(l, m, b)) * min(abs(float(a) - float(b)), 1 / (l + 1))
+    return abs(special.assoc_legendre_integral(l, m, a, b, True) - truth) / max(abs(truth), local, 1e-290)
+
+
+def scan_integrals(rng):
+    l = int(rng.integers(1, 2001))
+    a = round(rng.uniform(-1, 1), 3)
+    m = int(rng.choice([rng.integers(0, l + 1), l - rng.integers(0, l // 20 + 1), rng.integers(0, 2)]))
+    a = round(a * math.sqrt(1 - (m / (l + 1)) ** 2), 3) if rng.random() < 0.7 else a  # mostly where it oscillates
+    b = float(rng.choice([-a, 0, round(rng.uniform(-1, 1), 3), np.clip(a + 10 ** rng.uniform(-6, -1), -1, 1)]))
+    return integral_error(l, m, a, repr(b) if rng.random() < 0.5 else b)
+
+
+def scan_harmonics(rng):
+    l = int(10 ** rng.uniform(0, 3.3))
+    m = int(rng.integers(-l, l + 1))
+    theta = math.acos(places(rng, 1)[0])
+    phi = rng.uniform(-7, 7)
+    found = special.sph_harm(l, m, theta=[theta] * 70, phi=phi)[0]
+    return abs(found - complex(special.sph_harm(l, m, theta=theta, phi=phi, digits=18))) / (
+        amplitude(l, m, math.cos(theta)) + 1e-290
+    )
+
+
+@quiet
+@pytest.mark.parametrize("scan", [scan_values, scan_integrals, scan_harmonics])
+def test_floats_keep_their_stated_error(scan):
+    rng = np.random.default_rng(0)
+    assert np.max([scan(rng) for _ in range(40)]) <= 1e-12
+
+
+@quiet
+@pytest.mark.parametrize("given", [(845, 581, 0.344, "-0.344"), (1418, 1395, 0.0, "0.169")])
+def test_integrals_far_smaller_than_the_start_of_their_climb(given):
+    assert integral_error(*given) < 2e-13

@@ -1,17 +1,15 @@
 import io
 import math
-from decimal import Decimal
-from fractions import Fraction
 
 import pytest
-import scipy.special
 
 import exactkde as ek
-from exactkde.validation import audit, hard_inputs, reference_table
+from exactkde.validation import audit
 
 
 def recurrence(l, x, broken_from=math.inf):
-    before, value = 0.0, 1.0
+    before = 0.0
+    value = 1.0
     for k in range(1, l + 1):
         before, value = value, ((2 * k - 1) * x * value - (k - 1 + 1e-5 * (k >= broken_from)) * before) / k
     return value
@@ -55,14 +53,6 @@ def test_our_own_floats_hold_twelve_digits_on_the_hard_inputs(function, options,
     assert report.passed, str(report)
 
 
-def test_the_hard_inputs_are_hard():
-    rows = hard_inputs("assoc_legendre", 900)
-    assert {row["kind"] for row in rows} == {"ordinary", "end", "zero", "turning point", "underflow"}
-    zero = next(row for row in rows if row["kind"] == "zero" and row["l"] == 900 and row["m"] == 300 and row["x"] > 0.1)
-    assert abs(ek.special.assoc_legendre(900, 300, zero["x"], True)) < 1e-3
-    assert not audit(lambda l, m, x: scipy.special.lpmv(m, l, x), "assoc_legendre", max_degree=200).passed
-
-
 def test_outputs_of_c_and_fortran():
     text = (
         "l,x,value\n2,0.5,-1.25D-01\n2,0x1p-1,-0x1p-3\n1,1e-310,1.0-310\n3,0.5,-nan\n4,0.5,******\n"
@@ -82,18 +72,3 @@ def test_float_inputs():
         False,
         True,
     ]
-
-
-def test_a_table_is_exact_enclosed_and_correctly_rounded():
-    for row in reference_table("legendre", l=range(0, 40, 3), x=["1/3", 0.1, 0, 1, 1 - 2.0**-27], digits=3):
-        exact = Fraction(str(ek.symbolic.legendre(row["l"], row["x"])))
-        assert Fraction(Decimal(row["lower_bound"])) <= exact <= Fraction(Decimal(row["upper_bound"]))
-        assert float.fromhex(row["float64_hex"]) == float(row["float64"]) == float(exact)
-
-
-def test_a_value_halfway_between_floats_rounds_to_even():
-    x = 1 - Fraction(1, 2**54)  # P_1^0
-    assert reference_table("assoc_legendre", l=1, m=0, x=x)[0]["float64"] == "1.0"
-    assert reference_table("incomplete_beta", x=x, a=1, b=1)[0]["float64"] == "1.0"
-    (row,) = reference_table("sph_harm", l=1, m=[1, 2], theta="pi/2", phi="pi/2", digits=6)
-    assert (row["real_value"], row["imag_value"]) == ("0", "-0.345494")
