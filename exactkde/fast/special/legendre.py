@@ -217,10 +217,21 @@ def values(l: Integers, m: Integers, x: Arguments) -> Scaled:
     return mantissas * np.where((l - m) & 1, x.sign, 1), exponents
 
 
+def _row_steps(degree: int, orders: int, near_end: bool) -> Iterator[Step]:
+    """The steps to l = 0, ... degree of the first `orders` orders below l, computed a block at a time."""
+    block = BLOCK // orders + 1
+    yield np.empty(0), np.empty(0), np.empty(0)
+    for start in range(1, degree + 1, block):
+        end = min(start + block, degree + 1)
+        degrees = np.arange(start, end, dtype=np.float64)[:, None]
+        m = np.minimum(np.arange(min(orders, end)), degrees - 1)  # orders from l on only pad the block
+        for l, ahead, behind, growth in zip(range(start, end), *normalized_factors(degrees, m, near_end), strict=True):
+            yield ahead[:l], behind[:l], growth[:l]
+
+
 def table_rows(degree: int, x: Arguments, orders: int) -> Iterator[tuple[int, Mask, Scaled]]:
     """For each l and some of the arguments: the first `orders` functions up to m = l, with a row per argument."""
     m = np.arange(orders)
-    order = m.astype(np.float64)
     for near_end, rows in halves(x):
         part = x[rows, None]
         advance, at = part.form(near_end)
@@ -228,8 +239,7 @@ def table_rows(degree: int, x: Arguments, orders: int) -> Iterator[tuple[int, Ma
         memory = np.zeros_like(value)
         # P_l^m(-x) = (-1)**(l + m) P_l^m(x).
         signs = part.sign**m, part.sign ** (m + 1)
-        for l in range(degree + 1):
-            step = normalized_factors(l, order[:l], near_end)
+        for l, step in enumerate(_row_steps(degree, orders, near_end)):
             following, memory[:, :l] = advance([step], at, value[:, :l], memory[:, :l])
             value[:, :l] = following  # only now, as the new memory may be the old value
             if l % _RESCALE_EVERY == 0:

@@ -19,7 +19,7 @@ from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
-from ...core.types import Array, Floats
+from ...core.types import Floats
 
 NEAR_END = 0.5  # from this |x| on, 1 - |x| is exact, and the second form is taken
 X = TypeVar("X", float, Floats)
@@ -45,14 +45,14 @@ def factors(l: Any, m: Any, near_end: bool, gain: Any = 0, earlier_gain: Any = 0
     return ahead, behind, 1.0 + gain
 
 
-def _normalized_gain(l: Array | int, m: Floats) -> Floats:
+def _normalized_gain(l: Floats, m: Floats) -> Floats:
     """c_l / c_{l-1} - 1 for N_lm P_l^m, to its own precision."""
     top = (2 * l + 1) * (l + m)
     bottom = (2 * l - 1) * (l - m)
     return np.asarray((top - bottom) / (bottom + np.sqrt(top * bottom)))  # sqrt(top / bottom) - 1
 
 
-def normalized_factors(l: Array | int, m: Floats, near_end: bool) -> Step:
+def normalized_factors(l: Floats, m: Floats, near_end: bool) -> Step:
     """`factors` for N_lm P_l^m."""
     gain = _normalized_gain(l, m)
     if near_end:
