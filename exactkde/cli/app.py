@@ -18,7 +18,9 @@ from ..core.version import __version__
 from ..io.write.output import printable
 from . import audit, demo, fit, forecast, maps, prob, reproduce, values, verify
 
-_BAD_INPUT, _NO_PRECISION, _INTERRUPTED = 2, 3, 130
+_BAD_INPUT = 2
+_NO_PRECISION = 3
+_INTERRUPTED = 130
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

@@ -66,7 +66,8 @@ def audit(function: str, file: str | None, target: str | None, **options: Any) -
     """
     from .. import validation
 
-    if (file is not None) + (target is not None) + options["inputs"] != 1:
+    given = [file is not None, target is not None, options["inputs"]]
+    if given.count(True) != 1:
         raise InputError("there must be one thing to grade: give one of FILE, --callable and --inputs")
     if options["inputs"]:
         rows = validation.hard_inputs(function, options["max_degree"], wide=options["wide"])

@@ -19,7 +19,8 @@ def _copy_examples(folder: Path) -> None:
     from ..datasets.bundled import bundled_files
 
     for source in bundled_files():
-        if (target := folder / source.name).exists():
+        target = folder / source.name
+        if target.exists():
             click.echo(f"{printable(str(target))} is there already, and was left as it is")
             continue
         with atomic(target) as draft:
@@ -46,7 +47,8 @@ def demo(copy: Path | None) -> None:
         return
     from .. import datasets, expansion
 
-    points, alaska = datasets.earthquake_week(), Box(lat=(51, 72), lon=(172, -130))
+    points = datasets.earthquake_week()
+    alaska = Box(lat=(51, 72), lon=(172, -130))
     kde, fit_time = timed(lambda: fit(points, s="0.05"))
     click.echo(
         "A week of earthquakes (USGS, 31 January to 7 February 2018), with s = 0.05\n"

@@ -23,9 +23,10 @@ _MOST_LISTED = 5
 
 
 def _listed(texts: list[str]) -> str:
-    return "; ".join(texts[:_MOST_LISTED]) + (
-        f"; and {len(texts) - _MOST_LISTED} more" if len(texts) > _MOST_LISTED else ""
-    )
+    listed = texts[:_MOST_LISTED]
+    if len(texts) > _MOST_LISTED:
+        listed.append(f"and {len(texts) - _MOST_LISTED} more")
+    return "; ".join(listed)
 
 
 def _modes(kde: SphereKDE | CircleKDE) -> list[str]:
@@ -42,7 +43,8 @@ def _modes(kde: SphereKDE | CircleKDE) -> list[str]:
 
 
 def _arc(kde: CircleKDE, arc: Arc) -> str:
-    (start, end), text = arc.degrees, estimate_of(kde).space.scale.text
+    start, end = arc.degrees
+    text = estimate_of(kde).space.scale.text
     return f"{text(math.radians(start + 1e-6))} to {text(math.radians(end - 1e-6))}"
 
 
@@ -73,5 +75,8 @@ def fit(file: str, **options: Any) -> None:
     click.echo(summary(fits))
     rows = [(name, *_findings(kde)) for name, kde in fits.by_group.items()]
     header = (options["by"], "modes, highest first", "densest 50% of the mass", "negative mass")
-    lines = (f"{title}: {text}\n" for title, text in zip(header[1:], rows[0][1:], strict=True))
-    click.echo(f"\n{aligned([header, *rows])}" if options["by"] else "".join(lines), nl=False)
+    if options["by"]:
+        click.echo(f"\n{aligned([header, *rows])}", nl=False)
+    else:
+        for title, text in zip(header[1:], rows[0][1:], strict=True):
+            click.echo(f"{title}: {text}")

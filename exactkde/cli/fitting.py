@@ -40,12 +40,12 @@ def smoothing_from(options: Options) -> tuple[dict[str, Any], dict[str, str]]:
     """The checked options of `fit`, and the columns that hold a bandwidth for each point."""
     set_threads(options["threads"])
     given = {name: options[name] for name in _FITTING if options[name] is not None}
-    columns = {name: key for name in ("bandwidth", "bandwidth_km") if (key := options[f"{name}_column"]) is not None}
+    keys = {name: options[f"{name}_column"] for name in ("bandwidth", "bandwidth_km")}
+    columns = {name: key for name, key in keys.items() if key is not None}
     if columns and len([*columns, *(name for name in given if name.startswith("bandwidth"))]) > 1:
         raise InputError("there is more than one bandwidth: give one number, or one column")
-    with warnings.catch_warnings(
-        action="ignore"
-    ):  # the fit itself will warn; a mistake should not wait for a long read
+    # A mistake should not wait for a long read. The fit itself will warn.
+    with warnings.catch_warnings(action="ignore"):
         read_options(**given, **{name: [1] for name in columns})  # type: ignore[arg-type]
     return given, columns
 
@@ -112,8 +112,10 @@ def fits_from(
     from ..io.points import read_points
 
     keep_input(file, options.get("output"))
-    (given, columns), (roles, reading) = smoothing_from(options), reading_from(options)
-    source, by = Source(file, options["encoding"]), {"by": options["by"]} if options.get("by") else {}
+    given, columns = smoothing_from(options)
+    roles, reading = reading_from(options)
+    source = Source(file, options["encoding"])
+    by = {"by": options["by"]} if options.get("by") else {}
     if is_archive(source):
         if given or columns or by or any(roles.values()) or any(reading._replace(period=None, encoding=None)):
             raise InputError(
@@ -122,7 +124,8 @@ def fits_from(
         return Fits({"": load_from(source)}, None, None)
     points, rows = read_points(source, roles, reading, _expected(options), {**columns, **by, **(beside or {})})
     sizes = {name: rows.sizes(name) for name in columns}
-    given = given if given or sizes else dict(defaults or {})
+    if not given and not sizes:
+        given = dict(defaults or {})
     with stage("Fitting"):
         if not by:
             return Fits({"": fit(points, **given, **sizes)}, points.provenance, rows)  # type: ignore[call-overload]

@@ -20,7 +20,8 @@ from .layout import GroupedCommand
 
 def _catalogue_options(file: str, options: Options) -> dict[str, Any]:
     keep_input(file, options["output"])
-    (given, columns), (roles, reading) = smoothing_from(options), reading_from(options)
+    given, columns = smoothing_from(options)
+    roles, reading = reading_from(options)
     own = {name: options[name] for name in ("min_magnitude", "start", "end", "span")}
     own |= {"origin_time": options["origin_time_column"], "magnitude": options["magnitude_column"]}
     read = {name: value for name, value in reading._asdict().items() if name not in ("period", "axial", "frame")}
@@ -28,7 +29,8 @@ def _catalogue_options(file: str, options: Options) -> dict[str, Any]:
 
 
 def _one_region(options: Options) -> Region | None:
-    if len(regions := list(regions_from(options | {"merge": True}).values())) > 1:
+    regions = list(regions_from(options | {"merge": True}).values())
+    if len(regions) > 1:
         raise InputError("there is more than one region: give one box, one cap or one file of outlines")
     return regions[0] if regions else None
 
@@ -71,8 +73,10 @@ def forecast(file: str, **options: Any) -> None:
     own |= {"magnitudes": magnitudes_from(options), "region": _one_region(options)}
     found = rates.forecast(file, **own, **_catalogue_options(file, options))
     click.echo(_lines(found.summary), nl=False)
-    size, rows = found.file_size, found.cells.inside.sum() * len(found.magnitudes)
-    click.echo(f"writing {rows:,} rows, {f'{size / 1e9:.3g} GB' if size >= 1e9 else f'{size / 1e6:.3g} MB'}")
+    size = found.file_size
+    rows = found.cells.inside.sum() * len(found.magnitudes)
+    size_text = f"{size / 1e9:.3g} GB" if size >= 1e9 else f"{size / 1e6:.3g} MB"
+    click.echo(f"writing {rows:,} rows, {size_text}")
     found.export(options["output"])
 
 

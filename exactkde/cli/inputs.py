@@ -40,11 +40,11 @@ def regions_from(options: Options, with_box: bool = True) -> dict[str, Region]:
     from ..io.regions import read_regions, uniquely_named
 
     named: list[tuple[str, Region]] = []
-    if with_box and (box := box_from(options)) is not None:
+    box = box_from(options) if with_box else None
+    if box is not None:
         west, east = box.lon
-        named.append(
-            ("box" if not west < 180 < east < west + 360 else f"box across 180, {east - west:g} degrees wide", box)
-        )
+        crosses = west < 180 < east < west + 360
+        named.append((f"box across 180, {east - west:g} degrees wide" if crosses else "box", box))
     for lat, lon, size in options["cap"]:
         radius = {"km": size[:-2]} if size.lower().endswith("km") else {"radius": size}
         named.append(("cap", Cap(lat=lat, lon=lon, **radius)))
@@ -69,7 +69,8 @@ def regions_from(options: Options, with_box: bool = True) -> dict[str, Region]:
 
 def required_regions(options: Options) -> dict[str, Region]:
     """`regions_from`, for a command that needs at least one."""
-    if not (regions := regions_from(options)):
+    regions = regions_from(options)
+    if not regions:
         raise InputError("no region was given: use --lat and --lon, --cap, --regions, --arc, --dates or --times")
     return regions
 
@@ -79,14 +80,16 @@ def number_range(text: str, name: str, most: int) -> list[Exact]:
     numbers: list[Exact] = []
     for item in text.split(","):
         first, *rest = (to_exact(part, f"--{name}") for part in item.split(":"))
-        last, step = [*rest, to_exact(1)][:2] if rest else (first, to_exact(1))
+        last = rest[0] if rest else first
+        step = rest[1] if len(rest) > 1 else to_exact(1)
         if len(rest) > 2 or step.sign() <= 0 or last < first:
             raise InputError(
                 f"--{name} holds {shown(item)}: write a range as FIRST:LAST or FIRST:LAST:STEP, increasing"
             )
         steps = int((last - first).approximation() / step.approximation()) + 1
         check_limit(f"the length of --{name}", len(numbers) + steps, most, "use a shorter range")
-        numbers += [number for k in range(steps + 1) if (number := first + step * k) <= last]
+        candidates = (first + step * k for k in range(steps + 1))
+        numbers += [number for number in candidates if number <= last]
     return numbers
 
 

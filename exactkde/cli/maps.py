@@ -57,13 +57,19 @@ def _draw(fits: Fits, options: Options, **looks: Any) -> Any:
 
 
 def _export_grid(kde: Fit, options: Options, box: Box | None, regions: list[Region]) -> None:
-    path, of_cells = options["output"], options["cells"] or options["output"].lower().endswith(".dat")
-    if len(regions) > of_cells or ((box is not None or regions) and not isinstance(kde, SphereKDE)):
+    path = options["output"]
+    of_cells = options["cells"] or options["output"].lower().endswith(".dat")
+    most_regions = 1 if of_cells else 0
+    if len(regions) > most_regions or ((box is not None or regions) and not isinstance(kde, SphereKDE)):
         raise InputError(
             "an export covers the whole space, a box, or with --cells one region: use --merge, or drop some"
         )
     make: Any = kde.cells if of_cells else kde.grid
-    where = {name: each for name, each in (("box", box), ("region", next(iter(regions), None))) if each is not None}
+    where: dict[str, Region] = {}
+    if box is not None:
+        where["box"] = box
+    if regions:
+        where["region"] = regions[0]
     with executor_from(options["workers"], options["scheduler"]) as executor:
         grid = make(options["step"], digits=options["digits"], executor=executor, **where)
     export(grid, path, rate=options["rate"], b_value=options["b_value"], magnitudes=magnitudes_from(options))
@@ -131,7 +137,8 @@ def map_(file: str, **options: Any) -> None:
     )
     if options["digits"] is not None and arguments.digit_count(options["digits"]) and suffix != ".csv":
         raise InputError("only text holds proved digits: end the output's name in .csv, or drop --digits")
-    regions, box = regions_from(options, with_box=False), box_from(options)
+    regions = regions_from(options, with_box=False)
+    box = box_from(options)
     if options["by"] and suffix not in PICTURES:
         raise InputError("an export holds one fit: drop --by, and choose the group with --where")
     fits = fits_from(file, options, {"kernel": AUTO} if suffix not in (".csv", ".nc") else None, most=_MOST_DRAWN)
@@ -146,9 +153,8 @@ def map_(file: str, **options: Any) -> None:
         _export_grid(kde, options, box, list(regions.values()))
     elif not isinstance(kde, SphereKDE) or regions or box is not None:
         raise InputError(f"a {suffix} file is for the whole of a fit on the sphere: drop the regions, or export .csv")
+    elif suffix == ".fits":
+        export(kde.healpix(options["nside"]), path)
     else:
-        export(
-            kde.healpix(options["nside"]) if suffix == ".fits" else list(map(kde.hdr, options["hdr"] or (0.5, 0.9))),
-            path,
-        )
+        export([kde.hdr(level) for level in options["hdr"] or (0.5, 0.9)], path)
     click.echo(summary(fits), err=True)

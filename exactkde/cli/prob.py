@@ -51,7 +51,8 @@ def _compute(
     if arithmetic == "expansion":
         texts, bits, promise = _by_expansion(kde, regions, digits, options["working_digits"])
         return texts, arithmetic, bits, promise
-    proved, estimate = arithmetic == "certified", estimate_of(kde)
+    proved = arithmetic == "certified"
+    estimate = estimate_of(kde)
     with executor_from(options["workers"], options["scheduler"]) as executor:
         values, used = estimate.probabilities(regions, Accuracy(options["rtol"], digits if proved else None, executor))
     if proved:
@@ -76,7 +77,8 @@ def _rows(
         count = frequency = None
         if kept is not None:
             inside = region.contains(kept)
-            count, frequency = int(inside.sum()), observations_of(kept).share(inside)
+            count = int(inside.sum())
+            frequency = observations_of(kept).share(inside)
         rows.append({"name": name, "count": count, "frequency": frequency, "probability": value})
         if span is not None:
             from ..forecasting.rates import annual_rate
@@ -96,9 +98,8 @@ def _fits_and_span(file: str, options: Options) -> tuple[Fits, Coverage | None]:
         return fits_from(file, options), None
     from ..forecasting.catalogue import event_days, find_times, span_of
 
-    fits = fits_from(
-        file, options, beside={} if options["span"] else {"origin": options["origin_time_column"] or find_times}
-    )
+    beside = {} if options["span"] else {"origin": options["origin_time_column"] or find_times}
+    fits = fits_from(file, options, beside=beside)
     return fits, span_of(None if fits.rows is None else event_days(fits.rows), options)
 
 
@@ -155,12 +156,10 @@ def prob(file: str, **options: Any) -> None:
     rows: list[dict[str, Any]] = []
     promises = []
     for group, kde in fits.by_group.items():
-        values, used, bits, promise = _compute(
-            kde, list(map(estimate_of(kde).checked, regions.values())), arithmetic, digits, options
-        )
-        rows += [
-            ({"group": group} if options["by"] else {}) | row for row in _rows(kde, regions, values, options, span)
-        ]
+        checked = list(map(estimate_of(kde).checked, regions.values()))
+        values, used, bits, promise = _compute(kde, checked, arithmetic, digits, options)
+        label = {"group": group} if options["by"] else {}
+        rows += [label | row for row in _rows(kde, regions, values, options, span)]
         promises.append((bits, kde.degree or math.inf, used, promise))
     bits, _, arithmetic, promise = max(promises)  # the weakest, or the dearest
     heading = f"{summary(fits)}\narithmetic {arithmetic}, {bits} bits: {promise}\n"
@@ -174,13 +173,11 @@ def prob(file: str, **options: Any) -> None:
         def cell(column: str, value: Any) -> object:
             if not isinstance(value, float):
                 return "-" if value is None else value
-            return (
-                f"{value:.6g}"
-                if column != "probability"
-                else repr(value)
-                if options["rtol"]
-                else f"{value:.{9 if kde.degree is None else 12}g}"
-            )
+            if column != "probability":
+                return f"{value:.6g}"
+            if options["rtol"]:
+                return repr(value)
+            return f"{value:.9g}" if kde.degree is None else f"{value:.12g}"
 
         return f"{heading}\n" + aligned([list(rows[0]), *([cell(*item) for item in row.items()] for row in rows)])
 
@@ -192,7 +189,8 @@ def prob(file: str, **options: Any) -> None:
     def as_json() -> str:
         groups = {group: _described(each) for group, each in fits.by_group.items()}
         about = ({"groups": groups} if options["by"] else groups[""]) | {"provenance": fits.provenance}
-        about |= {} if span is None else {"years": span.years, "note": _INDEPENDENT}
+        if span is not None:
+            about |= {"years": span.years, "note": _INDEPENDENT}
         return json.dumps({**about, "arithmetic": arithmetic, "bits": bits, "regions": rows}, indent=1) + "\n"
 
     shared.emit({"table": as_table, "csv": as_csv, "json": as_json}, options["form"], options["output"])

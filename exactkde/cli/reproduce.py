@@ -15,20 +15,19 @@ from .layout import GroupedCommand
 _VERDICTS = {True: "agrees", False: "DIFFERS", None: "not run"}
 
 
-def _as_table(rows: list[Any]) -> str:
-    def ours(row: Any) -> str:
-        return (
-            ""
-            if row.ours is None
-            else f"{row.ours:.6g}" + ("" if row.standard_error is None else f" +- {row.standard_error:.2g}")
-        )
+def _ours(row: Any) -> str:
+    if row.ours is None:
+        return ""
+    if row.standard_error is None:
+        return f"{row.ours:.6g}"
+    return f"{row.ours:.6g} +- {row.standard_error:.2g}"
 
-    blocks = [
-        aligned(
-            [(name, "paper", "ours", "", ""), *((r.row, r.paper, ours(r), _VERDICTS[r.agrees], r.note) for r in group)]
-        )
-        for name, group in groupby(rows, lambda row: row.table)
-    ]
+
+def _as_table(rows: list[Any]) -> str:
+    blocks = []
+    for name, group in groupby(rows, lambda row: row.table):
+        lines = [(row.row, row.paper, _ours(row), _VERDICTS[row.agrees], row.note) for row in group]
+        blocks.append(aligned([(name, "paper", "ours", "", ""), *lines]))
     counts = [sum(row.agrees is verdict for row in rows) for verdict in _VERDICTS]
     return "\n".join([*blocks, "{} rows agree, {} differ, {} not run. +- is a standard error.\n".format(*counts)])
 

@@ -24,7 +24,11 @@ def choose_arithmetic(arithmetic: str | None, digits: str | None, working_digits
         raise InputError("--working-digits belongs to the expansion: use --arithmetic expansion")
     if arithmetic == "fast" and digits is not None:
         raise InputError("the fast arithmetic proves no digits: drop --digits, or drop --arithmetic")
-    return arithmetic or ("expansion" if working_digits else "certified" if digits is not None else "fast")
+    if arithmetic:
+        return arithmetic
+    if working_digits:
+        return "expansion"
+    return "fast" if digits is None else "certified"
 
 
 def working_bits(working_digits: str) -> int:
@@ -52,19 +56,25 @@ def agreeing_digits(value: Any, reference: Rational, most: int) -> int:
 
 def describe(kde: KDE[Any]) -> str:
     """One line on a fit."""
-    estimate, step = estimate_of(kde), kde.selection.step if kde.selection else 0
+    estimate = estimate_of(kde)
+    step = kde.selection.step if kde.selection else 0
     space = estimate.space
     notes = [f"{kde.bandwidth_km:.4g} km" if space.is_earth else space.scale.width_text(kde.bandwidth)]
-    notes += [f"chosen by the {kde.selection.criterion} criterion"] if kde.selection else []
-    notes += [f"for values rounded to {space.scale.width_text(step)}"] if step else []
-    bandwidth = f"bandwidth {kde.bandwidth:.6g} rad" + (f" ({', '.join(notes)})" if notes else "")
+    if kde.selection:
+        notes.append(f"chosen by the {kde.selection.criterion} criterion")
+    if step:
+        notes.append(f"for values rounded to {space.scale.width_text(step)}")
+    bandwidth = f"bandwidth {kde.bandwidth:.6g} rad ({', '.join(notes)})"
     parts = [
         f"n {kde.n} axes" if space.axial else f"n {kde.n}",
         f"kernel {kde.kernel}" + (f" with r {kde.r}" if kde.r else ""),
     ]
-    parts += [f"frame {space.frame.name}"] if space.frame.is_sky else []
-    parts += [f"background {kde.background:g}"] if kde.background else []
-    parts += [f"neighbors {kde.neighbors}"] if kde.neighbors else []
+    if space.frame.is_sky:
+        parts.append(f"frame {space.frame.name}")
+    if kde.background:
+        parts.append(f"background {kde.background:g}")
+    if kde.neighbors:
+        parts.append(f"neighbors {kde.neighbors}")
     parts.append(bandwidth if estimate_of(kde).smoothing.own is None else f"{bandwidth} or more")
     parts.append(f"degree {'uncut' if kde.degree is None else kde.degree}")
     return ", ".join(parts)
@@ -72,5 +82,7 @@ def describe(kde: KDE[Any]) -> str:
 
 def summary(fits: Fits) -> str:
     """A line on each fit, and one on how the points were read."""
-    lines = [f"{name}{': ' * bool(name)}{describe(kde)}" for name, kde in fits.by_group.items()]
-    return "\n".join(map(printable, [*lines, *filter(None, [fits.provenance])]))
+    lines = [f"{name}: {describe(kde)}" if name else describe(kde) for name, kde in fits.by_group.items()]
+    if fits.provenance:
+        lines.append(fits.provenance)
+    return "\n".join(map(printable, lines))

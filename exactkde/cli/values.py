@@ -51,9 +51,11 @@ def value(function: str, args: tuple[str, ...], **options: Any) -> None:
     from ..validation.catalogue import look_up
 
     chosen = look_up(function, options["normalized"], options["regularized"])
-    if unknown := [arg for arg in args if arg.startswith("--")]:
+    unknown = [arg for arg in args if arg.startswith("--")]
+    if unknown:
         raise click.NoSuchOption(unknown[0])
-    if not len(chosen.arguments) - ("lower" in chosen.arguments) <= len(args) <= len(chosen.arguments):
+    required = [name for name in chosen.arguments if name != "lower"]
+    if not len(required) <= len(args) <= len(chosen.arguments):
         raise InputError(f"{chosen.name} was given {len(args)} argument(s): give {' '.join(chosen.arguments).upper()}")
     arithmetic = choose_arithmetic(options["arithmetic"], options["digits"], options["working_digits"])
     digits = 50 if options["digits"] is None else arguments.digit_count(options["digits"])
@@ -67,9 +69,8 @@ def value(function: str, args: tuple[str, ...], **options: Any) -> None:
     elif arithmetic == "expansion":
         from .. import expansion
 
-        click.echo(
-            number_text(chosen.call(expansion, args, digits=digits, working_digits=options["working_digits"]), digits)
-        )
+        found = chosen.call(expansion, args, digits=digits, working_digits=options["working_digits"])
+        click.echo(number_text(found, digits))
     elif arithmetic == "certified":
         click.echo(chosen.call(special, args, digits=digits))
     else:
@@ -109,7 +110,8 @@ def table(function: str, **options: Any) -> None:
     from ..validation.reference import MAX_ROWS, reference_table
 
     forms = {name: options[name] for name in ("normalized", "regularized")}
-    chosen, digits = look_up(function, **forms), arguments.digit_count(options["digits"])
+    chosen = look_up(function, **forms)
+    digits = arguments.digit_count(options["digits"])
     names = [name for name in _ARGUMENTS if options[name] is not None]
     ranges: dict[str, Any] = {name: number_range(options[name], name, MAX_ROWS) for name in names}
     if options["float_inputs"]:
@@ -119,9 +121,8 @@ def table(function: str, **options: Any) -> None:
         from .. import expansion
 
         for row in rows:
-            row["expansion"] = number_text(
-                chosen.call(expansion, [row[name] for name in chosen.arguments], digits=digits), digits
-            )
+            found = chosen.call(expansion, [row[name] for name in chosen.arguments], digits=digits)
+            row["expansion"] = number_text(found, digits)
     renderers = {
         "csv": lambda: csv_text(list(rows[0]), map(dict.values, rows)),
         "json": lambda: json.dumps(rows, indent=1) + "\n",

@@ -51,19 +51,19 @@ def verify(file: str, **options: Any) -> int:
     """
     from .. import expansion
 
-    digits, regions = arguments.digit_count(options["digits"]), required_regions(options)
+    digits = arguments.digit_count(options["digits"])
+    regions = required_regions(options)
     fits = fits_from(file, options)
-    kde, agreed = fits.by_group[""], True
+    kde = fits.by_group[""]
+    agreed = True
     click.echo(summary(fits))
     for name, region in regions.items():
         printed, printed_time = timed(partial(expansion.probability, kde, region, digits=digits))
         fast, fast_time = timed(partial(kde.probability, region))
         proved, proved_time = timed(lambda: kde.probability(region, digits=max(digits + 3, 20)))  # noqa: B023
         truth = rational_of(proved)
-        fast_error, shared_digits = (
-            float(abs(to_exact(fast).rational - truth)),
-            agreeing_digits(printed, truth, digits),
-        )
+        fast_error = float(abs(to_exact(fast).rational - truth))
+        shared_digits = agreeing_digits(printed, truth, digits)
         (stated,) = estimate_of(kde).density.probability_errors([terms_of(region)], np.array([fast]))
         agreed &= bool(fast_error <= stated) and shared_digits == digits
         rows = [

@@ -18,7 +18,9 @@ from ..geometry.regions.region import Region
 from ..geometry.spaces.scales import Dial
 from . import style
 
-_CURVE, _FRAME = "density", "frame"  # ids of artists that a later fit on the same axes must find
+# The ids of artists that a later fit on the same axes must find.
+_CURVE = "density"
+_FRAME = "frame"
 
 
 class Heights(NamedTuple):
@@ -36,7 +38,8 @@ class Heights(NamedTuple):
 def _draw_data(ax: Any, kde: CircleKDE, dial: Dial, heights: Heights, look: style.Look) -> None:
     """A tick for each point, or a histogram where ties would hide their number. For axes it is a rose."""
     data = estimate_of(kde).data
-    angles, step = (data.locations()[:, 0] - dial.start) % math.tau, kde.selection.step if kde.selection else 0.0
+    angles = (data.locations()[:, 0] - dial.start) % math.tau
+    step = kde.selection.step if kde.selection else 0.0
     if not data.space.axial and step < 0.03 and (len(data) < 500 or look.is_shared):
         ticks = angles[:: kde.n // style.MOST_POINTS + 1] + dial.start
         low, high = (heights.below_top(0.035), heights.top) if ax.name == "polar" else (0, 0.03)
@@ -51,12 +54,12 @@ def _draw_data(ax: Any, kde: CircleKDE, dial: Dial, heights: Heights, look: styl
             rasterized=True,
             **place,
         )
-        ax.plot(
-            [], [], "|", color=style.INK, label=None if look.is_shared else "data"
-        )  # the ticks are too faint for it
+        # The ticks are too faint for the legend.
+        ax.plot([], [], "|", color=style.INK, label=None if look.is_shared else "data")
         return
     count = {"hour": 24, "day": 73}.get(dial.per, 36)
-    count = round(math.tau / step) if step > math.tau / count * 0.4 else count
+    if step > math.tau / count * 0.4:
+        count = round(math.tau / step)
     width = math.tau / count
     first = angles[0] % width - width / 2 if step >= 0.03 else -1e-9  # rounded values lie in the middles of the bars
     masses = np.bincount(((angles - first) // width).astype(int) % count, data.weights, count)
@@ -75,15 +78,17 @@ def _draw_regions(ax: Any, regions: list[tuple[str, Region]], angles: Floats, he
             angles, np.where(covered, heights.below_top(0.06), np.nan), color=style.REGION, lw=3, solid_capstyle="butt"
         )
         if name and covered.any():
-            shift = covered.argmin() * (ax.name == "polar")  # there an arc may wrap
+            shift = covered.argmin() if ax.name == "polar" else 0  # there an arc may wrap
             runs = np.split(np.roll(angles, -shift), np.flatnonzero(np.diff(np.roll(covered, -shift))) + 1)
-            longest = max(runs[int(not covered[shift]) :: 2], key=len)
+            inside = runs[::2] if covered[shift] else runs[1::2]
+            longest = max(inside, key=len)
             place = longest[len(longest) // 2], heights.below_top(0.14)
             ax.text(*place, name, ha="center", va="center", zorder=6, **style.REGION_NAME)
 
 
 def _draw_dial(ax: Any, dial: Dial, heights: Heights, emptiest: float, is_rose: bool) -> None:
-    start, (floor, top, log) = dial.start, heights
+    start = dial.start
+    floor, top, log = heights
     for old in [artist for artist in ax.collections if artist.get_gid() == _FRAME]:
         old.remove()
     labels = dial.labels | ({math.pi: "24:00"} if ax.name != "polar" and dial.title else {})
@@ -123,8 +128,10 @@ def draw_circle(
     look: style.Look,
 ) -> None:
     """Draw on polar or plain axes."""
-    estimate, color = estimate_of(kde), look.color or style.ACCENT
-    dial = dial._replace(per="radian", turn=math.tau) if log else dial  # only a linear axis is marked in other units
+    estimate = estimate_of(kde)
+    color = look.color or style.ACCENT
+    if log:  # only a linear axis is marked in other units
+        dial = dial._replace(per="radian", turn=math.tau)
     count = min(max(1440, round(8 / estimate.density.finest)), 20_000)
     angles = np.linspace(dial.start, dial.start + math.tau, count + 1)
     values = estimate.density.at(angles[:, None])
@@ -133,18 +140,22 @@ def draw_circle(
     heights = Heights(floor, (1.5 if log else 1.1) * ends.max(), log)
     if any(line.get_gid() == _CURVE for line in ax.lines):
         heights = Heights(min(floor, ax.get_ylim()[0]), max(heights.top, ax.get_ylim()[1]), log)
-    label = look.label if look.label is not None else f"density per {dial.per}" if ax.name == "polar" else "density"
+    label = look.label
+    if label is None:
+        label = f"density per {dial.per}" if ax.name == "polar" else "density"
     ax.plot(angles, np.maximum(values, floor), color=color, lw=1.6, zorder=4, label=label, gid=_CURVE)
     if band:
         name = None if look.is_shared else f"{100 * band:g}% pointwise band"
         ax.fill_between(angles, *np.maximum(ends, floor), color=color, alpha=0.22, lw=0, zorder=3, label=name)
     for level in levels:
         shade = {"color": color, "alpha": 0.4 if level == min(levels) else 0.18, "lw": 0, "zorder": 2}
-        dense, name = values >= kde.hdr(level).threshold, f"densest {100 * level:g}% of the mass"
+        dense = values >= kde.hdr(level).threshold
+        name = f"densest {100 * level:g}% of the mass"
         ax.fill_between(
             angles, floor if log else 0, values, where=dense, label=None if look.is_shared else name, **shade
         )
-    if (negative := values < -style.rounding_level(values)).any() and not look.is_shared:
+    negative = values < -style.rounding_level(values)
+    if negative.any() and not look.is_shared:
         strip = heights.below_top(0.94)  # low, so that it does not look like a peak
         ax.fill_between(angles, floor, strip, where=negative, color=style.NEGATIVE, lw=0, label="negative density")
     if points:
@@ -154,4 +165,5 @@ def draw_circle(
     _draw_regions(ax, regions, angles, heights, kde)
     _draw_dial(ax, dial, heights, angles[values.argmin()], estimate.space.axial)
     below = -0.07 if ax.name == "polar" or not dial.title else -0.15
-    style.add_legend(ax, [], below, 2 if ax.name == "polar" else 4 if look.is_shared else 5)
+    columns = 4 if look.is_shared else 5
+    style.add_legend(ax, [], below, 2 if ax.name == "polar" else columns)

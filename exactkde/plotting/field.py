@@ -17,7 +17,8 @@ from . import style
 from .projections import Net, Projection
 
 _PIXELS = 1500
-_LOG_RANGE, _WIDEST_LOG_RANGE = 2000, 1e5
+_LOG_RANGE = 2000
+_WIDEST_LOG_RANGE = 1e5
 _DASHES = ("solid", "dashed", "dotted")
 _WARM = ["#fffefa", "#fff3c4", "#fed976", "#fd9a44", "#ef4e2e"]
 # Under points and contours it is never dark, so that they show. A sharp map has neither, and needs the longer range.
@@ -37,9 +38,11 @@ def _cell_means(density: Density, locations: Floats, pixel: float) -> Floats:
     step = math.pi / math.ceil(math.pi / pixel)
     middle = locations[len(locations) // 2, 1]
     places = np.stack([locations[:, 0], (locations[:, 1] - middle + math.pi) % math.tau - math.pi]) / step - 0.5
-    firsts, lasts = np.floor(places.min(axis=1)), np.ceil(places.max(axis=1))
+    firsts = np.floor(places.min(axis=1))
+    lasts = np.ceil(places.max(axis=1))
     rows = np.arange(max(firsts[0], 0), min(lasts[0] + 1, round(math.pi / step)))
-    if len(rows) * (count := int(lasts[1] - firsts[1]) + 1) > 4 * _PIXELS**2:  # round a pole, cells are slivers
+    count = int(lasts[1] - firsts[1]) + 1
+    if len(rows) * count > 4 * _PIXELS**2:  # round a pole, cells are slivers
         return density.at(locations)
     theta = (rows + 0.5) * step
     masses = density.in_cells(theta, middle + (firsts[1] + 0.5) * step, step, count)
@@ -50,17 +53,19 @@ def _cell_means(density: Density, locations: Floats, pixel: float) -> Floats:
 def _log_scale(values: Floats) -> tuple[float, float]:
     """From the faintest level that still holds mass of any note, to the peak."""
     ranked = np.sort(values[values > 0])
+    peak = ranked[-1]
     faint = ranked[np.searchsorted(np.cumsum(ranked), 0.01 * ranked.sum())]
-    return max(values.min(), np.clip(faint, ranked[-1] / _WIDEST_LOG_RANGE, ranked[-1] / _LOG_RANGE)) * 0.999, ranked[
-        -1
-    ]
+    lowest = max(values.min(), np.clip(faint, peak / _WIDEST_LOG_RANGE, peak / _LOG_RANGE))
+    return lowest * 0.999, peak
 
 
 def _raster(density: Density, projection: Projection, frame: Floats) -> tuple[Floats, Floats, Floats]:
     """The pixels' x and y, and the density in each."""
-    (left, bottom), (right, top) = frame.min(axis=0), frame.max(axis=0)
+    left, bottom = frame.min(axis=0)
+    right, top = frame.max(axis=0)
     pixel = max(right - left, top - bottom) / _PIXELS
-    x, y = np.arange(left, right + pixel, pixel), np.arange(bottom, top + pixel, pixel)
+    x = np.arange(left, right + pixel, pixel)
+    y = np.arange(bottom, top + pixel, pixel)
     locations = projection.inverse(np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2))
     values = _cell_means(density, locations, pixel) if density.finest < 10 * pixel else density.at(locations)
     return x, y, values.reshape(len(y), len(x))
@@ -74,12 +79,13 @@ def draw_contours(
     ax: Any, density: Density, projection: Projection, frame: Floats, thresholds: dict[float, float], color: Any
 ) -> list[Any]:
     """`draw_field` for a fit that shares its axes: only its contours, in its own colour."""
-    (x, y, values), rim, entries = _raster(density, projection, frame), _rim(ax, frame), []
+    x, y, values = _raster(density, projection, frame)
+    rim = _rim(ax, frame)
+    entries = []
     for (level, threshold), dash in zip(sorted(thresholds.items()), itertools.cycle(_DASHES)):
         if values.min() < threshold < values.max():
-            ax.contour(
-                x, y, values, [threshold], colors=[color], linewidths=1.1, linestyles=dash, zorder=4
-            ).set_clip_path(rim)
+            contour = ax.contour(x, y, values, [threshold], colors=[color], linewidths=1.1, linestyles=dash, zorder=4)
+            contour.set_clip_path(rim)
         entries.append(
             Line2D([], [], color=style.FAINT, lw=0.9, ls=dash, label=f"densest {100 * level:g}% of the mass")
         )
@@ -92,12 +98,14 @@ def draw_field(
     """Returns the legend's entries. `thresholds` are the densities to outline, by the share of the mass above each."""
     x, y, values = _raster(density, projection, frame)
     pixel = x[1] - x[0]
-    peak, negative = max(values.max(), 1e-300), values < -style.rounding_level(values)
+    peak = max(values.max(), 1e-300)
+    negative = values < -style.rounding_level(values)
     if log is None:
         log = peak > 15 * np.abs(values).mean()
     norm = LogNorm(*_log_scale(values)) if log and values.max() > 0 else Normalize(0, peak)
     where = {"extent": (x[0] - pixel / 2, x[-1] + pixel / 2, y[0] - pixel / 2, y[-1] + pixel / 2), "origin": "lower"}
-    colours, lowest = _FULL if is_sharp(density, frame) else _LIGHT, norm.vmin or 0
+    colours = _FULL if is_sharp(density, frame) else _LIGHT
+    lowest = norm.vmin or 0
     artists = [ax.imshow(np.maximum(values, lowest), cmap=colours, norm=norm, **where)]
     bar = ax.inset_axes([1.08 if isinstance(projection, Net) else 1.03, 0.12, 0.018 * (y.size / x.size + 0.5), 0.76])
     extend = "min" if log and values.min() < lowest else "neither"

@@ -95,7 +95,8 @@ def plot(
         raise InputError(
             f"{shown(kde)} cannot be plotted: give a fit, or the .selection of one that chose its bandwidth"
         )
-    estimate, is_plain = estimate_of(kde), color is not None or label is not None
+    estimate = estimate_of(kde)
+    is_plain = color is not None or label is not None
     levels = [arguments.share(level, "hdr") for level in np.atleast_1d([] if hdr is None else hdr)]
     shared: dict[str, Any] = {
         "regions": style.named_regions(regions, estimate.space.dimension, estimate.space.scale),
@@ -110,11 +111,14 @@ def plot(
         usual = "unrolled" if labels is None and dial is DIALS["clock"] else "polar"
         polar = arguments.choice(projection or usual, "projection", ("polar", "unrolled")) == "polar"
         ax = ax or (style.new_axes((6, 6.2), projection="polar") if polar else style.new_axes((8, 4.2)))
-        canvas = _canvas(ax, ("polar" if polar else "rectilinear") if projection else ax.name)
+        asked = "polar" if polar else "rectilinear"
+        canvas = _canvas(ax, asked if projection else ax.name)
         unless_plain = estimate.kept is not None and not is_plain
         shared |= {"points": unless_plain if points is None else shared["points"], "log": bool(log)}
         shared["levels"] = [] if hdr is style.LEVELS and (is_plain or band) else levels
-        level = None if not band else 0.95 if band is True else arguments.share(band, "band")
+        level = None
+        if band:
+            level = 0.95 if band is True else arguments.share(band, "band")
         draw_circle(canvas, kde, dial=dial, band=level, look=style.look_on(canvas, color, label), **shared)
     else:
         if labels is not None or band or not isinstance(box, Box | None):
@@ -125,13 +129,16 @@ def plot(
                 "read that column alone with degrees= and axial=True (--degrees-column strike --axial)"
             )
         kind = arguments.choice(projection or ("net" if estimate.space.axial else "equal-area"), "projection", _MAPS)
-        sky = estimate.space.frame.is_sky if sky is None else sky
+        if sky is None:
+            sky = estimate.space.frame.is_sky
         view = _VIEWS.get(ax) if ax is not None and is_plain else None
         view = view or _view(kde, kind, center, box)
         ax = ax or style.new_axes((10, 5.2) if isinstance(view[0], EqualEarth) and view[1] is None else (7.2, 6.4))
-        _VIEWS[ax], canvas = view, _canvas(ax, "rectilinear")
+        _VIEWS[ax] = view
+        canvas = _canvas(ax, "rectilinear")
         shared |= {"levels": None if hdr is style.LEVELS else levels, "look": style.look_on(canvas, color, label)}
-        coastlines = not sky and estimate.space.frame != LOCAL and kind != "net" if coastlines is None else coastlines
+        if coastlines is None:
+            coastlines = not sky and estimate.space.frame != LOCAL and kind != "net"
         draw_map(canvas, kde, view[0], sky=sky and kind != "net", coastlines=coastlines, box=view[1], **shared)
     if title is not None or not is_plain:
         style.set_title(
@@ -142,7 +149,8 @@ def plot(
 
 def _view(kde: SphereKDE, kind: str, center: Pair | None, box: Box | None) -> tuple[Projection, Box | None]:
     """The projection, and the box to show if not all of it."""
-    estimate, globe = estimate_of(kde), kind == "globe"
+    estimate = estimate_of(kde)
+    globe = kind == "globe"
     if kind == "net":
         if center is not None or box is not None:
             raise InputError(
@@ -152,8 +160,11 @@ def _view(kde: SphereKDE, kind: str, center: Pair | None, box: Box | None) -> tu
     if not globe and center is None and box is None:
         box = None if estimate.kept is None or estimate.space.axial else regional_box(estimate.data, kde.bandwidths)
     theta, lon = _center(estimate.density, center, box, globe)
+    if globe:
+        return Globe(theta, lon), box
     small = box is not None and center is None and max(np.ptp(box.lat), np.ptp(box.lon)) <= 120
-    return Globe(theta, lon) if globe else Regional(theta, lon) if small else EqualEarth(lon), box
+    projection = Regional(theta, lon) if small else EqualEarth(lon)
+    return projection, box
 
 
 def _canvas(ax: Any, kind: str) -> Any:
@@ -176,7 +187,8 @@ def _center(density: Density, center: Any, box: Box | None, globe: bool) -> tupl
         # Greenwich, unless the map's edge would then cut through the data.
         seams = np.arange(-180, 180, 30)
         cut = density.probabilities([terms_of(Box(lat=(-90, 90), lon=(seam - 10, seam + 10))) for seam in seams])
-        return math.pi / 2, math.radians(seams[cut.argmin()] + 180) if cut[0] > 0.1 else 0.0
+        middle = seams[cut.argmin()] + 180 if cut[0] > 0.1 else 0
+        return math.pi / 2, math.radians(middle)
     summits, _ = density.survey.summits(0.99)
     theta, phi = summits[density.at(summits).argmax()] if len(summits) else (math.pi / 2, 0.0)
     return theta, phi

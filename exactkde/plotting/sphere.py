@@ -41,7 +41,8 @@ def regional_box(data: Observations, bandwidths: Floats) -> Box | None:
     margin = 0.1 * size + 3 * math.degrees(np.median(bandwidths))
     half_height = max((north - south) / 2, size / 4) + margin
     half_width = (max((east - west) * squeeze / 2, size / 4) + margin) / squeeze
-    up, across = (south + north) / 2, (west + east) / 2
+    up = (south + north) / 2
+    across = (west + east) / 2
     if half_height > 40 or half_width > 60 or abs(up) + half_height > 90:
         return None
     return Box(lat=(up - half_height, up + half_height), lon=(across - half_width, across + half_width))
@@ -49,7 +50,8 @@ def regional_box(data: Observations, bandwidths: Floats) -> Box | None:
 
 def _net(ax: Any, projection: Net) -> None:
     """Great and small circles about the north-south axis, ten degrees apart, and the compass points."""
-    tens, fine = np.radians(np.arange(10, 180, 10))[:, None], np.radians(np.arange(181.0))
+    tens = np.radians(np.arange(10, 180, 10))[:, None]
+    fine = np.radians(np.arange(181.0))
     for along, dip in (np.broadcast_arrays(tens, fine), np.broadcast_arrays(fine, tens)):
         vectors = np.stack([np.cos(along), np.sin(along) * np.cos(dip), -np.sin(along) * np.sin(dip)], axis=-1)
         lines = projection.forward(locations_of(vectors.reshape(-1, 3))).reshape(len(tens), -1, 2)
@@ -62,13 +64,16 @@ def _net(ax: Any, projection: Net) -> None:
 
 
 def _graticule(ax: Any, projection: Projection, box: Box | None, sky: bool) -> None:
-    lats, lons = np.arange(-60.0, 61, 30), np.arange(-180.0, 180, 60)
-    south, west = -90.0, math.degrees(projection.lon) + (180 - 1e-6) * (1 if sky else -1)
+    lats = np.arange(-60.0, 61, 30)
+    lons = np.arange(-180.0, 180, 60)
+    south = -90.0
+    west = math.degrees(projection.lon) + (180 - 1e-6) * (1 if sky else -1)
     if box is not None:
-        lats, lons = (
-            np.asarray(MaxNLocator(5, steps=[1, 2, 3, 5, 10]).tick_values(*ends))[1:-1] for ends in (box.lat, box.lon)
-        )
-        south, west = box.lat[0], box.lon[1 if sky else 0]
+        locator = MaxNLocator(5, steps=[1, 2, 3, 5, 10])
+        lats = np.asarray(locator.tick_values(*box.lat))[1:-1]
+        lons = np.asarray(locator.tick_values(*box.lon))[1:-1]
+        south = box.lat[0]
+        west = box.lon[1 if sky else 0]
     lines = [np.array([[-180, lat], [180, lat]]) for lat in lats] + [np.array([[lon, -90], [lon, 90]]) for lon in lons]
     draw_edges(ax, projection, edges_of(lines), colors=style.FAINT, linewidths=0.25, zorder=2)
     if isinstance(projection, Globe) and box is None:
@@ -76,9 +81,13 @@ def _graticule(ax: Any, projection: Projection, box: Box | None, sky: bool) -> N
 
     def label(value: float, sides: str, place: list[float], offset: tuple[int, int], **alignment: str) -> None:
         value = math.remainder(value, 360)
-        text = f"{abs(value):g}°{'' if abs(value) in (0, 180) else sides[value < 0]}"
         if sky:
             text = f"{value % 360 if sides == 'EW' else value:g}°"
+        elif abs(value) in (0, 180):
+            text = f"{abs(value):g}°"
+        else:
+            side = sides[1] if value < 0 else sides[0]
+            text = f"{abs(value):g}°{side}"
         xy = projection.forward(lon_lat_locations(np.array([place])))[0]
         if np.isfinite(xy).all():
             ax.annotate(
@@ -122,9 +131,11 @@ def draw_map(
     look: style.Look,
 ) -> None:
     """Draw on plain axes. Unless they are asked for, points and contours are left off a map that they would hide."""
-    frame, density = _frame(projection, box), estimate_of(kde).density
+    frame = _frame(projection, box)
+    density = estimate_of(kde).density
     sharp = is_sharp(density, frame) and kde.n > _FEW_POINTS
-    levels = (() if sharp and not look.is_shared else style.LEVELS) if levels is None else levels
+    if levels is None:
+        levels = () if sharp and not look.is_shared else style.LEVELS
     thresholds = {level: kde.hdr(level).threshold for level in levels}
     is_first = not ax.patches
     if look.is_shared:
@@ -140,7 +151,8 @@ def draw_map(
         draw_edges(ax, projection, coast_edges(box), colors="#3d444c", linewidths=0.3 if sharp else 0.45, zorder=3)
     if points or (points is None and not sharp):
         shown = kde.points[:: kde.n // (style.MOST_POINTS + 1) + 1] if kde.n > style.MOST_POINTS else kde.points
-        size = min(max(3000 / max(len(shown) if box is None else box.contains(shown).sum(), 1), 0.5), 9)
+        in_view = len(shown) if box is None else box.contains(shown).sum()
+        size = min(max(3000 / max(in_view, 1), 0.5), 9)
         ax.scatter(
             *projection.forward(observations_of(shown).both_ends().locations()).T,
             s=size,
@@ -167,7 +179,8 @@ def draw_map(
     edge = Polygon(frame, transform=ax.transData)
     for collection in ax.collections:
         collection.set_clip_path(edge)
-    (left, bottom), (right, top) = frame.min(axis=0), frame.max(axis=0)
+    left, bottom = frame.min(axis=0)
+    right, top = frame.max(axis=0)
     ax.set(xlim=(right, left) if sky else (left, right), ylim=(bottom, top), aspect="equal")
     ax.set_axis_off()
     style.add_legend(ax, entries, -0.04, 4 if right - left > 1.5 * (top - bottom) else 2)

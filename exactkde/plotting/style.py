@@ -16,13 +16,18 @@ from ..geometry.regions.region import Region, check_region
 from ..geometry.spaces.scales import Scale
 from ..io.write.output import printable
 
-INK, FAINT, ACCENT, REGION, NEGATIVE = "#22262b", "#8b939c", "#c2410c", "#0f766e", "#c9dcee"
+INK = "#22262b"
+FAINT = "#8b939c"
+ACCENT = "#c2410c"
+REGION = "#0f766e"
+NEGATIVE = "#c9dcee"
 CONTOUR = "#4a1d6e"
 LABEL_BACK = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
 REGION_NAME = {"color": REGION, "fontsize": 8, "bbox": LABEL_BACK, "parse_math": False, "usetex": False}
 GROUPS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#22262b", "#8c6d31")  # after Okabe and Ito
 LEVELS = (0.5, 0.9)
-MOST_POINTS, MOST_NAMES = 30_000, 12
+MOST_POINTS = 30_000
+MOST_NAMES = 12
 
 
 class Look(NamedTuple):
@@ -45,13 +50,15 @@ def look_on(ax: Any, color: Any, label: object) -> Look:
         return Look(color)
     named = sum(not line.get_label().startswith("_") for line in ax.lines)
     text = printable(str(label))
-    # Matplotlib leaves a label that starts with an underscore out of the legend.
-    return Look(GROUPS[named % len(GROUPS)] if color is None else color, "\u200b" * text.startswith("_") + text)
+    if text.startswith("_"):  # Matplotlib would leave it out of the legend
+        text = "\u200b" + text
+    return Look(GROUPS[named % len(GROUPS)] if color is None else color, text)
 
 
 def add_legend(ax: Any, entries: list[Any], below: float, columns: int) -> None:
     """Under the axes, of all that is labelled on them and of `entries`. Labels are never taken for formulas."""
-    if handles := [*ax.get_legend_handles_labels()[0], *entries]:
+    handles = [*ax.get_legend_handles_labels()[0], *entries]
+    if handles:
         with rc_context({"text.parse_math": False, "text.usetex": False}):
             ax.legend(
                 handles=handles,
@@ -72,10 +79,14 @@ def new_axes(size: tuple[float, float], **options: Any) -> Axes:
 
 def named_regions(regions: Any, dimension: int, scale: Scale) -> list[tuple[str, Region]]:
     """Regions with the names to draw beside them, which are empty if there are none or too many."""
+    if regions is None:
+        return []
     if isinstance(regions, Mapping):
         named = [(printable(str(name)) if len(regions) <= MOST_NAMES else "", r) for name, r in regions.items()]
+    elif isinstance(regions, Iterable):
+        named = [("", region) for region in regions]
     else:
-        named = [("", r) for r in (regions if isinstance(regions, Iterable) else [] if regions is None else [regions])]
+        named = [("", regions)]
     return [(name, check_region(region, dimension, scale)) for name, region in named]
 
 
@@ -84,15 +95,19 @@ def set_title(ax: Any, kde: KDE[Any], title: str | None, on_earth: bool) -> None
     smoothing = estimate_of(kde).smoothing
     scale = estimate_of(kde).space.scale
     h = f"{float(f'{kde.bandwidth_km:.3g}'):g} km" if on_earth else scale.width_text(kde.bandwidth)
-    if (rank := kde.neighbors) is not None:
+    rank = kde.neighbors
+    if rank is not None:
         ending = "th" if 10 < rank % 100 < 14 else {1: "st", 2: "nd", 3: "rd"}.get(rank % 10, "th")
-        h = f"distance to the {f'{rank}{ending} ' * (rank > 1)}nearest neighbour, at least {h}"
+        nearest = f"{rank}{ending} nearest" if rank > 1 else "nearest"
+        h = f"distance to the {nearest} neighbour, at least {h}"
     elif smoothing.own is not None:
         h = f"each point's own, from {h}"
     things = estimate_of(kde).space.things
     described = f"{kde.n:,} {things}, {smoothing.kernel.title.format(r=kde.r)}, h = {h}"
-    described += "" if kde.degree is None else f", degree {kde.degree:,}"
-    described += f", background {kde.background:g}" if kde.background else ""
+    if kde.degree is not None:
+        described += f", degree {kde.degree:,}"
+    if kde.background:
+        described += f", background {kde.background:g}"
     if len(described) > 65 and ax.figure.get_figwidth() < 9:
         described = described.replace(", h = ", "\nh = ")
     pad = 22 if smoothing.dimension == 2 and estimate_of(kde).space.axial else 8  # a net has an N above it
