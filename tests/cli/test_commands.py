@@ -145,6 +145,8 @@ def test_names_stay_text(run, tmp_path):
 def test_bad_input_is_one_message(run, arguments):
     output = run(*arguments, status=2)
     assert not output.out and output.err.startswith("error: ") and output.err.count("\n") == 1
+    cause, _, remedy = output.err.removeprefix("error: ").partition(": ")
+    assert cause and remedy.strip(), output.err
 
 
 def test_values(run):

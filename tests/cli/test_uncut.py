@@ -30,7 +30,8 @@ def test_a_column_of_bandwidths_follows_its_rows(run):
     report = json.loads(run("prob", "four.ekde", *BOX, "--format", "json")[1])
     assert report["degree"] is None
     assert report["regions"][0]["probability"] == pytest.approx(0.263613303172341167, rel=1e-9, abs=0)
-    assert run("prob", "four.csv", *options, "--bandwidth", "1", *BOX)[0] == 2
+    status, _, said = run("prob", "four.csv", *options, "--bandwidth", "1", *BOX)
+    assert status == 2 and "more than one bandwidth" in said
 
 
 def test_far_tails(run, tmp_path):

@@ -3,10 +3,13 @@ import io
 import numpy as np
 import pytest
 from matplotlib import pyplot
+from matplotlib.collections import PathCollection
+from matplotlib.colors import to_rgba
 from support import quiet
 
 import exactkde as ek
 from exactkde.plotting.projections import EqualEarth, Globe, Regional
+from exactkde.plotting.style import REGION
 
 KDE = ek.fit(ek.SpherePoints(lat=[30], lon=[100]), bandwidth=0.2)
 RAIN = ek.fit(ek.datasets.seattle_rain())
@@ -56,6 +59,8 @@ def test_regions_are_drawn_and_their_names_stay_text(options):
     ]
     ax = ek.plot(KDE, regions={f"{HOSTILE}{i}": shape for i, shape in enumerate(shapes)}, title=HOSTILE, **options)
     assert rendered(ax) and sum(HOSTILE in text.get_text() for text in ax.texts) == 3
+    outlines = [lines for lines in ax.collections if list(to_rgba(REGION)) in lines.get_edgecolor().tolist()]
+    assert [len(lines.get_segments()) > 10 for lines in outlines] == [True] * 3
 
 
 @pytest.mark.parametrize("kind", [None, "polar", "mollweide"])
@@ -63,6 +68,7 @@ def test_any_axes_are_accepted_and_returned(kind):
     for kde in (KDE, RAIN)[: 1 if kind == "mollweide" else 2]:
         ax = pyplot.figure().add_subplot(projection=kind)
         assert ek.plot(kde, ax, hdr=None) is ax
+        assert any(each.images if kde is KDE else each.lines for each in (ax, *ax.child_axes))
         ax.figure.savefig(io.BytesIO(), format="svg")
 
 
@@ -79,7 +85,9 @@ def test_the_circle():
 
 @quiet
 def test_a_uniform_density_and_a_fit_without_points():
-    assert ek.plot(ek.fit([KDE.points], bandwidth=1, degree=0)).images
+    ax = ek.plot(ek.fit([KDE.points], bandwidth=1, degree=0))
+    np.testing.assert_allclose(ax.images[0].get_array(), 1 / (4 * np.pi), rtol=1e-12, atol=0)
+    assert not any(isinstance(each, PathCollection) for each in ax.collections)  # no dots
     with pytest.raises(ek.InputError, match="selection"):
         ek.plot(KDE.selection)
 

@@ -28,6 +28,7 @@ def test_a_net_has_east_on_the_right_and_the_sky_has_it_on_the_left():
     ax = ek.plot(ek.fit(ek.SpherePoints.from_trend_plunge(trend=[90], plunge=[30]), kernel="vmf", bandwidth=0.2))
     dots = next(each.get_offsets() for each in ax.collections if len(each.get_offsets()) == 2)
     assert dots[0].tolist() == pytest.approx([np.sqrt(2) * np.sin(np.radians(30)), 0], abs=1e-12)
+    assert not ax.xaxis_inverted()
     assert ek.plot(ek.fit(ek.SpherePoints.from_sky([10], [10]), kernel="vmf", bandwidth=0.5)).xaxis_inverted()
 
 
