@@ -28,6 +28,16 @@ class Hints(NamedTuple):
     wanted: Sequence[object] = ()  # columns
     delimiter: str | None = None
     outlines: bool = False  # whether regions are wanted, and not points
+    skip_rows: int | None = None  # lines, or a sheet's rows, to pass over; the next is the header
+    columns: Sequence[str] | None = None  # names for the columns: no line is then taken for a header
+    widths: Sequence[int] | None = None  # of fixed-width fields, in characters
+
+
+class Declared(NamedTuple):
+    """What a file's format says of a column."""
+
+    unit: str | None = None  # as the file spells it: "rad", "15deg", "hourangle", "km"
+    role: str | None = None  # "lat", "lon", "ra", "dec", "glon", "glat", "bearing", "speed" or "time"
 
 
 class Omission(NamedTuple):
@@ -57,6 +67,7 @@ class Table:
     wraps: bool = False  # whether those were converted from a projection, and may cross the date line
     omitted: list[Omission] = field(default_factory=list)  # complete once columns have been fetched
     doubts: dict[str, str] = field(default_factory=dict)  # what to say if the column of this name is used
+    declared: dict[int, Declared] = field(default_factory=dict)  # by column
 
     @classmethod
     def of_rows(cls, header: list[str], rows: list[list[str]], place: Callable[[int], str]) -> Table:
