@@ -6,7 +6,7 @@ from ...core.enclosure import PrecisionError
 from ...core.errors import InputError, shown
 from ...core.exact import HALF_PI, PI, TURN, ZERO
 from ...core.types import Rational
-from ..spaces.angles import Span
+from ..spaces.angles import EDGE, Span
 from .polygons.loops import ends_held
 from .polygons.outlines import FlatOutline, Outline
 from .polygons.rings import area_of
@@ -57,7 +57,7 @@ def _has_exact_boundary(outline: Outline) -> bool:
 
 
 def _outline_overlaps(outline: Outline, terms: Terms) -> bool:
-    """Floats refuse what plainly overlaps. They pass what is plainly apart only if no digit of it can be proved."""
+    """Floats refuse what plainly overlaps. They pass what plainly does not only if no digit of it can be proved."""
     import shapely
 
     shape = flat_shape(terms)
@@ -66,8 +66,11 @@ def _outline_overlaps(outline: Outline, terms: Terms) -> bool:
     )
     if area_of(shape & opposite) > 1e-6 * area_of(shape):
         return True
-    if not terms.constant and not _has_exact_boundary(outline) and not shapely.dwithin(shape, opposite, 0.1):
-        return False
+    if not terms.constant and not _has_exact_boundary(outline):
+        west, south, east, north = shape.bounds
+        is_in_one_half = min(-south, north, east - west - 180) <= EDGE
+        if is_in_one_half or not shapely.dwithin(shape, opposite, 0.1):
+            return False
     return _exactly_overlaps(outline, bool(terms.constant))
 
 

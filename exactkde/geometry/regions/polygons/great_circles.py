@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Sequence
 from functools import cached_property
@@ -15,9 +16,10 @@ from ....core.types import Floats, Integers, Mask
 from ...points.observations import Observations
 from ...spaces.angles import EDGE
 from ...spaces.locations import angles_between, locations_of, unit_vectors
-from .loops import TANGLED, Side, clear_apex, proved_loops
+from .fixed import UndecidedError
+from .loops import TANGLED, Side, clear_apex, held_side, proved_loops
 from .nesting import nested
-from .rings import Parts, Ring, area_of, filled, mended, ring_edges, unwrapped
+from .rings import NEARLY_HALF, Parts, Ring, area_of, filled, mended, ring_edges, unwrapped
 from .sweep import Corner
 
 
@@ -63,14 +65,17 @@ def _vectors(ring: Floats) -> Floats:
     return np.asarray(vectors[np.linalg.norm(np.diff(vectors, axis=0, prepend=np.inf), axis=1) > 1e-15])
 
 
-def _smaller_side(ring: Floats) -> tuple[Floats, float]:
+def _smaller_side(ring: Ring) -> tuple[Floats, float]:
     """A ring of unit vectors wound round its smaller side, and that side's area: negative if it had to be turned."""
-    vectors = _vectors(ring)
+    vectors = _vectors(ring.floats)
     if (np.linalg.norm(vectors[1:] + vectors[:-1], axis=1) < 1e-4).any():
         raise InputError("an edge joins opposite points, so its great circle is not defined: add a corner between")
     if len(vectors) < 4:
         raise InputError('a ring has fewer than 3 distinct points on the sphere: add corners, or use edges="straight"')
     area = math.remainder(float(_fan(clear_apex(vectors)[None], vectors)[0]), 2 * math.tau)
+    if math.tau - abs(area) < NEARLY_HALF:
+        with contextlib.suppress(UndecidedError):
+            area = abs(area) * held_side(Side(_distinct_corners(ring), area))
     return (vectors if area >= 0 else vectors[::-1]), area
 
 
@@ -100,13 +105,12 @@ def _stereographic(rings: Sequence[Floats]) -> list[Any]:
     planes = [ring @ axes / (1 + ring @ apex)[:, None] for ring in dense]
     frame = shapely.MultiPoint(np.vstack(planes)).envelope.buffer(1)
     sides = []
-    for plane in planes:
+    for ring, plane in zip(rings, planes, strict=True):
         shape, crossed = mended(plane)
         if crossed > 1e-9 and shape.area > 1e-15 * shapely.LineString(plane).length:
             raise InputError(TANGLED)
-        x, y = (plane[:-1] - plane[0]).T
-        next_x, next_y = (plane[1:] - plane[0]).T
-        sides.append(shape if x @ next_y >= y @ next_x or not shape.area else frame - shape)
+        holds_infinity = _fan(apex[None], ring)[0] < -math.pi  # the fan is in [0, 2 pi], or else 4 pi less
+        sides.append(frame - shape if holds_infinity else shape)
     return sides
 
 
@@ -117,6 +121,14 @@ def _overlap(parts: Sequence[Sequence[Any]]) -> bool:
     signed = sum(shell.area - sum(hole.area for hole in holes) for shell, *holes in parts)
     covered = shapely.union_all([shell - shapely.union_all(holes) for shell, *holes in parts]).area
     return bool(abs(covered - signed) > 1e-9 * covered)
+
+
+def _is_other_side(shape: Any, ring: Floats, area: float) -> bool:
+    """Whether a shape on the chart is what lies right of a ring, which has `area` on its left."""
+    if area < 6:  # the two sides differ by far more than the chart's chords do from the arcs
+        return area_of(shape) > math.tau
+    place = _vectors(np.array(shape.point_on_surface().coords))
+    return bool(area - _fan(-place, ring)[0] < math.tau)
 
 
 def _place(corner: Corner) -> Corner:
@@ -133,7 +145,7 @@ class GreatCircleOutline:
     """Edges along great circles, as rows of unit vectors."""
 
     def __init__(self, given: Parts) -> None:
-        wound = [[_smaller_side(ring.floats) for ring in rings] for rings in given]
+        wound = [[_smaller_side(ring) for ring in rings] for rings in given]
         planes = iter(_stereographic([vectors for rings in wound for vectors, _ in rings]))
         self._given = given
         self._turned_areas = [[area for _, area in rings] for rings in wound]
@@ -166,7 +178,7 @@ class GreatCircleOutline:
         for vectors, area, sign in self._rings:
             corners = _lon_lat(_densified(vectors))
             inside = filled(unwrapped(Ring(corners, corners.tolist())))
-            if abs(area_of(inside) - area) > abs(2 * math.tau - area_of(inside) - area):  # it holds both poles
+            if _is_other_side(inside, vectors, area):
                 inside = shapely.box(-180, -90, 180, 90) - inside
             parts.append(inside if sign > 0 else parts.pop() - inside)
         return shapely.union_all(parts)

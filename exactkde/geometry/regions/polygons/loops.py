@@ -29,16 +29,19 @@ TANGLED = (
 )
 # Floats only rule out what is distant by this margin. Each is within a hundredth of it of the true coordinate.
 _MARGIN = 1e-9
+# A ring along one great circle has no smaller side. It holds the first of these places that it does not pass through.
+_LANDMARKS = ((mpq(0), mpq(90)), (mpq(0), mpq(0)), (mpq(90), mpq(0)))
 
 
 class Side(NamedTuple):
     """Distinct corners joined by great circles, the last to the first, and about the area on their left.
 
-    That area is less 4 pi if it is the larger side.
+    That area is less 4 pi if it is the larger side. `is_wound` says that the ring is proved to hold its left.
     """
 
     corners: list[Corner]
     area: float
+    is_wound: bool = False
 
 
 def clear_apex(corners: Floats) -> Floats:
@@ -126,29 +129,54 @@ class _Circuit(NamedTuple):
 
     def side(self) -> Side:
         corners = [(edge.start.lon, edge.start.lat) for edge in self.edges]
-        return Side(corners, 2 * self.half_area.within(0.1))
+        return Side(corners, 2 * self.half_area.within(0.1), is_wound=True)
 
 
 def _edges(corners: list[_Vertex]) -> list[_Edge]:
     return [_Edge(start, end, cross(start.vector, end.vector)) for start, end in pairwise([*corners, corners[0]])]
 
 
-def _circuit(ring: Side, bits: int) -> _Circuit:
-    """The triangles from any apex to the edges add up to the area on the left, modulo 4 pi."""
-    corners = [_Vertex.at(corner, bits) for corner in ring.corners]
+def _half_fan(edges: Sequence[_Edge], apex: Vector) -> Fixed:
+    """Half of the triangles from an apex to the edges. They add up to the area on the left, modulo 4 pi."""
+    return sum((angle_of(*edge.triangle(apex)) for edge in edges), Fixed.of(0, apex[0].bits))
+
+
+def _half_area(ring: Side, corners: list[_Vertex], bits: int) -> Fixed:
+    """Half the area of the side that a ring holds: negative if that is on its right."""
     edges = _edges(corners)
+    if _in_one_plane(*corners):
+        if ring.is_wound:
+            return pi(bits)
+        # With every triangle clear of the angle's cut, they add up to the hemisphere that holds their apex.
+        landmarks = (_Vertex.at(place, bits) for place in _LANDMARKS)
+        landmark = next(each for each in landmarks if all(edge.side(each) for edge in edges))
+        return _half_fan(edges, landmark.vector)
     towards = clear_apex(np.array([corner.floats for corner in corners]))
     apex = normalised(*(Fixed.of(part, bits) for part in towards.tolist()))
-    half_area = sum((angle_of(*edge.triangle(apex)) for edge in edges), Fixed.of(0, bits))
+    half_area = _half_fan(edges, apex)
     half_turn = pi(bits)
     half_area -= half_turn.times(2 * round((half_area.within(0.1) - ring.area / 2) / math.tau))
-    # A ring in one plane holds a multiple of 2 pi. Of two exact halves neither is smaller, so either will do.
-    is_half = _in_one_plane(*corners) and abs(abs(half_area.within(0.1)) - math.pi) < 1
-    if not is_half and (half_area.times(half_area.sign()) - half_turn).sign() > 0:
+    if (half_area.times(half_area.sign()) - half_turn).sign() > 0:
         half_area -= half_turn.times(2 * half_area.sign())
+    return half_area
+
+
+def _circuit(ring: Side, bits: int) -> _Circuit:
+    corners = [_Vertex.at(corner, bits) for corner in ring.corners]
+    half_area = _half_area(ring, corners, bits)
     if half_area.sign() > 0:
-        return _Circuit(edges, half_area)
+        return _Circuit(_edges(corners), half_area)
     return _Circuit(_edges(corners[::-1]), -half_area)
+
+
+def held_side(ring: Side) -> int:
+    """1 if a ring holds its left side and -1 if its right. It may be undecided."""
+
+    def decide(bits: int) -> int:
+        corners = [_Vertex.at(corner, bits) for corner in ring.corners]
+        return _half_area(ring, corners, bits).sign()
+
+    return with_enough_bits(decide)
 
 
 def _near_pairs(edges: Sequence[_Edge]) -> set[tuple[int, int]]:
@@ -277,7 +305,7 @@ def proved_loops(polygons: Sequence[Sequence[Side]]) -> list[tuple[Side, bool]]:
 def ends_held(loops: Sequence[tuple[Side, bool]]) -> set[int]:
     """How many of an axis's two ends can lie in the region that some `proved_loops` bound."""
     sides = [side for side, _ in loops]
-    opposites = [Side([(lon + 180, -lat) for lon, lat in side.corners[::-1]], side.area) for side in sides]
+    opposites = [side._replace(corners=[(lon + 180, -lat) for lon, lat in side.corners[::-1]]) for side in sides]
     signs = 2 * [-1 if is_hole else 1 for _, is_hole in loops]
     try:
         _, cells = _survey(sides + opposites)

@@ -16,10 +16,10 @@ from gmpy2 import mpq
 from ....core.errors import InputError
 from ....core.types import Rational
 
-# Floats forgive rounded corners: a ring with less than the first share of its area in another is apart from it, and
-# one with the second is inside it. No proved digit hangs on them, as a polygon on which they act is refused.
-_APART = 1e-6
-_INSIDE = 0.999
+# The rule forgives rounded corners: a ring with no more than the first share of its area in another is apart from it,
+# and one with the second is inside it. They define the region, and for digits they are compared with exact shares.
+_APART = mpq(1, 10**6)
+_INSIDE = mpq(999, 1000)
 
 
 class _Overlaps(NamedTuple):
@@ -29,21 +29,23 @@ class _Overlaps(NamedTuple):
     shares: Sequence[Mapping[int, Rational | float]]
 
 
-def _parts(overlaps: _Overlaps, apart: float, inside: float, doubts: set[str]) -> list[list[int]]:
+def _parts(overlaps: _Overlaps, doubts: set[str]) -> list[list[int]]:
     """Each shell, and then its holes."""
     areas, shares = overlaps
     parts: dict[int, list[int]] = {}
     for ring in sorted(range(len(areas)), key=lambda ring: -areas[ring]):
         larger = [other for other in shares[ring] if other in parts or areas[other] > areas[ring]]
-        around = [other for other in larger if shares[ring][other] >= inside]
-        innermost = min(around, key=lambda other: (areas[other], other in parts), default=None)
-        touched = [other for other in larger if other in parts and shares[ring][other] > apart]
-        if innermost is None and touched:
-            doubts.add("a hole that reaches outside its shell, where it is ignored: check its corners")
-            for shell in touched:
-                parts[shell].append(ring)
-        elif innermost in parts:
-            parts[innermost].append(ring)
+        around = [other for other in larger if shares[ring][other] >= _INSIDE]
+        if around:
+            least = min(areas[other] for other in around)
+            hosts = [other for other in around if areas[other] == least]
+        else:
+            hosts = [other for other in larger if other in parts and shares[ring][other] > _APART]
+            if hosts:
+                doubts.add("a hole that reaches outside its shell, where it is ignored: check its corners")
+        if hosts and all(host in parts for host in hosts):
+            for host in hosts:
+                parts[host].append(ring)
         else:
             parts[ring] = [ring]
     return [parts[shell] for shell in sorted(parts)]
@@ -67,7 +69,7 @@ def nested(shapes: Sequence[Any], doubts: set[str]) -> list[list[int]]:
     for ring, other in shapely.STRtree(shapes).query(shapes).T.tolist():
         if other != ring and areas[other] >= areas[ring]:
             shares[ring][other] = _share_within(shapes[ring], shapes[other])
-    return _parts(_Overlaps(areas, shares), _APART, _INSIDE, doubts)
+    return _parts(_Overlaps(areas, shares), doubts)
 
 
 def _exact_overlaps(count: int, cells: Mapping[frozenset[int], Rational]) -> _Overlaps:
@@ -88,23 +90,19 @@ def _has_rival(overlaps: _Overlaps, shells: set[int]) -> bool:
     """Whether a shell crosses a ring of about its own size, so that either might be the other's hole."""
     areas, shares = overlaps
     return any(
-        share < 1 and {ring, other} & shells and 1 - areas[ring] / areas[other] <= _APART
+        _APART < share < 1 and {ring, other} & shells and 1 - areas[ring] / areas[other] <= _APART
         for ring in range(len(areas))
         for other, share in shares[ring].items()
     )
 
 
 def exactly_nested(count: int, cells: Mapping[frozenset[int], Rational]) -> list[list[int]]:
-    """As `nested`, with no tolerance. `cells` has the positive area that lies in just these of the `count` rings.
-
-    Rings that floats would rightly take for another region are refused, as neither reading is plainly the one meant.
-    """
+    """As `nested`, in rationals. `cells` has the positive area that lies in just these of the `count` rings."""
     overlaps = _exact_overlaps(count, cells)
-    parts = _parts(overlaps, 0, 1, set())
-    forgiving = _parts(overlaps, _APART, _INSIDE, set())
-    if parts != forgiving or _has_rival(overlaps, {part[0] for part in parts}):
+    parts = _parts(overlaps, set())
+    if _has_rival(overlaps, {part[0] for part in parts}):
         raise InputError(
-            "two rings of a polygon overlap only just, or cross and are alike in size, so it is not clear whether one "
-            "is a hole: give it as a MultiPolygon, with each shell beside its own holes, and check their corners"
+            "two rings of a polygon cross and are alike in size, so it is not clear which is the hole: give it as a "
+            "MultiPolygon, with each shell beside its own holes, and check their corners"
         )
     return parts

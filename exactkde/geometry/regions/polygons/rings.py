@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections import defaultdict
 from collections.abc import Sequence
@@ -18,6 +19,8 @@ from .fixed import Fixed, UndecidedError, pi, sin_cos, with_enough_bits
 
 # Degrees by which a file may miss a pole or the date line (180.00000000000006). For digits, it is applied exactly.
 SLIP = 1e-9
+# Steradians from a hemisphere within which floats ask the balls for a ring's smaller side. Digits always ask them.
+NEARLY_HALF = 1e-9
 
 
 class Ring(NamedTuple):
@@ -89,9 +92,13 @@ def _shifted(rows: Array, turns: Integers) -> Array:
 
 
 def _pole(ring: Ring, turns: Integers) -> int:
-    """The latitude of the pole on the smaller side of a ring that circles one, as floats see it."""
+    """The latitude of the pole on the smaller side of a ring that circles one."""
     rows = _shifted(ring.floats, turns)
-    return 90 if flat_area(rows[:-1], rows[1:]) * turns.sum() >= 0 else -90
+    excess = flat_area(rows[:-1], rows[1:])
+    if abs(excess) < NEARLY_HALF:
+        with contextlib.suppress(UndecidedError):
+            return _proved_pole(_shifted(ring.exact(), turns), turns)
+    return 90 if excess * turns.sum() >= 0 else -90
 
 
 def _closed_at(pole: int, rows: Array, turns: Integers) -> Array:
@@ -138,17 +145,13 @@ def _leaning(rows: Array) -> int:
     return with_enough_bits(sign)
 
 
-def _is_smaller_side(pole: int, rows: Array, turns: Integers) -> bool:
-    """Whether that is proved. Of two equal halves it is the northern."""
-    try:
-        is_north = _leaning(rows) * turns.sum() <= 0
-    except UndecidedError:
-        return False
-    return bool(is_north == (pole == 90))
+def _proved_pole(rows: Array, turns: Integers) -> int:
+    """`_pole`, for shifted rows of rationals. Of two equal halves it takes the northern."""
+    return 90 if _leaning(rows) * turns.sum() <= 0 else -90
 
 
 def exactly_unwrapped(ring: Ring) -> Array:
-    """`unwrapped` in rationals, which must confirm each choice of the floats."""
+    """`unwrapped` in rationals, which must find the same long edges as the floats."""
     rows = ring.exact()
     turns = np.array([int(round(step / 360)) for step in np.diff(rows[:, 0])])  # noqa: RUF046
     turns[_band_sides(rows)] = 0
@@ -160,12 +163,13 @@ def exactly_unwrapped(ring: Ring) -> Array:
     rows = _shifted(rows, turns)
     if not turns.sum():
         return rows
-    pole = _pole(ring, turns)
-    if not _is_smaller_side(pole, rows, turns):
+    try:
+        pole = _proved_pole(rows, turns)
+    except UndecidedError:
         raise InputError(
             "a ring round the poles so nearly halves the sphere that its smaller side is not clear: add corners at the "
             "pole that it holds, without wrap=True"
-        )
+        ) from None
     return _closed_at(pole, rows, turns)
 
 

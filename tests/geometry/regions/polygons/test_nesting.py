@@ -6,6 +6,7 @@ from fractions import Fraction
 from itertools import permutations
 
 import pytest
+import shapely
 from support import fraction, quiet
 
 import exactkde as ek
@@ -112,25 +113,101 @@ def test_a_hole_is_taken_from_each_shell_that_it_reaches_into():
         assert KDE.probability(polygon(rings)) == pytest.approx(float(expected), abs=1e-11)
 
 
-@pytest.mark.parametrize(
-    "rings",
-    [
-        [box(0, 10, 0, 10), box(10 - TINY, 12, 0, 10)],
-        [box(0, 10, 0, 10), box(5, 15, 0, 10)],
-        [box(0, 10, 0, 10), box(1, 9, 1, 9), box(1 - TINY, 3, 2, 3)],
-    ],
-)
-def test_unclear_rings_are_refused_in_every_order(rings):
-    for order in permutations(rings):
+def test_islands_that_overlap_by_a_sliver_count_once():
+    lake = [box(0, 10, 0, 10), box(1, 9, 1, 9)]
+    for rings, same in [
+        ([box(0, 10, 0, 10), box(10 - TINY, 12, 0, 10)], [box(0, 12, 0, 10)]),
+        ([box(0, 10, 0, 10), box(10 - TINY, 20 - TINY, 0, 10)], [box(0, 20 - TINY, 0, 10)]),
+        ([*lake, box(1 - TINY, 3, 2, 3)], [*lake, box(1, 3, 2, 3)]),
+    ]:
+        expected = proved(same)
+        for order in permutations(rings):
+            assert abs(proved(order) - expected) < 1e-44
+
+
+def test_the_share_that_makes_a_hole_is_exact():
+    west = 10 - Fraction(1, 10**6)
+    assert abs(proved([box(0, 10, 0, 10), box(west, west + 1, 0, 10)]) - proved([box(0, west + 1, 0, 10)])) < 1e-44
+    assert abs(proved([box(0, 10, 0, 10), box(west, west + 1 - TINY, 0, 10)]) - proved([box(0, west, 0, 10)])) < 1e-44
+
+
+def test_a_hole_in_two_shells_of_one_size_is_taken_from_both():
+    west = 10 - Fraction(1, 10**7)
+    expected = proved([box(0, west + 10, 0, 10)]) - proved([box(west, 10, 2, 3)])
+    for order in permutations([box(0, 10, 0, 10), box(west, west + 10, 0, 10), box(west, 10, 2, 3)]):
+        assert abs(proved(order) - expected) < 1e-44
+
+
+def test_crossing_rings_of_one_size_are_refused_in_every_order():
+    for order in permutations([box(0, 10, 0, 10), box(5, 15, 0, 10)]):
         with pytest.raises(ek.InputError, match="MultiPolygon"):
             proved(order)
 
 
-def test_a_wrapped_ring_never_holds_its_larger_side():
-    wavy = [(0, 20), (90, -20), (180, 20), (270, -20)]
-    assert abs(proved([wavy], wrap=True) - proved([[*wavy, (360, 20), (360, 90), (0, 90)]])) < 1e-44
-    with pytest.raises(ek.InputError, match="smaller side"):
-        proved([[(0, 20 - TINY), *wavy[1:]]], wrap=True)
+def spellings(ring):
+    """From every corner, in both directions."""
+    return [(ring[first:] + ring[:first])[::way] for first in range(len(ring)) for way in (1, -1)]
+
+
+@pytest.mark.parametrize(
+    ("ring", "lon", "lat"),
+    [
+        ([(0, 0), (120, 0), (240, 0)], 0, 90),
+        ([(0, 0), (90, -30), (180, 0), (270, 30)], 90, 60),
+        ([(30, 0), (30, 90), (210, 0), (0, -90)], -60, 0),
+        ([(0, 10), (180, 50), (180, -60)], 90, 0),
+        ([(0, -TINY), (120, 0), (240, 0)], 0, -90),
+    ],
+)
+def test_a_great_circle_holds_one_half_however_it_is_written(ring, lon, lat):
+    """The last is not quite a great circle, and differs from its cap by less than `TINY`."""
+    expected = fraction(KDE.probability(ek.Cap(lat=lat, lon=lon, radius=90), digits=25).mid)
+    for spelling in spellings(ring):
+        half = polygon([spelling], edges="great-circle")
+        assert abs(fraction(KDE.probability(half, digits=25).mid) - expected) < TINY
+        assert KDE.probability(half) == pytest.approx(float(expected), abs=1e-11)
+        assert shapely.geometry.shape(half).intersects(shapely.Point(lon, lat * 0.9))
+
+
+@pytest.mark.parametrize(("shift", "pole"), [(0, 90), (TINY, 90), (-TINY, -90)])
+def test_a_wrapped_ring_holds_its_smaller_side_or_else_the_north(shift, pole):
+    tenths = [(1, 203), (507, 31), (1801, -203), (2307, -31)]
+    ring = [(Fraction(lon, 10), Fraction(lat, 10) + shift) for lon, lat in tenths]
+    lon, lat = ring[0]
+    expected = proved([[*ring, (lon + 360, lat), (lon + 360, pole), (lon, pole)]])
+    for spelling in spellings(ring):
+        assert abs(proved([spelling], wrap=True) - expected) < 1e-44
+        assert KDE.probability(polygon([spelling], wrap=True)) == pytest.approx(float(expected), abs=1e-11)
+
+
+@pytest.mark.parametrize("thin", [[(0, 0), (1, 5), (3, 10), (1, 5)], [(0, 0), (0, 5), (0, 10)]])
+def test_a_ring_of_great_circles_that_holds_nothing_changes_no_float(thin):
+    for shell in (box(-5, 20, -5, 20), box(5, 20, -5, 20)):
+        expected = KDE.probability(polygon([shell], edges="great-circle"))
+        for spelling in spellings(thin):
+            both = polygon([shell, spelling], edges="great-circle")
+            assert KDE.probability(both) == pytest.approx(expected, abs=1e-11)
+
+
+@pytest.mark.parametrize("ring", [[(0, 0), (120, 0), (240, 0)], [(30, 0), (30, 90), (210, 0), (0, -90)]])
+def test_a_hemisphere_holds_one_end_of_every_axis(ring):
+    half = polygon([ring], edges="great-circle")
+    for each in AXES.probability([half, ~half], digits=15):
+        assert abs(fraction(each.mid) - 1) < 1e-14
+
+
+def test_floats_take_a_region_of_axes_that_cannot_be_proved():
+    def parts(west):
+        return ek.Polygon(
+            {"type": "MultiPolygon", "coordinates": [[box(0, 100, 0, 10)], [box(west, 200, 0, 10)]]},
+            edges="great-circle",
+        )
+
+    assert AXES.probability(parts(100 - TINY)) == pytest.approx(
+        float(AXES.probability(parts(100), digits=15)), abs=1e-11
+    )
+    with pytest.raises(ek.InputError, match="parts overlap"):
+        AXES.probability(parts(100 - TINY), digits=15)
 
 
 def test_a_band_that_floats_miss_is_refused():
