@@ -10,7 +10,7 @@ from typing import Any
 _EXTRAS = {
     "astro": "astropy",
     "dask": "dask[dataframe,distributed]",
-    "excel": "openpyxl",
+    "excel": "openpyxl xlrd",
     "gis": "pyogrio pyproj",
     "seismic": "obspy",
     "sklearn": "scikit-learn",

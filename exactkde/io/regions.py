@@ -5,18 +5,20 @@ from __future__ import annotations
 import io
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import chain
-from typing import Any, cast
+from typing import Any, cast, get_args
 
 from ..core import arguments
 from ..core.errors import InputError, shown, warn
 from ..core.exact import HALF_PI, Exact
+from ..core.needs import Need, check_needs
 from ..geometry.regions.arc import Arc
 from ..geometry.regions.polygons.polygon import Edges, Polygon, merged_outline, outline_of, parts_of, polygon_of
 from ..geometry.regions.region import ArcUnion, Region
 from ..geometry.regions.shapes import Box, Cap, rectangle_of
+from .formats.block import LOOK
 from .formats.objects import Readable, tables_of
 from .schema.choose import Key, choose_table
 from .tables.columns import Cells
@@ -31,37 +33,65 @@ _MERGED = "merged"
 Named = Iterator[tuple[str, Region]]
 
 
+class _Unstated(str):
+    """A default that can be told from the same word, given."""
+
+    __slots__ = ()
+
+
+_UNSTATED = cast("Edges", _Unstated("straight"))
+
+
 def read_regions(
     path: Readable,
     *,
     name: Key | None = None,
-    edges: Edges = "straight",
+    edges: Edges = _UNSTATED,
     wrap: bool = False,
     merge: bool = False,
     table: Key | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    skip_rows: int | None = None,
+    columns: Sequence[str] | None = None,
+    widths: Sequence[int] | None = None,
 ) -> dict[str, Region]:
     """Read ``{name: region}`` from GeoJSON, a GIS file or a GeoDataFrame, or from any table that `read` takes.
 
     A table holds boxes (south, north, west, east, or lat_min and so on), caps (lat, lon, and radius in
-    degrees or km) or arcs (start and end, in degrees or as month-day). `name` picks the property or column
-    that names them. Repeated names become "Kermadec", "Kermadec (2)". `edges` and `wrap` go to `Polygon`,
-    and the other options are as for `read`. With `merge` there is one region, "merged", in which overlaps count once.
+    degrees or km) or arcs (start and end, in degrees or as month-day). Two columns, longitude then latitude,
+    are a CSEP region: a polygon's corners, or the centres of its cells. `name` picks the property or column
+    that names them. Repeated names become "Kermadec", "Kermadec (2)". `edges` and `wrap` go to `Polygon`; if `edges`
+    is not given, GeoParquet's own holds. With `merge` there is one region, "merged", in which overlaps count once.
+    The other options are as for `read`.
 
     >>> import io
     >>> read_regions(io.StringIO("name,south,north,west,east\\nJapan,31,45.5,129.4,145.5\\n"))
     {'Japan': Box(lat=(31, 45.5), lon=(129.4, 145.5))}
     """
     source = Source(path, encoding) if isinstance(path, str | os.PathLike | io.IOBase) else path
-    tables, called = tables_of(source, Hints(["start", "from", name], delimiter, outlines=True), encoding)
-    chosen, columns = choose_table(tables, table, called, _shape_columns)
-    if chosen.outlines is not None:
-        named = _polygons(chosen, name, edges, wrap or chosen.wraps, merge)
+    arguments.choice(edges, "edges", get_args(Edges))
+    hints = Hints(["start", "from", name], delimiter, True, skip_rows, columns, widths)
+    tables, called = tables_of(source, hints, encoding)
+    chosen, shape = choose_table(tables, table, called, _shape_columns)
+    kind = chosen.edges if edges is _UNSTATED else edges
+    has_polygons = chosen.outlines is not None
+    given = {"edges": kind != "straight", "wrap": wrap, "decimal": decimal is not None, "name": name is not None}
+    check_needs(
+        [option for option, is_given in given.items() if is_given],
+        Need("edges wrap", has_polygons, f"for polygons, and {called} has none", "give outlines"),
+        Need("decimal", not has_polygons, "for a table of boxes, caps or arcs", "give one"),
+        Need(
+            "wrap", kind == "straight", "for straight edges, as great circles always go the short way", only_warn=True
+        ),
+        Need("name", not merge, "for regions that stay apart", "drop merge (--merge)", only_warn=True),
+    )
+    if has_polygons:
+        named = _polygons(chosen, name, kind, wrap or chosen.wraps, merge)
     else:
         mark = chosen.decimal_mark() if decimal is None else arguments.choice(decimal, "decimal", (".", ","))
-        named = list(_rows(chosen, columns, name, mark))
+        named = list(_rows(chosen, shape, name, mark))
         named = [(_MERGED, _merged([region for _, region in named]))] if merge else named
     chosen.warn_of(range(len(chosen.names)))
     if (
@@ -189,7 +219,8 @@ def _shape_columns(table: Table) -> dict[str, int]:
             return {role: columns[0] for role, columns in found.items()}
     raise NoSuchColumnError(
         f"the columns {table.listing()} do not describe regions: name them south, north, west, east for "
-        "boxes; lat, lon, radius for caps; or start, end for arcs"
+        "boxes; lat, lon, radius for caps; or start, end for arcs. columns= names them, and skip_rows= finds their "
+        f"header; {LOOK}"
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..text import names
 from ..text.cells import is_number, is_value
-from .layout import Block
+from .block import Block
 
 _WIDEST = 2000
 Extent = tuple[int, int]
@@ -93,7 +93,7 @@ def _named(header: list[str], words: list[Extent], fields: list[_Field]) -> list
     return list(map(" ".join, named))
 
 
-def realigned(block: Block, lines: Sequence[str]) -> Block | None:
+def _realigned(block: Block, lines: Sequence[str]) -> Block | None:
     """A block that was split at every space, cut by position instead. None if its `lines` do not line up."""
     if block.header is None or not block.header_line:
         return None
@@ -119,3 +119,9 @@ def realigned(block: Block, lines: Sequence[str]) -> Block | None:
         for row, text, wanted in zip(block.rows, texts, is_data, strict=True)
     ]
     return replace(block, header=_named(block.header, words, fields), rows=rows)
+
+
+def aligned(blocks: list[Block], lines: Sequence[str]) -> list[Block] | None:
+    """The blocks cut by position, if they all line up."""
+    found = list(filter(None, (_realigned(block, lines) for block in blocks)))
+    return found if len(found) == len(blocks) else None

@@ -16,13 +16,7 @@ from ..tables.source import Source
 from ..tables.table import Hints, Table
 from ..text import names
 from .markup import local_name, rewritten, root_name, root_of
-
-_MAIN_POSITION = {
-    "pos.eq.ra;meta.main": "ra",
-    "pos.eq.dec;meta.main": "dec",
-    "pos_eq_ra_main": "ra",
-    "pos_eq_dec_main": "dec",
-}
+from .ucd import declarations
 
 
 def _format(source: Source) -> str | None:
@@ -39,26 +33,33 @@ def claims(source: Source) -> bool:
     return _format(source) is not None
 
 
-def _columns(table: Any) -> Iterator[tuple[str, Any]]:
-    """Named NumPy arrays. A unit goes into the name, as it would in text."""
-    has_sky = any(names.has_role(name, "ra") for name in table.colnames)
+def _columns(table: Any) -> Iterator[tuple[str, Any, str | None, str]]:
+    """Each column's name, NumPy array, unit and UCD."""
     for name, column in table.columns.items():
         if hasattr(column, "transform_to"):  # a SkyCoord
-            yield from (("ra (deg)", column.icrs.ra.deg), ("dec (deg)", column.icrs.dec.deg))
+            yield "ra", column.icrs.ra.deg, "deg", "pos.eq.ra;meta.main"
+            yield "dec", column.icrs.dec.deg, "deg", "pos.eq.dec;meta.main"
         elif hasattr(column, "isot"):  # a Time
-            yield name, np.asarray(column.isot)
+            yield name, np.asarray(column.isot), None, ""
         elif len(column.shape) == 1:
             meta = getattr(column.info, "meta", None) or {}
-            name = name if has_sky else _MAIN_POSITION.get(str(meta.get("ucd")).lower(), name)
             values = np.ma.masked_array(np.asarray(getattr(column, "unmasked", column)), getattr(column, "mask", False))
-            unit = str(getattr(column, "unit", None) or "")
-            yield f"{name} ({unit})" if unit else name, values
+            unit = re.sub(r"^([0-9.]+) ", r"\1", str(getattr(column, "unit", None) or ""))  # Astropy prints "15 deg"
+            yield name, values, unit or None, str(meta.get("ucd") or "")
 
 
 def astropy_table(table: Any, form: str, written: bool = False) -> Table:
     """Our table for one of Astropy's. Floats that were `written` as text stay decimals."""
-    arrays = ((name, any_array(values)) for name, values in _columns(table))
-    return Table.of_arrays([(name, as_written(array) if written else array) for name, array in arrays], form)
+    columns = list(_columns(table))
+    declared = declarations([(unit, ucd) for _, _, unit, ucd in columns])
+    has_sky = any(names.has_role(name, "ra") for name in table.colnames)
+    arrays = []
+    for index, (name, values, unit, _) in enumerate(columns):
+        role = declared[index].role if index in declared else None
+        name = role if role in ("ra", "dec") and not has_sky else name
+        array = any_array(values)
+        arrays.append((f"{name} ({unit})" if unit else name, as_written(array) if written else array))
+    return replace(Table.of_arrays(arrays, form), declared=declared)
 
 
 def _votables(source: Source) -> list[Table]:
@@ -98,3 +99,8 @@ def tables(source: Source, _hints: Hints) -> list[Table]:
         reader = import_extra("astropy.io.ascii", "astro", "reading an IPAC table").Ipac()
         table = reader.read(source.text().splitlines())
         return [astropy_table(table, form, written=True)] if len(table) else []
+
+
+def is_text(source: Source) -> bool:
+    """Whether it is an IPAC table, which is lines of fixed widths too."""
+    return source.head.lstrip().startswith((b"\\", b"|")) and _format(source) == "IPAC"

@@ -7,10 +7,11 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from ..tables.table import Table, from_records
+from ..tables.table import ON_EARTH, Declared, Table, from_records
 
 Fields = dict[str, str]
 _ORIGIN = ("time", "latitude", "longitude", "depth")
+EVENT_COLUMNS = ON_EARTH | {"time": Declared(role="time"), "depth": Declared("km")}
 
 
 class Event(NamedTuple):
@@ -46,7 +47,8 @@ def event_tables(events: Iterable[Event], form: str) -> list[Table]:
         for (column, count), kind in zip(unsettled.items(), ("origins", "magnitudes"), strict=True)
         if count
     }
-    return from_records(records, list(range(1, len(records) + 1)), "event", form=form, doubts=doubts)
+    tables = from_records(records, list(range(1, len(records) + 1)), "event", form=form, doubts=doubts)
+    return [table.declaring(EVENT_COLUMNS) for table in tables]
 
 
 def obspy_events(catalogue: Any) -> Iterator[Event]:

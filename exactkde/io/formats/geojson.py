@@ -10,18 +10,25 @@ from typing import Any
 
 from ...core.errors import InputError, shown
 from ..tables.source import Source
-from ..tables.table import Hints, NoSuchColumnError, Omission, Table, from_records
+from ..tables.table import ON_EARTH, Declared, Hints, NoSuchColumnError, Omission, Table, from_records
 from ..text import names
-from .geometries import is_wgs84
+from .events import EVENT_COLUMNS
+from .geometries import doubt_system, is_wgs84
+from .topojson import features_of_topology
 
 _EPOCH = dt.datetime(1970, 1, 1)
 _DEEPEST = 8
+_START = re.compile(r"[\s\x1e]*(?:\{|\[\s*(?:[\[{\]]|/[/*]|#))")
+_DATA = r"""\s*(?:\{\s*"|\[\s*[\[{])"""
+_AFTER_COMMENTS = re.compile(rf"(?:\s*+(?:(?://|#|%).*+|/\*(?s:.*?)\*/))++{_DATA}")
+_FENCED = re.compile(rf"(?m)^(?:```|~~~)\w*{_DATA}")
 Record = dict[str, Any]
 
 
 def claims(source: Source) -> bool:
-    """Whether the content starts as JSON does."""
-    return bool(re.match(r"[\s\x1e]*(?:\{|\[\s*[\[{\]])", source.head_text()))
+    """Whether the content starts as JSON does, if only after comments or inside Markdown's fence."""
+    head = source.head_text()
+    return bool(_START.match(head) or _AFTER_COMMENTS.match(head) or _FENCED.search(head[:2000]))
 
 
 def _check_system(document: Record) -> None:
@@ -105,6 +112,7 @@ def _points(items: list[Record], title: str) -> list[Table]:
     records = []
     places = []
     pointless = []
+    declared: dict[str, Declared] = {}
     for number, item in enumerate(items, 1):
         record = _properties(item)
         from_usgs = "mag" in record and re.fullmatch(r"-?[0-9]{1,14}", record.get("time", ""))  # epoch milliseconds
@@ -115,6 +123,7 @@ def _points(items: list[Record], title: str) -> list[Table]:
             rest = {
                 key: v for key, v in record.items() if not (names.has_role(key, "lat") or names.has_role(key, "lon"))
             }
+            declared = EVENT_COLUMNS if from_usgs else ON_EARTH
             axes = ("longitude", "latitude", "depth" if from_usgs else "altitude (m)")
             found = [dict(zip(axes, p, strict=False)) | rest for p in _positions(item["geometry"], number)]
         records += found
@@ -125,20 +134,25 @@ def _points(items: list[Record], title: str) -> list[Table]:
         raise NoSuchColumnError("the GeoJSON holds no points: for shapes, use read_regions (--regions)")
     omitted = [Omission(len(pointless), "without a position", f"feature {pointless[0]}")] if pointless else []
     form = "GeoJSON" if "geometry" in items[0] else "JSON"
-    return from_records(records, places, "feature", title=title, omitted=omitted, form=form)
+    found_tables = from_records(records, places, "feature", title=title, omitted=omitted, form=form)
+    return [table.declaring(declared) for table in found_tables]
 
 
 def tables(source: Source, hints: Hints) -> list[Table]:
     """A table for each list of features or records."""
     document = source.json()
-    lists = list(_lists(document))
+    if isinstance(document, dict) and document.get("type") == "Topology":
+        _check_system(document)
+        with source.parsed_as("TopoJSON"):
+            lists = features_of_topology(document)
+    else:
+        lists = list(_lists(document))
     if not lists and isinstance(document, dict) and "features" not in document:
         lists = [("", [document])]
     if not lists and document not in ([], {}) and not isinstance(document, dict):
         raise InputError("the JSON is neither GeoJSON nor a list of records: give one of those, or CSV")
-    if isinstance(document, dict) and document.get("type") == "Topology":
-        raise InputError(f"{source.name} is TopoJSON: convert it to GeoJSON")
     found = []
+    refusal = None
     for title, given in lists:
         items = [{"geometry": item} if _is_geometry(item) else item for item in given]
         if hints.outlines and any(isinstance(item.get("geometry"), dict) for item in items):
@@ -146,5 +160,13 @@ def tables(source: Source, hints: Hints) -> list[Table]:
             outlines = [item.get("geometry") for item in items]
             found += from_records(records, list(range(1, len(items) + 1)), "feature", title=title, outlines=outlines)
         elif items:
-            found += _points(items, title)
+            try:
+                found += _points(items, title)
+            except NoSuchColumnError as error:
+                refusal = error
+    if refusal is not None and not found:
+        raise refusal
+    if isinstance(document, dict) and document.get("crs", "") is None:
+        for table in found:
+            doubt_system(table, source.name)
     return found

@@ -12,7 +12,7 @@ import numpy as np
 from ...core.errors import InputError, MissingExtraError, import_extra, shown
 from ...core.types import Array
 from ..tables.arrays import number_array, take_rows, text_array
-from ..tables.table import Hints, NoSuchColumnError, Omission, Table, first_rows
+from ..tables.table import ON_EARTH, Hints, NoSuchColumnError, Omission, Table, first_rows
 from ..text import names
 
 # Longitude and latitude within a few metres of WGS 84: its own codes, then NAD83, ETRS89, GDA94, GDA2020, NZGD2000,
@@ -34,7 +34,7 @@ def is_wgs84(crs: str) -> bool:
     return int(code[1]) in _NEAR_WGS84 if code else bool(re.fullmatch(r"(?i).*CRS:?8[34]h?", crs))
 
 
-def _converted(shapes: Any, crs: str) -> tuple[Any, str]:
+def _converted(shapes: Any, crs: str, straight: bool) -> tuple[Any, str]:
     """The shapes in degrees, and the name of the system that they were in."""
     import shapely
 
@@ -47,10 +47,15 @@ def _converted(shapes: Any, crs: str) -> tuple[Any, str]:
         transformer = pyproj.Transformer.from_crs(system, 4326, always_xy=True)
     except pyproj.exceptions.ProjError as error:
         raise InputError(f"the coordinates in {shown(crs)} cannot be converted: reproject them to WGS 84") from error
+    if system.is_geocentric and not shapely.has_z(shapes[shapely.get_num_coordinates(shapes) > 0]).all():
+        raise InputError(f"{shown(system.name)} is geocentric, and a geometry has no z: reproject the data to WGS 84")
     # An edge that is straight in a projection bends in longitude and latitude.
     lengths = np.nan_to_num(shapely.length(shapes))
-    dense = shapely.segmentize(shapes, np.where(lengths > 0, lengths / 1000, 1))
-    converted = shapely.transform(dense, lambda xy: np.stack(transformer.transform(*xy.T), axis=1))
+    if straight:
+        shapes = shapely.segmentize(shapes, np.where(lengths > 0, lengths / 1000, 1))
+    converted = shapely.transform(
+        shapes, lambda corners: np.stack(transformer.transform(*corners.T), axis=1), include_z=system.is_geocentric
+    )
     if not np.isfinite(shapely.get_coordinates(converted)).all():
         raise InputError(f"some coordinates lie outside {shown(system.name)}: check the file's coordinate system")
     return converted, system.name
@@ -102,7 +107,15 @@ def _with_positions(table: Table, shapes: Any, written: Array | None) -> Table:
     if len(others):
         table.omitted.append(Omission(len(others), "without a point", table.place(int(others[0]))))
     header = [*(table.names[i] for i in kept), "longitude", "latitude"]
-    return replace(table, names=header, fetch=fetch, place=lambda row: table.place(int(rows[row])), sample=sample)
+    declared = {new: table.declared[old] for new, old in enumerate(kept) if old in table.declared}
+    placed = replace(table, names=header, fetch=fetch, place=lambda row: table.place(int(rows[row])), sample=sample)
+    return replace(placed, declared=declared).declaring(ON_EARTH)
+
+
+def doubt_system(table: Table, name: str) -> None:
+    """Have a table warn that its file, which has a place for a coordinate system, leaves it empty."""
+    doubt = f"{name} names no coordinate system, and was taken to be in degrees"
+    table.doubts.update(dict.fromkeys(["longitude", *table.names], doubt))
 
 
 def with_geometry(table: Table, shapes: Any, crs: str | None, hints: Hints, written: Array | None = None) -> Table:
@@ -110,7 +123,7 @@ def with_geometry(table: Table, shapes: Any, crs: str | None, hints: Hints, writ
     import shapely
 
     if crs is not None and not is_wgs84(crs):
-        shapes, system = _converted(shapes, crs)
+        shapes, system = _converted(shapes, crs, table.edges == "straight")
         table = replace(table, form=f"{table.form}, converted from {shown(system)}", wraps=True)
         written = None
     elif (np.abs(shapely.get_coordinates(shapes)).max(axis=0, initial=0) > [720, 91]).any():

@@ -18,7 +18,7 @@ import numpy as np
 from ...core.errors import InputError, import_extra
 from ..tables.source import Source
 from ..tables.table import Hints, NoSuchColumnError, Table
-from .geometries import with_geometry
+from .geometries import doubt_system, with_geometry
 from .markup import local_name, rewritten, root_name, root_of
 
 _SHAPEFILE = b"\x00\x00\x27\x0a" + bytes(20)
@@ -112,7 +112,9 @@ def _layers(source: Source, form: str) -> Iterator[tuple[Table, Any, str | None]
                 raise InputError(f"{source.name} starts as {form} does, but is something else: save it again")
             layers = [name for name, kind in pyogrio.list_layers(path) if kind is not None]
             for layer in layers:
-                facts, arrow = pyogrio.read_arrow(path, layer=layer, encoding=source.encoding if title else None)
+                encoding = source.encoding if form == "a shapefile" else None
+                # As text, a time keeps its offset, and so the clock as written.
+                facts, arrow = pyogrio.read_arrow(path, layer=layer, encoding=encoding, datetime_as_string=True)
                 geometry = facts["geometry_name"] or "wkb_geometry"
                 columns = [each for each in zip(arrow.column_names, arrow.columns, strict=True) if each[0] != geometry]
                 table = replace(Table.of_arrays(columns, form), place=lambda row: f"feature {row + 1}")
@@ -133,8 +135,7 @@ def tables(source: Source, hints: Hints) -> list[Table]:
     refusal = None
     for table, shapes, crs in layers:
         if crs is None:
-            doubt = f"{source.name} names no coordinate system, and was taken to be in degrees"
-            table.doubts.update(dict.fromkeys(["longitude", *table.names], doubt))
+            doubt_system(table, source.name)
         written = shapely.get_coordinates(shapes).astype(str) if form in ("KML", "GPX") else None  # shortest decimals
         try:
             found.append(with_geometry(table, shapes, crs, hints, written))

@@ -1,97 +1,29 @@
-"""Find the tables in rows of cells: past titles and comments, under headers, one after another."""
+"""Find the tables in rows of cells: past titles and comments, under headers, one after another.
+
+A header is known by its names. Failing that it is known by its shape: words, where the rows below hold values.
+"""
 
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from dataclasses import replace
+from itertools import islice, pairwise
 
-from ...core.errors import InputError
-from ..tables.table import SAMPLE_ROWS, Omission, Table
+from ..tables.table import SAMPLE_ROWS, Hints
 from ..text import names
 from ..text.cells import MISSING, is_number, is_value
 from ..text.units import stated_unit
+from .block import Block, Row
+from .kinds import STARTS_LIKE_A_NUMBER, data_columns, filled_width, holds_data, words_and_values
 
 _UNIT = re.compile(r"(?i)[(\[].*[)\]]|°.?|deg(rees?)?(_?(north|east))?|rad(ians?)?|[kmc]?m|utc|s|-?")
-STARTS_LIKE_A_NUMBER = re.compile(r"[-+]?[0-9]")
 _ID_NAMES = {"id", "no", "nr", "n", "num", "number", "index", "event", "name", "station", "site", "obs", "row"}
+_SHAPE_ROWS = 20  # that show which columns hold values
 LONGEST_PREAMBLE = 20_000  # lines
 SUMMARY = r"(?:grand |sub)?totals?|sum|summe|gesamt|mean|average"
 """What a spreadsheet's last rows are called when they sum up the others."""
-
-
-class Row(NamedTuple):
-    """A record, with the line on which it starts."""
-
-    line: int
-    cells: list[str]
-    comment: bool = False
-    labelled: bool = False  # whether its first cell is quoted and some other is not, as R writes a row's name
-
-
-@dataclass
-class Block:
-    """A header, if there is one, and the rows under it."""
-
-    header: list[str] | None
-    rows: list[Row] = field(default_factory=list)
-    left_out: dict[str, list[int]] = field(default_factory=dict)  # lines that look like data, by reason
-    header_line: int = 0
-    unit_rows: int = 0
-    known: int = 0  # how many of the header's names could be used
-
-    @property
-    def width(self) -> int:
-        """The number of columns."""
-        return len(self.header) if self.header is not None else max(_filled_width(row.cells) for row in self.rows)
-
-    def leave_out(self, reason: str, row: Row) -> None:
-        """Note a row to warn of, if this table is the one that is read."""
-        self.left_out.setdefault(reason, []).append(row.line)
-
-    def table(self, unit: str = "line", title: str = "", spaced: bool = False) -> Table:
-        """The block as a table. If its cells are `spaced`, a short row does not say which of them is empty."""
-        width = self.width
-        rows = self.rows
-        header = self.header if self.header is not None else [f"col{i + 1}" for i in range(width)]
-        table = Table.of_rows(header, [row.cells for row in rows], lambda row: f"{unit} {rows[row].line}")
-
-        def checked_fetch(columns: list[int]) -> list[object]:
-            uneven = [row for row in rows if len(row.cells) != width]
-            kinds = self._usual_kinds() if uneven else []
-            for line, cells, *_ in uneven:
-                is_long = _filled_width(cells) > width and not (kinds and _only_runs_on(cells, kinds))
-                if is_long or (spaced and len(cells) < width and any(map(is_value, cells))):
-                    raise InputError(
-                        f"{unit} {line} has {len(cells)} fields where the table has {width}: quote text that holds "
-                        "the separator, or give delimiter= (--delimiter)"
-                    )
-            return table.fetch(columns)
-
-        omitted = [Omission(len(lines), why, f"first at {unit} {min(lines)}") for why, lines in self.left_out.items()]
-        return replace(table, fetch=checked_fetch, title=title, has_header=self.header is not None, omitted=omitted)
-
-    def _usual_kinds(self) -> list[set[bool]]:
-        """For each column, whether the rows of the right width hold numbers in it, or text, or both."""
-        width = self.width
-        regular = [row.cells for row in self.rows[:SAMPLE_ROWS] if len(row.cells) >= width >= _filled_width(row.cells)]
-        if not regular:
-            return []
-        return [{is_number(row[i]) for row in regular if row[i].lower() not in MISSING} for i in range(width)]
-
-
-def _only_runs_on(cells: list[str], kinds: list[set[bool]]) -> bool:
-    """Whether a long row has nothing out of place, and just goes on with text, as a list of further magnitudes does."""
-    in_place = all(
-        not cell or len(kind) != 1 or is_number(cell) in kind for cell, kind in zip(cells, kinds, strict=False)
-    )
-    last_is_text = False in kinds[-1]
-    return (
-        in_place
-        and not is_number(cells[len(kinds)])
-        and not (last_is_text and any(map(is_number, cells[len(kinds) :])))
-    )
 
 
 def _with_row_names(block: Block) -> Block:
@@ -105,16 +37,21 @@ def _with_row_names(block: Block) -> Block:
     ):
         return block
     labels = [row.cells[0] for row in rows]
+    if len(set(labels)) < len(labels):
+        return block
     counts_off = len(rows) > 1 and any(labels == list(map(str, range(first, first + len(rows)))) for first in (0, 1))
-    is_quoted = all(row.labelled for row in rows) and len(set(labels)) == len(labels)
+    is_quoted = all(row.labelled for row in rows)
     names_rows = bool(set(names.words(header[0])) & _ID_NAMES)
     if (is_quoted and (not names_rows or labels[0].isdigit())) or (counts_off and not names_rows):
         return replace(block, header=["", *header])
+    # Under the name of a coordinate, neither words nor whole numbers beside decimals can be its values.
+    coordinates = [i for i, name in enumerate(header) if names.has_role(name, "lat") or names.has_role(name, "lon")]
+    columns = data_columns(row.cells for row in rows[:_SHAPE_ROWS])
+    are_numbered = len(rows) > 2 and all(map(str.isdigit, labels)) and all("." in row.cells[1] for row in rows[:3])
+    misplaced = any(i not in columns or (i == 0 and are_numbered) for i in coordinates)
+    if misplaced and all(i + 1 in columns for i in coordinates):
+        return replace(block, header=["", *header])
     return block
-
-
-def _filled_width(cells: Sequence[str]) -> int:
-    return next((i for i in range(len(cells), 0, -1) if cells[i - 1]), 0)
 
 
 def known_names(cells: Sequence[str], wanted: Iterable[object] = ()) -> int:
@@ -144,7 +81,7 @@ def _starts_table(row: Row, block: Block | None, after_blank: bool, wanted: Sequ
     if row.comment:
         return known > block.known or (known > 1 and len(cells) <= block.width)
     ours, theirs = (sum(cell.lower() not in MISSING for cell in each) for each in (cells, block.header))
-    return known > 1 or (ours >= theirs and ours == _filled_width(cells))
+    return known > 1 or (ours >= theirs and ours == filled_width(cells))
 
 
 def _is_units(cells: list[str], block: Block) -> bool:
@@ -167,24 +104,12 @@ def _with_units(header: list[str], units: list[str]) -> list[str]:
     return [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in zip(header, padded, strict=False)]
 
 
-def _untitled(rows: list[Row]) -> Block:
-    """A table with no name that we know: its header is whatever stands above the first full row of data."""
-    data = [row for row in rows[:1000] if any(map(is_value, row.cells))]
-    if not data:
-        return Block(rows[0].cells, rows[1:])
-    usual = sorted(_filled_width(row.cells) for row in data)[len(data) // 2]
-    start = rows.index(next(row for row in data if 2 * _filled_width(row.cells) > usual))
-    if start and len(rows[start - 1].cells) >= usual and not any(map(is_value, rows[start - 1].cells)):
-        return Block(rows[start - 1].cells, rows[start:])
-    return Block(None, rows[rows.index(data[0]) :])
-
-
 def _is_summary(row: Row) -> bool:
     return bool(re.fullmatch(rf"(?i)(?:{SUMMARY}):?", next(filter(None, row.cells))))
 
 
 def _is_end_mark(row: Row) -> bool:
-    return bool(re.fullmatch(r"(?i)stop|end|eof|\*/|</pre>.*", "".join(row.cells)))
+    return bool(re.fullmatch(r"(?i)stop|end|eof|\*/|</pre>.*|```", "".join(row.cells)))
 
 
 def is_last_word(row: Row) -> bool:
@@ -192,20 +117,30 @@ def is_last_word(row: Row) -> bool:
     return _is_summary(row) or _is_end_mark(row)
 
 
-def _under_headers(rows: Iterable[Row], wanted: Sequence[object]) -> tuple[Block, list[Block]]:
-    """What stands above the first header, and a block for each header."""
-    preamble = Block(None)
-    blocks: list[Block] = []
+def _is_rule(row: Row) -> bool:
+    """Or blank."""
+    return set("".join(row.cells)) <= set("-=: ")
+
+
+def _under_headers(rows: Iterable[Row], wanted: Sequence[object], first: Block | None = None) -> list[Block]:
+    """What stands above the first header, then a block for each header.
+
+    If the `first` block is settled, it takes all rows up to a header that follows a blank line.
+    """
+    blocks = [Block(None)] if first is None else [Block(None), first]
     after_blank = False
     numbered = 0
     for row in rows:
-        block = blocks[-1] if blocks else None
-        current = block or preamble
-        may_be_header = block is not None or (numbered < 1000 and row.line < LONGEST_PREAMBLE)
+        current = blocks[-1]
+        block = current if len(blocks) > 1 else None
+        if first is None:
+            may_be_header = block is not None or (numbered < 1000 and row.line < LONGEST_PREAMBLE)
+        else:
+            may_be_header = after_blank and bool(current.rows)
         if not any(row.cells) or row.cells == current.header:  # a header repeats where files were joined
             pass
         elif row.comment and block is not None and block.rows:
-            if len(row.cells) == block.width > 1 and any(map(is_value, row.cells)):
+            if len(row.cells) == len(block.header or block.rows[0].cells) > 1 and any(map(is_value, row.cells)):
                 block.leave_out("in comments", row)
         elif current.header is not None and not current.rows and _is_units(row.cells, current):
             current.header = _with_units(current.header, row.cells)
@@ -214,31 +149,149 @@ def _under_headers(rows: Iterable[Row], wanted: Sequence[object]) -> tuple[Block
         elif may_be_header and _starts_table(row, block, after_blank, wanted):
             blocks.append(Block(row.cells, header_line=row.line, known=known_names(row.cells, wanted)))
         elif row.comment:
-            if len(row.cells) > 1 and is_value(row.cells[-1]) and (block is None or len(row.cells) == block.width):
+            if len(row.cells) > 1 and is_value(row.cells[-1]) and len(row.cells) == len(current.header or row.cells):
                 current.leave_out("in comments", row)
-        elif current.rows or not set("".join(row.cells)) <= set("-=: "):  # not a rule under the header
+        elif current.rows or not _is_rule(row):
             current.rows.append(row)
         after_blank = not any(row.cells)
         numbered += block is None and not row.comment and not after_blank and is_number(row.cells[-1])
-    return preamble, blocks
+    return blocks
 
 
-def find_blocks(rows: Iterable[Row], wanted: Sequence[object] = ()) -> list[Block]:
-    """The tables that hold rows. `wanted` are the columns that the user named."""
-    preamble, blocks = _under_headers(rows, wanted)
-    for block in blocks:
+def _under(header: Row | None, rows: list[Row], wanted: Sequence[object]) -> list[Block]:
+    """The blocks in the rows below a line that is settled as the header, or in rows that have none."""
+    if header is None:
+        return _under_headers(rows, wanted, Block(None))[1:]
+    first = Block(header.cells, header_line=header.line, known=known_names(header.cells, wanted))
+    return _under_headers((row for row in rows if row.line > header.line), wanted, first)[1:]
+
+
+def _shape(rows: Iterable[Row]) -> tuple[int, dict[int, bool]]:
+    """The width of the rows that hold most of the values, and their `data_columns`."""
+    data = list(islice((row.cells for row in rows if not row.comment and holds_data(row.cells)), SAMPLE_ROWS // 5))
+    values: Counter[int] = Counter()
+    for cells in data:
+        values[filled_width(cells)] += sum(map(bool, map(STARTS_LIKE_A_NUMBER.match, cells))) or 1
+    width = max(values, key=values.__getitem__, default=0)
+    usual = [cells for cells in data if filled_width(cells) == width]
+    return width, data_columns((usual[1:] or usual)[-_SHAPE_ROWS:])  # the first may be a header with a number in it
+
+
+def _is_prose(row: Row, columns: dict[int, bool]) -> bool:
+    """Whether a row has more words than values where the others have values."""
+    words, values = words_and_values(row.cells, columns)
+    return words > values
+
+
+def _by_shape(rows: list[Row], wanted: Sequence[object]) -> list[Block]:
+    """The rows from the first one of data, under the nearest line above it that is as wide and has words."""
+    width, columns = _shape(rows)
+
+    def is_data(row: Row) -> bool:
+        if row.comment or not holds_data(row.cells):
+            return False
+        words, values = words_and_values(row.cells, columns)
+        return words <= values if 2 * filled_width(row.cells) > width else words == 0 and values > 1
+
+    start = next((i for i, row in enumerate(rows) if is_data(row)), None)
+    if start is None:
+        written = [row for row in rows if any(row.cells) and not row.comment]
+        return _under(written[0], rows, wanted) if written else []
+    above = [row for row in rows[:start] if not _is_rule(row)][::-1]
+    for row, higher in pairwise([*above, Row(0, [])]):
+        is_wide = filled_width(row.cells) == width if row.comment else len(row.cells) >= width
+        is_units = len(higher.cells) >= width and all(map(_UNIT.fullmatch, row.cells))
+        if is_wide and not is_units and (_is_prose(row, columns) or not (row.comment or holds_data(row.cells))):
+            return _under(row, rows, wanted)
+        if not row.comment and not is_units:
+            break
+    blocks = _under(None, rows[start:], wanted)
+    for row in above:
+        if holds_data(row.cells) and not _is_prose(row, columns) and (len(row.cells) > 1 or not row.comment):
+            blocks[0].leave_out("in comments" if row.comment else "above the table", row)
+    return blocks
+
+
+def _as_given(rows: list[Row], hints: Hints) -> list[Block]:
+    """The table that starts at the first row. That is its header, unless it holds data as the next rows do."""
+    written = [row for row in rows[: LONGEST_PREAMBLE + (hints.skip_rows or 0)] if not _is_rule(row)]
+    if all(row.comment for row in written[1:]) and len(written) > 1:  # then the mark is part of the first field
+        rows = [row._replace(comment=False) for row in rows]
+    elif hints.columns is not None:
+        written = [row for row in written if not row.comment]
+    if not written:
+        return []
+    first = written[0]
+    is_header = not holds_data(first.cells) or _is_prose(first, _shape(written[1:])[1])
+    if hints.columns is None:
+        asked_for = {key for key in hints.wanted if isinstance(key, str) and not key.isdigit()}
+        is_header |= known_names(first.cells) > 1 or not asked_for.isdisjoint(first.cells)
+    block, *others = _under(first if is_header else None, rows, hints.wanted)
+    for row in (row for other in others for row in other.rows):
+        block.leave_out("under another header", row)
+    return [block]
+
+
+def _heads_its_rows(block: Block) -> bool:
+    """Whether some row of data is no wider than the header. A title that happens to say "latitude" is narrower."""
+    return any(filled_width(row.cells) <= block.width and holds_data(row.cells) for row in block.rows)
+
+
+def _below_legend(block: Block, rows: list[Row], wanted: Sequence[object]) -> list[Block]:
+    """What stands under a lower header that fits the data, if the block's own was only a line of a legend."""
+    first = block.rows[0].cells
+    if len(first) == block.width:
+        return []
+    below = [row for row in rows if block.header_line < row.line <= block.rows[-1].line]
+    for lower in _by_shape(below[:SAMPLE_ROWS], wanted)[:1]:
+        if lower.header and lower.rows and lower.width == len(lower.rows[0].cells) and holds_data(lower.rows[0].cells):
+            return _by_shape(below, wanted)
+    return []
+
+
+def _guessed(rows: list[Row], wanted: Sequence[object]) -> list[Block]:
+    preamble, *blocks = _under_headers(rows, wanted)
+    found = []
+    for block in filter(lambda block: block.rows, blocks):
+        found += _below_legend(block, rows, wanted) or [_with_row_names(block)]
+    found = [block for block in found if block.rows]
+    found = list(filter(_heads_its_rows, found)) or found
+    if not found:
+        return _by_shape([row for row in rows if row.line <= preamble.rows[-1].line], wanted) if preamble.rows else []
+    for row in preamble.rows:
+        if len(row.cells) == found[0].width and all(map(is_value, row.cells)):
+            found[0].leave_out("above the header", row)
+    return found
+
+
+def _drop_notes(block: Block, blanks: set[int]) -> None:
+    """Take off the prose at a table's end, from a blank line or a line of another width on."""
+    rows = block.rows
+    if len(rows) < 2 or (len(rows[-1].cells) == len(rows[0].cells) and all(map(is_number, rows[-1].cells[:2]))):
+        return
+    columns = data_columns([row.cells for row in rows[:_SHAPE_ROWS] if holds_data(row.cells)][: len(rows) - 1])
+    end = len(rows)
+    start = end
+    while start > 1 and (_is_prose(rows[start - 1], columns) or not holds_data(rows[start - 1].cells)):
+        start -= 1
+    apart = (i for i in range(start, end) if rows[i].line - 1 in blanks or len(rows[i].cells) != len(rows[0].cells))
+    first = next(apart, end) if columns else end
+    for row in rows[first:]:
+        is_legend = rows[first].line - 1 in blanks and len(row.cells) != len(rows[0].cells)
+        if not is_legend:
+            block.leave_out("of notes below the table", row)
+    del rows[first:]
+
+
+def find_blocks(rows: Iterable[Row], hints: Hints) -> list[Block]:
+    """The tables that hold rows. Any rows that the user said to skip are already blank."""
+    listed = list(rows)
+    found = _guessed(listed, hints.wanted) if hints.skip_rows is None else _as_given(listed, hints)
+    blanks = {row.line for row in listed if not any(row.cells)}
+    for block in found:
         while block.rows and _is_end_mark(block.rows[-1]):
             block.rows.pop()
-    found = [_with_row_names(block) for block in blocks if block.rows]
-    # A title that happens to say "latitude" heads no table: what stands under it is wider.
-    found = [b for b in found if any(_filled_width(row.cells) <= b.width for row in b.rows)] or found
-    if preamble.rows and not found:
-        found = [replace(_untitled(preamble.rows), left_out=preamble.left_out)]
-    elif found:
-        for row in preamble.rows:
-            if len(row.cells) == found[0].width and all(map(is_value, row.cells)):
-                found[0].leave_out("above the header", row)
-    for block in found:
+        _drop_notes(block, blanks)
         while len(block.rows) > 1 and _is_summary(block.rows[-1]):
             block.leave_out("of totals", block.rows.pop())
-    return [block for block in found if block.rows]
+    return [_with_row_names(block) if hints.columns is None else block for block in found if block.rows]

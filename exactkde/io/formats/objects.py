@@ -13,8 +13,10 @@ from ..tables.source import Source
 from ..tables.table import Hints, Table
 from . import read_tables
 from .astronomy import astropy_table
-from .events import event_tables, obspy_events
+from .corners import with_outline
+from .events import EVENT_COLUMNS, event_tables, obspy_events
 from .geometries import with_geometry, with_wkt
+from .options import checked, refuse_layout, warn_of_encoding
 
 
 class Collection(Protocol):
@@ -60,7 +62,8 @@ def _from_pycsep(catalogue: Any) -> Table:
         "depth": catalogue.get_depths(),
         "mag": catalogue.get_magnitudes(),
     }
-    return Table.of_arrays([(name, any_array(values)) for name, values in columns.items()], "a pyCSEP catalogue")
+    table = Table.of_arrays([(name, any_array(values)) for name, values in columns.items()], "a pyCSEP catalogue")
+    return table.declaring(EVENT_COLUMNS)
 
 
 def _object_tables(given: Any, hints: Hints) -> list[Table] | None:
@@ -88,8 +91,11 @@ def tables_of(given: Any, hints: Hints, encoding: str | None) -> tuple[list[Tabl
     tables = _object_tables(given, hints)
     if tables is not None:
         name = f"the {type(given).__name__}"
+        refuse_layout(checked(hints), name, "already a table")
+        warn_of_encoding(encoding, name, "already a table")
     else:
         source = given if isinstance(given, Source) else Source(given, encoding)
         tables = read_tables(source, hints)
         name = source.name
-    return [with_wkt(table, hints) for table in tables], name
+    tables = [with_wkt(table, hints) for table in tables]
+    return list(map(with_outline, tables)) if hints.outlines else tables, name

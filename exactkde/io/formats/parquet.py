@@ -12,7 +12,8 @@ from ...core.errors import InputError, shown
 from ...core.limits import check_memory
 from ..tables.source import Source
 from ..tables.table import Hints, Table, first_rows
-from .geometries import has_positions, with_geometry
+from .ecsv import declared_columns
+from .geometries import doubt_system, has_positions, with_geometry
 
 
 def claims(source: Source) -> bool:
@@ -20,23 +21,35 @@ def claims(source: Source) -> bool:
     return source.head.startswith(b"PAR1")
 
 
-def _geometry(table: Table, described: dict[str, Any]) -> tuple[Any, str | None]:
-    """GeoParquet's main geometry, and its coordinate system."""
+def _shapes(column: Any, encoding: str) -> Any:
+    """GeoParquet's geometries as Shapely's."""
     import shapely
 
-    name = described["primary_column"]
-    column = table.fetch([table.names.index(name)])[0]
-    encoding = described["columns"][name]["encoding"]
-    if encoding == "point":
-        shapes = [each and shapely.Point(each["x"], each["y"]) for each in column.to_pylist()]
-    elif encoding == "WKB":
-        shapes = shapely.from_wkb(np.array(column.to_pylist(), dtype=object))
-    else:
+    if encoding == "WKB":
+        return shapely.from_wkb(np.array(column.to_pylist(), dtype=object))
+    if encoding != "point":
         raise InputError(f"the GeoParquet's geometry is encoded as {shown(encoding)}: write it as WKB")
-    crs = described["columns"][name].get("crs")
-    if isinstance(crs, dict):
-        crs = "{authority}:{code}".format(**crs["id"]) if "id" in crs else json.dumps(crs)
-    return np.array(shapes, dtype=object), crs
+    points = [each and shapely.Point([each[axis] for axis in "xyz" if axis in each]) for each in column.to_pylist()]
+    return np.array(points, dtype=object)
+
+
+def described(table: Table, notes: dict[bytes, bytes], source: Source, hints: Hints) -> Table:
+    """A table of Parquet or Arrow with what its `notes` say: Astropy's units, and GeoParquet's geometry."""
+    table = table.declaring(declared_columns(notes.get(b"table_meta_yaml", b"").decode(errors="replace")))
+    if b"geo" not in notes or (has_positions(table) and not hints.outlines):
+        return table
+    form = f"Geo{table.form}"
+    with source.parsed_as(form):
+        geo = json.loads(notes[b"geo"])
+        facts = geo["columns"][geo["primary_column"]]
+        shapes = _shapes(table.fetch([table.names.index(geo["primary_column"])])[0], facts["encoding"])
+        crs = facts.get("crs", "OGC:CRS84")
+        if isinstance(crs, dict):
+            crs = "{authority}:{code}".format(**crs["id"]) if "id" in crs else json.dumps(crs)
+        edges = "straight" if facts.get("edges", "planar") == "planar" else "great-circle"
+    if crs is None:
+        doubt_system(table, source.name)
+    return with_geometry(replace(table, form=form, edges=edges), shapes, crs, hints)
 
 
 def tables(source: Source, hints: Hints) -> list[Table]:
@@ -58,8 +71,4 @@ def tables(source: Source, hints: Hints) -> list[Table]:
         raise InputError(f"{source.name} is {'repeating a column' if count else 'empty'}: write it again")
     sample = load(lambda file: first_rows(next(file.iter_batches(200)).columns))
     table = Table(header, fetch, lambda row: f"row {row + 1}", sample, form="Parquet", is_text=False)
-    if b"geo" not in (notes or {}) or (has_positions(table) and not hints.outlines):
-        return [table]
-    with source.parsed_as("GeoParquet"):
-        shapes, crs = _geometry(table, json.loads(notes[b"geo"]))
-    return [with_geometry(replace(table, form="GeoParquet"), shapes, crs, hints)]
+    return [described(table, notes or {}, source, hints)]

@@ -13,8 +13,9 @@ from .markup import elements, local_name, root_name
 
 
 def claims(source: Source) -> bool:
-    """Any XML that no other format has claimed."""
-    return root_name(source) is not None
+    """Any XML that no other format has claimed, but for a web page that shows a text as it is."""
+    root = root_name(source)
+    return root is not None and not (root in ("html", "pre") and "<pre" in source.head_text().lower())
 
 
 def _fields(element: Any, *names: str) -> dict[str, str]:

@@ -13,7 +13,9 @@ from pyarrow import csv as arrow_csv
 
 from ..tables.arrays import Arrow, chunks_of, text_array, to_mask
 from ..tables.table import Table
-from .layout import STARTS_LIKE_A_NUMBER, Row, is_last_word
+from .block import Row
+from .kinds import STARTS_LIKE_A_NUMBER
+from .layout import is_last_word
 
 _COMMENT = re.compile(r"\n[^\S\n]*+(?:#(?!N/A)|//|%)")
 

@@ -6,7 +6,7 @@ import re
 
 from ..tables.arrays import Arrow, text_array
 from ..tables.source import Source
-from ..tables.table import SAMPLE_ROWS, Hints, Table
+from ..tables.table import SAMPLE_ROWS, Declared, Hints, Table
 
 _STAR = re.compile(r"[ 0-9]{3}[0-9].{71}[0-9]{6}\.[0-9][+-][0-9]{6}[ 0-9]{3}\.[0-9]{2}[ 0-9+-]{3}\.[0-9]{2}")
 _STAR_FIELDS = {
@@ -33,6 +33,7 @@ def tables(source: Source, _hints: Hints) -> list[Table]:
         return [text_array([lines[number - 1][fields[i]].strip() for number in numbers]) for i in columns]
 
     sample = [[lines[number - 1][field].strip() for field in fields] for number in numbers[:SAMPLE_ROWS]]
-    return [
-        Table(list(_STAR_FIELDS), fetch, lambda row: f"line {numbers[row]}", sample, form="the Bright Star Catalogue")
-    ]
+    table = Table(
+        list(_STAR_FIELDS), fetch, lambda row: f"line {numbers[row]}", sample, form="the Bright Star Catalogue"
+    )
+    return [table.declaring({name: Declared("deg", name) for name in ("glon", "glat")})]

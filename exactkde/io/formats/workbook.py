@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
+import io
 import re
 from dataclasses import replace
 from typing import Any
@@ -10,7 +11,8 @@ from typing import Any
 from ...core.errors import InputError, import_extra, shown
 from ..tables.source import Source
 from ..tables.table import Hints, Table
-from .layout import Row, find_blocks
+from .block import Row
+from .layout import find_blocks
 
 _OLD = b"\xd0\xcf\x11\xe0"
 _UNCOMPUTED = "0=formula"  # starts as a number does, so that its row is taken for data
@@ -68,22 +70,53 @@ def _checked(table: Table) -> Table:
     return replace(table, fetch=fetch, form="Excel")
 
 
-def tables(source: Source, hints: Hints) -> list[Table]:
-    """The tables on every sheet."""
+def _old_sheets(source: Source) -> dict[str, list[list[str]]]:
+    """Each sheet's rows as text, from the format of Excel 97 to 2003."""
+    xlrd = import_extra("xlrd", "excel", "reading an Excel workbook")
+    book = xlrd.open_workbook(file_contents=source.read(), logfile=io.StringIO())
+
+    def value(cell: Any) -> object:
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return moment.time() if cell.value < 1 else moment
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            return bool(cell.value)
+        return int(cell.value) if cell.ctype == xlrd.XL_CELL_NUMBER and cell.value.is_integer() else cell.value
+
+    return {
+        sheet.name: [[_cell_text(value(cell)) for cell in row] for row in sheet.get_rows()] for sheet in book.sheets()
+    }
+
+
+def _all_sheets(source: Source) -> dict[str, list[list[str]]]:
     if source.head.startswith(_OLD):
-        raise InputError(f"{source.name} is an old or encrypted Excel workbook: save it as .xlsx or CSV")
+        with source.parsed_as("an .xls workbook, and may be an encrypted .xlsx"):
+            return _old_sheets(source)
     with source.zip() as archive:
         if "xl/workbook.xml" not in archive.namelist():
             raise InputError(f"{source.name} is a zip archive, but not a workbook, a shapefile or one table: unpack it")
         parts = (archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/"))
         has_formulas = any(re.search(rb"<(\w+:)?f[ >]", part) for part in parts)
     with source.parsed_as("Excel"):
-        sheets = _sheets(source, has_formulas)
+        return _sheets(source, has_formulas)
+
+
+def tables(source: Source, hints: Hints) -> list[Table]:
+    """The tables on every sheet. Names that the user gave go to those that they fit."""
     found = []
-    for title, cells in sheets.items():
+    refusal = None
+    for title, cells in _all_sheets(source).items():
         width = max(map(len, cells), default=0)
-        rows = (
+        rows = [
             Row(n, row + [""] * (width - len(row)), "".join(row[:1]).startswith("# ")) for n, row in enumerate(cells, 1)
-        )
-        found += [_checked(block.table("row", title)) for block in find_blocks(rows, hints.wanted)]
+        ]
+        for block in find_blocks(rows[hints.skip_rows :], hints):
+            try:
+                found.append(_checked(replace(block.table(hints.columns, "row"), title=title)))
+            except InputError as error:
+                refusal = error
+    if refusal is not None and not found:
+        raise refusal
     return found

@@ -9,6 +9,8 @@ from dataclasses import replace
 from ...core.errors import InputError
 from ..tables.source import Source
 from ..tables.table import Hints, Table
+from .block import SETTLE
+from .events import EVENT_COLUMNS
 
 _NAMES = "longitude latitude decimal_year mo dy mag depth hr mn sec".split()
 _ERRORS = ["horizontal_error", "depth_error", "magnitude_error"]
@@ -46,9 +48,11 @@ def tables(source: Source, _hints: Hints) -> list[Table]:
     width = len(lines[0][1])
     for number, fields in lines:
         if len(fields) != width:
-            raise InputError(f"line {number} has {len(fields)} fields where this ZMAP file has {width}: correct it")
+            raise InputError(
+                f"line {number} has {len(fields)} fields where this ZMAP file has {width}: correct it, or {SETTLE}"
+            )
     header = [*(_NAMES + _ERRORS)[:width], "time"]
     table = Table.of_rows(
         header, [[*fields, _time(fields)] for _, fields in lines], lambda row: f"line {lines[row][0]}"
     )
-    return [replace(table, form="ZMAP")]
+    return [replace(table, form="ZMAP").declaring(EVENT_COLUMNS)]

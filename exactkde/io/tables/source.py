@@ -40,6 +40,17 @@ _READ_ERRORS = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFil
 _ZIP_ERRORS = (NotImplementedError, RuntimeError, UnicodeError, OverflowError, ValueError)  # encrypted, or garbled
 
 
+def _json_fault(text: str, error: ValueError) -> str:
+    """The cause and the remedy."""
+    fence = re.search(r"(?m)^(?:```|~~~)", text)
+    if fence:
+        line = text.count("\n", 0, fence.start()) + 1
+        return f"is JSON inside a Markdown code fence (line {line}): remove the fence, and any text outside it"
+    if isinstance(error, json.JSONDecodeError) and text.startswith(("//", "/*", "#", "%"), error.pos):
+        return f"is JSON with a comment on line {error.lineno}, which JSON does not allow: remove the comment"
+    return f"is not valid JSON ({error}): mend it, or save it again"
+
+
 class Source:
     """A path, "-" for standard input, or an open file. It can be read more than once."""
 
@@ -196,5 +207,5 @@ class Source:
         except RecursionError as error:
             raise LimitError(f"{self.name} is nested too deeply to be data: give plain GeoJSON") from error
         except ValueError as error:
-            raise InputError(f"{self.name} is not valid JSON ({error}): mend it, or save it again") from error
+            raise InputError(f"{self.name} {_json_fault(text, error)}") from error
         return documents[0] if len(documents) == 1 else documents

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, NamedTuple
@@ -40,6 +40,10 @@ class Declared(NamedTuple):
     role: str | None = None  # "lat", "lon", "ra", "dec", "glon", "glat", "bearing", "speed" or "time"
 
 
+ON_EARTH = {"latitude": Declared("deg", "lat"), "longitude": Declared("deg", "lon")}
+"""The two columns that formats with positions of their own put them in."""
+
+
 class Omission(NamedTuple):
     """So many `rows` that were left out, `why`, and `where` the first are."""
 
@@ -67,6 +71,7 @@ class Table:
     wraps: bool = False  # whether those were converted from a projection, and may cross the date line
     omitted: list[Omission] = field(default_factory=list)  # complete once columns have been fetched
     doubts: dict[str, str] = field(default_factory=dict)  # what to say if the column of this name is used
+    edges: str = "straight"  # those of the outlines, as the file says
     declared: dict[int, Declared] = field(default_factory=dict)  # by column
 
     @classmethod
@@ -90,6 +95,11 @@ class Table:
             form=form,
             is_text=False,
         )
+
+    def declaring(self, by_name: Mapping[str, Declared]) -> Table:
+        """The table, with what its format says of the columns of these names."""
+        found = {index: by_name[name] for index, name in enumerate(self.names) if name in by_name}
+        return replace(self, declared=self.declared | found)
 
     def seen(self, index: int, most: int | None = None) -> list[str]:
         """What the first rows hold in a column, but for missing values: the first `most`, or all."""

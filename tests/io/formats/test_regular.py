@@ -28,7 +28,7 @@ def content(text):
 def test_one_odd_line(line, after, monkeypatch):
     text = "A title\n\nlat,lon,2020\n" + "".join(f"{i % 90}.5,{i},x\n" for i in range(1400)) + f"{line}\n{after}"
     if line in PLAIN:
-        assert delimited._with_regular_body(text, ",", ()) is not None
+        assert delimited._with_regular_body(text, ",", Hints()) is not None
     by_arrow = content(text)
     monkeypatch.setattr(delimited, "regular_columns", lambda *_: None)
     assert by_arrow == content(text)
