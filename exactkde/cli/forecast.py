@@ -29,7 +29,7 @@ def _catalogue_options(file: str, options: Options) -> dict[str, Any]:
 
 
 def _one_region(options: Options) -> Region | None:
-    regions = list(regions_from(options | {"merge": True}).values())
+    regions = list(regions_from(options | {"merge": True, "name": None}).values())
     if len(regions) > 1:
         raise InputError("there is more than one region: give one box, one cap or one file of outlines")
     return regions[0] if regions else None

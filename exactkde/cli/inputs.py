@@ -56,13 +56,14 @@ def regions_from(options: Options, with_box: bool = True) -> dict[str, Region]:
     named += [(f"{start} to {end}", Arc.from_times(start, end)) for start, end in options.get("times", ())]
     if options["regions"] is not None:
         keep_input(options["regions"], options.get("output"))
+        stated = {"edges": options["edges"]} if options["edges"] else {}
         named += read_regions(
             options["regions"],
             name=options["name"],
-            edges=options["edges"],
             wrap=options["wrap"],
             merge=options["merge"],
             encoding=options["encoding"],
+            **stated,
         ).items()
     return uniquely_named(named)
 

@@ -7,13 +7,19 @@ from typing import Any
 
 import click
 
+from .needs import check_options
+
 
 class GroupedCommand(click.Command):
-    """The part of its docstring from a backspace on is its examples."""
+    """The part of its docstring from a backspace on is its examples. Options that cannot act are refused."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.help, _, self._examples = inspect.cleandoc(self.help or "").partition("\b")
+
+    def invoke(self, ctx: click.Context) -> Any:
+        check_options(ctx)
+        return super().invoke(ctx)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         groups: dict[str, list[tuple[str, str]]] = {}

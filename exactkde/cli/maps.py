@@ -21,9 +21,9 @@ from . import options as shared
 from .fitting import Fit, Fits, fits_from
 from .inputs import Options, box_from, executor_from, magnitudes_from, regions_from
 from .layout import GroupedCommand
+from .needs import ENDINGS, PICTURES
 from .results import summary
 
-PICTURES = (".png", ".svg", ".pdf")
 _LOOKS = ("projection", "center", "log", "points", "sky", "labels", "title", "band")
 _MOST_DRAWN = 8  # groups
 
@@ -132,15 +132,11 @@ def map_(file: str, **options: Any) -> None:
     exactkde map quakes.csv --hdr 0.9 -o densest.geojson
     """
     path = options["output"]
-    suffix = arguments.choice(
-        Path(path).suffix.lower(), "the output's ending", (*PICTURES, *SUFFIXES, ".geojson", ".fits")
-    )
-    if options["digits"] is not None and arguments.digit_count(options["digits"]) and suffix != ".csv":
-        raise InputError("only text holds proved digits: end the output's name in .csv, or drop --digits")
+    suffix = arguments.choice(Path(path).suffix.lower(), "the output's ending", ENDINGS)
+    if options["digits"] is not None:
+        arguments.digit_count(options["digits"])
     regions = regions_from(options, with_box=False)
     box = box_from(options)
-    if options["by"] and suffix not in PICTURES:
-        raise InputError("an export holds one fit: drop --by, and choose the group with --where")
     fits = fits_from(file, options, {"kernel": AUTO} if suffix not in (".csv", ".nc") else None, most=_MOST_DRAWN)
     kde = next(iter(fits.by_group.values()))
     if fits.left_out:

@@ -112,7 +112,11 @@ areas = group(
     ),
     option("--merge", is_flag=True, help="All of --regions as one, with overlaps counted once."),
     option("--name", metavar="KEY", help="The property or column that names the regions."),
-    option("--edges", type=click.Choice(["straight", "great-circle"]), default="straight", help="A polygon's edges."),
+    option(
+        "--edges",
+        type=click.Choice(["straight", "great-circle"]),
+        help="A polygon's edges (default: straight, or as the file says).",
+    ),
     option("--wrap", is_flag=True, help="Polygon edges of over 180 degrees go the short way."),
 )
 _arcs = group(

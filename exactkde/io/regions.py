@@ -79,7 +79,7 @@ def read_regions(
     has_polygons = chosen.outlines is not None
     given = {"edges": kind != "straight", "wrap": wrap, "decimal": decimal is not None, "name": name is not None}
     check_needs(
-        [option for option, is_given in given.items() if is_given],
+        {option: f"{option} (--{option})" for option, is_given in given.items() if is_given},
         Need("edges wrap", has_polygons, f"for polygons, and {called} has none", "give outlines"),
         Need("decimal", not has_polygons, "for a table of boxes, caps or arcs", "give one"),
         Need(

@@ -14,6 +14,7 @@ from matplotlib.typing import ColorType
 from ..core import arguments
 from ..core.errors import InputError, shown
 from ..core.exact import DEGREE
+from ..core.needs import Need, check_needs
 from ..core.types import Pair
 from ..densities.density import Density
 from ..estimator.classes import CircleKDE, SphereKDE
@@ -32,6 +33,7 @@ from .sphere import draw_map, regional_box
 _MAPS = ("equal-area", "globe", "net")
 _CANVAS = "exactkde"
 _VIEWS: WeakKeyDictionary[Axes, tuple[Projection, Box | None]] = WeakKeyDictionary()  # for later fits to share
+_ASKED: WeakKeyDictionary[Axes, dict[str, object]] = WeakKeyDictionary()  # the options that each view was made from
 
 
 def plot(
@@ -89,14 +91,34 @@ def plot(
     """
     if ax is not None and not hasattr(ax, "inset_axes"):
         raise InputError(f"ax is {shown(ax)}: give one Matplotlib Axes")
+    choices: dict[str, object] = {
+        "projection": projection,
+        "regions": regions,
+        "center": center,
+        "box": box,
+        "labels": labels,
+    }
+    choices |= {"hdr": None if hdr is style.LEVELS else hdr, "color": color, "label": label}
+    switches = {"points": points, "log": log, "sky": sky, "coastlines": coastlines, "band": band}
+    given = [name for name, value in choices.items() if value is not None]
+    given += [name for name, value in switches.items() if value]
     if isinstance(kde, BandwidthSelection):
-        return _scores(kde, ax or style.new_axes((6, 3.8)))
+        check_needs(given, Need(" ".join(given), False, "for a density, and this is a score curve", "plot the fit"))
+        return _scores(kde, ax or style.new_axes((6, 3.8)), title)
     if not isinstance(kde, SphereKDE | CircleKDE):
         raise InputError(
             f"{shown(kde)} cannot be plotted: give a fit, or the .selection of one that chose its bandwidth"
         )
     estimate = estimate_of(kde)
     is_plain = color is not None or label is not None
+    is_map = isinstance(kde, SphereKDE)
+    check_needs(
+        given,
+        Need("sky center box coastlines", is_map, "for maps, and this fit is on the circle"),
+        Need("labels band", not is_map, "for the circle, and this fit is on the sphere"),
+        Need("points", estimate.kept is not None, "for a fit that has kept its points", only_warn=True),
+        Need("log", not (is_map and is_plain), "for a map's colours, and this one has only contours", only_warn=True),
+    )
     levels = [arguments.share(level, "hdr") for level in np.atleast_1d([] if hdr is None else hdr)]
     shared: dict[str, Any] = {
         "regions": style.named_regions(regions, estimate.space.dimension, estimate.space.scale),
@@ -104,8 +126,6 @@ def plot(
         "log": log,
     }
     if isinstance(kde, CircleKDE):
-        if sky or center is not None or box is not None:
-            raise InputError("sky, center and box are for maps, and this fit is on the circle: drop them")
         own = estimate.space.dial
         dial = own if labels is None else DIALS[arguments.choice(labels, "labels", DIALS)]
         usual = "unrolled" if labels is None and dial is DIALS["clock"] else "polar"
@@ -121,20 +141,29 @@ def plot(
             level = 0.95 if band is True else arguments.share(band, "band")
         draw_circle(canvas, kde, dial=dial, band=level, look=style.look_on(canvas, color, label), **shared)
     else:
-        if labels is not None or band or not isinstance(box, Box | None):
-            raise InputError("a map takes no labels and no band, and its box must be a Box: drop or correct them")
+        if not isinstance(box, Box | None):
+            raise InputError(f"box is {shown(box)}: give a Box")
         if projection in ("polar", "unrolled"):
             raise InputError(
                 f"the {projection} projection is for the circle, and this fit is on the sphere: for a rose of strikes, "
                 "read that column alone with degrees= and axial=True (--degrees-column strike --axial)"
             )
         kind = arguments.choice(projection or ("net" if estimate.space.axial else "equal-area"), "projection", _MAPS)
+        check_needs(given, Need("sky", kind != "net", "for maps, and a net is never reversed", only_warn=True))
         if sky is None:
             sky = estimate.space.frame.is_sky
         view = _VIEWS.get(ax) if ax is not None and is_plain else None
+        asked_for = {"projection": projection, "center": center, "box": box}
+        if ax is not None and view is not None:
+            changed = [name for name in asked_for if name in given and repr(asked_for[name]) != repr(_ASKED[ax][name])]
+            check_needs(
+                changed, Need("projection center box", False, "for the first fit on these axes", only_warn=True)
+            )
+            asked_for = _ASKED[ax]
         view = view or _view(kde, kind, center, box)
         ax = ax or style.new_axes((10, 5.2) if isinstance(view[0], EqualEarth) and view[1] is None else (7.2, 6.4))
         _VIEWS[ax] = view
+        _ASKED[ax] = asked_for
         canvas = _canvas(ax, "rectilinear")
         shared |= {"levels": None if hdr is style.LEVELS else levels, "look": style.look_on(canvas, color, label)}
         if coastlines is None:
@@ -194,12 +223,13 @@ def _center(density: Density, center: Any, box: Box | None, globe: bool) -> tupl
     return theta, phi
 
 
-def _scores(selection: BandwidthSelection, ax: Axes) -> Axes:
+def _scores(selection: BandwidthSelection, ax: Axes, title: str | None) -> Axes:
     best = selection.scores.min()
     ax.plot(selection.bandwidths, selection.scores, ".-", color=style.INK, lw=1, ms=4)
     ax.plot(selection.bandwidth, best, "o", color=style.ACCENT, label=f"chosen: h = {selection.bandwidth:.3g}")
     kind = "least-squares score" if selection.criterion in ("auto", "lscv") else "mean negative log-density"
-    ax.set(xscale="log", xlabel="bandwidth h (radians)", ylabel=kind, title=f"Cross-validation ({selection.criterion})")
+    ax.set(xscale="log", xlabel="bandwidth h (radians)", ylabel=kind)
+    ax.set_title(f"Cross-validation ({selection.criterion})" if title is None else title, parse_math=False)
     ax.spines[["top", "right"]].set_visible(False)
     ax.legend(frameon=False)
     return ax

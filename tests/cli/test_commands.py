@@ -98,7 +98,8 @@ def test_a_saved_fit_serves_the_other_commands(run, tmp_path):
         ("map.nc", b"CDF"),
         ("map.csv", b"lat,lon,density"),
     ):
-        run("map", "fit.ekde", "-o", name, "--step", 30)
+        said = run("map", "fit.ekde", "-o", name, "--step", 30).err
+        assert ("warning: --step is for a grid" in said) == name.endswith((".png", ".pdf"))
         assert (tmp_path / name).read_bytes().startswith(start)
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from ...core import arguments
 from ...core.errors import InputError, import_extra, shown, warn
 from ...core.limits import check_limit
+from ...core.needs import Need, check_needs
 from ...core.progress import track
 from ...core.types import Array, FilePath, Number, Numbers, Pair
 from ...estimator.products.grid import Grid, attributes_of, axes_of, coordinates_of, space_of
@@ -24,6 +25,7 @@ from .csep import ForecastFile
 from .output import atomic
 
 SUFFIXES = (".nc", ".csv", ".dat")
+_DEPTH = (0, 70)
 _WGS84 = {
     "grid_mapping_name": "latitude_longitude",
     "semi_major_axis": np.float64(6378137),
@@ -42,7 +44,7 @@ def export(
     rate: Number | None = None,
     b_value: Number | None = None,
     magnitudes: Numbers | None = None,
-    depth: Pair = (0, 70),
+    depth: Pair = _DEPTH,
 ) -> None:
     """Write a grid as NetCDF (.nc), CSV (.csv) or a CSEP forecast (.dat). An interrupted write changes nothing.
 
@@ -70,8 +72,16 @@ def export(
     suffix = arguments.choice(Path(str(path)).suffix.lower(), f"the file's ending for a {type(grid).__name__}", endings)
     if isinstance(grid, Grid) and suffix != ".csv" and grid.values.dtype == object:
         raise InputError(f"a {suffix} file holds floats, which would lose the proved digits: end the name in .csv")
-    if suffix != ".dat" and not (rate is None and b_value is None and magnitudes is None):
-        raise InputError("rate, b_value and magnitudes are for a CSEP forecast: end the file's name in .dat")
+    of_forecast = {
+        "rate": rate,
+        "b_value": b_value,
+        "magnitudes": magnitudes,
+        "depth": None if depth is _DEPTH else depth,
+    }
+    check_needs(
+        [name for name, value in of_forecast.items() if value is not None],
+        Need("rate b_value magnitudes depth", suffix == ".dat", "for a CSEP forecast", "end the file's name in .dat"),
+    )
     with atomic(path) as draft:
         if isinstance(grid, HealpixMap):
             _write_fits(grid, draft)

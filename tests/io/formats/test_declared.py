@@ -215,9 +215,9 @@ def test_a_square_by_its_corners_or_its_sides(content, options):
     [
         ("0 0\n10 10\n10 0\n0 10\n", {}, "neither"),
         ("35 139\n36 139\n36 141\n", {}, "latitude is first"),
-        ("start,end\n1,2\n", {"edges": "great-circle"}, "edges is for polygons.*drop it"),
-        ("start,end\n1,2\n", {"wrap": True}, "wrap is for polygons"),
-        ("0 0\n10 0\n10 10\n", {"decimal": ","}, "decimal is for a table"),
+        ("start,end\n1,2\n", {"edges": "great-circle"}, "edges.* is for polygons.*drop it"),
+        ("start,end\n1,2\n", {"wrap": True}, "wrap.* is for polygons"),
+        ("0 0\n10 0\n10 10\n", {"decimal": ","}, "decimal.* is for a table"),
     ],
 )
 def test_regions_to_refuse(content, options, message):
