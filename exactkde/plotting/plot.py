@@ -153,7 +153,7 @@ def plot(
         if sky is None:
             sky = estimate.space.frame.is_sky
         view = _VIEWS.get(ax) if ax is not None and is_plain else None
-        asked_for = {"projection": projection, "center": center, "box": box}
+        asked_for: dict[str, object] = {"projection": projection, "center": center, "box": box}
         if ax is not None and view is not None:
             changed = [name for name in asked_for if name in given and repr(asked_for[name]) != repr(_ASKED[ax][name])]
             check_needs(

@@ -21,7 +21,7 @@ from .block import LOOK, Block
 from .delimiter import SAMPLE_LINES, guessed_delimiter
 from .layout import SUMMARY, find_blocks
 from .regular import continued, regular_columns
-from .splitting import NONE, SPACES, WIDE_SPACES, cut_rows, is_explicit, lines_of, rows_of, unquoted_rows
+from .splitting import NONE, SPACES, WIDE_SPACES, cut_rows, from_line, is_explicit, lines_of, rows_of, unquoted_rows
 
 _WORDS = {"tab": "\t", "\\t": "\t", "space": SPACES}
 _LARGE = 2**21  # bytes, beyond which a file is not held in memory as text
@@ -125,7 +125,7 @@ def _with_regular_body(text: str, delimiter: str, hints: Hints) -> list[Table] |
     is_open = len(last.rows) >= SAMPLE_ROWS and last.rows[-1] is head[-1]
     if not is_open or not len(header) == last.width == len(head[-1].cells):
         return None
-    body = regular_columns("".join(islice(lines_of(text), first_line - 1, None)), last.header or [], delimiter)
+    body = regular_columns(from_line(text, first_line), last.header or [], delimiter)
     if body is None:
         return None
     found = [replace(block.table(hints.columns), form=_form(delimiter)) for block in blocks]

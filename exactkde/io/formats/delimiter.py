@@ -29,7 +29,8 @@ from .splitting import (
 )
 
 _DELIMITERS = ("\t", ";", "|", ",", NONE, WIDE_SPACES, SPACES)  # ties go to the earlier
-_LEFT_UNSPLIT = re.compile(r"[0-9][,;|]$")
+_ENDS_IN_DELIMITER = re.compile(r"[0-9][,;|]$")
+_DECIMAL_COMMAS = re.compile(r"[-+]?[0-9]++,[0-9]++[\s;|]++[-+]?[0-9]++,[0-9]++(?![.:])")
 SAMPLE_LINES = 300
 
 
@@ -51,6 +52,13 @@ def _is_whole_date(cell: str) -> bool:
     return bool(re.search("[:a-zA-Z]", cell) and spelling(cell))
 
 
+def _is_left_unsplit(cells: list[str], delimiter: str) -> bool:
+    """Whether another delimiter still stands beside the first numbers."""
+    if delimiter == ",":  # which may only mark decimals
+        return bool(_DECIMAL_COMMAS.match(",".join(cells[:3])))
+    return not is_explicit(delimiter) and any(map(_ENDS_IN_DELIMITER.search, cells[:2]))
+
+
 def _merit(lines: list[str], delimiter: str, hints: Hints) -> _Merit:
     try:
         blocks = find_blocks(rows_of(lines, delimiter), hints)
@@ -67,11 +75,11 @@ def _merit(lines: list[str], delimiter: str, hints: Hints) -> _Merit:
     if width == 1 and re.search("[,;|\t]", (block.header or [""])[0]):
         return _Merit(-2)
     rows = block.rows[:50]
-    if not is_explicit(delimiter) and all(any(map(_LEFT_UNSPLIT.search, row.cells[:2])) for row in rows):
+    if all(_is_left_unsplit(row.cells, delimiter) for row in rows):
         return _Merit(-2)
     values = sum(is_value(cell) or bool(GEOMETRY.match(cell)) for row in rows for cell in row.cells) / len(rows)
     regular = sum(len(row.cells) >= width and not any(row.cells[width:]) for row in rows) / len(rows)
-    headed = block.header is not None and regular >= 0.5 and (width > 1 or values > 0.5)
+    headed = block.header is not None and regular >= 0.5 and (values > 0.5 or (width > 1 and block.known > 0))
     return _Merit(
         rank=0,
         named=any(filled_width(row.cells) <= len(hints.columns or ()) <= len(row.cells) for row in rows),

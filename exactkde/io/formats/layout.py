@@ -133,10 +133,9 @@ def _under_headers(rows: Iterable[Row], wanted: Sequence[object], first: Block |
     for row in rows:
         current = blocks[-1]
         block = current if len(blocks) > 1 else None
-        if first is None:
-            may_be_header = block is not None or (numbered < 1000 and row.line < LONGEST_PREAMBLE)
-        else:
-            may_be_header = after_blank and bool(current.rows)
+        if block is None and (numbered >= 1000 or row.line >= LONGEST_PREAMBLE):  # no header will come now
+            break
+        may_be_header = first is None or (after_blank and bool(current.rows))
         if not any(row.cells) or row.cells == current.header:  # a header repeats where files were joined
             pass
         elif row.comment and block is not None and block.rows:
@@ -199,7 +198,8 @@ def _by_shape(rows: list[Row], wanted: Sequence[object]) -> list[Block]:
         return _under(written[0], rows, wanted) if written else []
     above = [row for row in rows[:start] if not _is_rule(row)][::-1]
     for row, higher in pairwise([*above, Row(0, [])]):
-        is_wide = filled_width(row.cells) == width if row.comment else len(row.cells) >= width
+        filled = filled_width(row.cells)
+        is_wide = filled == width if row.comment else len(row.cells) >= width and 2 * filled > width
         is_units = len(higher.cells) >= width and all(map(_UNIT.fullmatch, row.cells))
         if is_wide and not is_units and (_is_prose(row, columns) or not (row.comment or holds_data(row.cells))):
             return _under(row, rows, wanted)
@@ -257,7 +257,7 @@ def _guessed(rows: list[Row], wanted: Sequence[object]) -> list[Block]:
     found = [block for block in found if block.rows]
     found = list(filter(_heads_its_rows, found)) or found
     if not found:
-        return _by_shape([row for row in rows if row.line <= preamble.rows[-1].line], wanted) if preamble.rows else []
+        return _by_shape([row for row in rows if not blocks or row.line < blocks[0].header_line], wanted)
     for row in preamble.rows:
         if len(row.cells) == found[0].width and all(map(is_value, row.cells)):
             found[0].leave_out("above the header", row)
@@ -278,7 +278,7 @@ def _drop_notes(block: Block, blanks: set[int]) -> None:
     first = next(apart, end) if columns else end
     for row in rows[first:]:
         is_legend = rows[first].line - 1 in blanks and len(row.cells) != len(rows[0].cells)
-        if not is_legend:
+        if not is_legend or sum(map(is_number, row.cells)) >= len(columns):  # it has numbers enough to be data
             block.leave_out("of notes below the table", row)
     del rows[first:]
 

@@ -70,11 +70,20 @@ def is_explicit(delimiter: str) -> bool:
     return bool(delimiter.strip(" "))
 
 
+def _stream(text: str) -> io.StringIO:
+    # Fixed-width exports pad with NULs, and tables copied from the web with no-break spaces.
+    return io.StringIO(text.replace("\x00", "").replace("\xa0", " "), newline=None)
+
+
 def lines_of(text: str, skip: int | None = None) -> Iterator[str]:
     """The lines, of which the first `skip` are made blank, so that the others keep their numbers."""
-    # Fixed-width exports pad with NULs, and tables copied from the web with no-break spaces.
-    lines = io.StringIO(text.replace("\x00", "").replace("\xa0", " "), newline=None)
+    lines = _stream(text)
     return chain(("\n" for _ in islice(lines, skip or 0)), lines)
+
+
+def from_line(text: str, number: int) -> str:
+    """The text from that line on, counted from 1."""
+    return _stream(text).read().split("\n", number - 1)[-1]
 
 
 def cut_rows(lines: Iterable[str], widths: Sequence[int]) -> Iterator[Row]:

@@ -77,6 +77,8 @@ KANDILLI = (
         ("Relocated events, 2019 to 2020\nsecond edition\n\n" + rows("{lon} {lat} 4.0"), (2, 1)),
         ("Longitude and latitude of the events\n" + rows("{lon} {lat} 4.0"), (2, 1)),
         ("Swarm of 2019\n" + rows("{lon}\t{lat}"), (2, 1)),
+        ("Report,\n" + rows("{lon},{lat}"), (2, 1)),
+        (rows('"{lon}"\t"{lat}"'), (2, 1)),
         # Footers
         (
             "lat,lon,G\n" + rows("{lat},{lon},1") + "\nG: light (W/m2)\nWD: Wind direction\n(c) 2001-2024",
@@ -116,6 +118,11 @@ def test_am_and_pm_stay_with_their_times_between_tabs(header, clock):
     assert (table.names, table.sample[0][-1]) == (header.split("\t"), clock)
 
 
+@pytest.mark.parametrize("gap", [" ", "\t", ";"])
+def test_decimal_commas_with_no_header_are_no_delimiters(gap):
+    assert columns(f"141,35{gap}38,35\n141,45{gap}38,25\n", 2) == [["38,35", "38,25"]]
+
+
 def test_a_last_text_takes_the_rest_of_the_line():
     assert columns(FAILING / "place_name_last.txt", "region")[0][:2] == ["North Alder Basin", "Birch Sound"]
 
@@ -143,6 +150,7 @@ def test_rows_that_may_have_shifted_are_refused_with_a_way_out(content):
     [
         ("lat,lon\n" + rows("{lat},{lon},1.5"), {}, "more fields than the 2 names"),
         ("lat,lon\n" + rows("{lat},{lon}") + "Source: an institute\n", {}, "notes below.*line 6"),
+        ("id lat lon\n" + rows("a {lat} {lon}") + "\nCape of Birch 1 2\n", {}, "notes below.*line 7"),
         ("lat,lon\n" + rows("{lat},{lon}") + "\nlat,lon,z\n1,2,3\n", {"skip_rows": 0}, "another header.*line 8"),
         (rows("{lat} {lon} 1.5", "{lat} {lon}"), {"columns": "lat,lon,mag"}, "line 2.*widths="),
     ],
