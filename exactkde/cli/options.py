@@ -60,7 +60,7 @@ fitting = group(
     option("--background", metavar="SHARE", help="Spread this share of the mass uniformly."),
     option("--r", metavar="R", help="Override the order of the paper's kernel."),
     option("--degree", metavar="N|uncut", help="The last degree of the series, or uncut for the kernel itself."),
-    option("--threads", metavar="N", help="Threads for the transforms (default: the CPU allowance)."),
+    option("--threads", metavar="N", help="Threads for transforms and sums (default: the CPU allowance)."),
 )
 
 _columns = group(
@@ -145,8 +145,8 @@ by = option("--by", metavar="COLUMN", help="Fit each group in this column by its
 
 workers = group(
     "Sharing the work",
-    option("--workers", metavar="N", help="Share certified work between N local processes."),
-    option("--scheduler", metavar="ADDRESS", help="Share certified work on a Dask cluster."),
+    option("--workers", metavar="N", help="Share proofs and uncut sums between N local processes."),
+    option("--scheduler", metavar="ADDRESS", help="Share proofs and uncut sums on a Dask cluster."),
 )
 function_forms = together(
     option("--normalized", is_flag=True, help="Multiply an associated Legendre function by N_lm."),

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.types import Floats, Integers
+from ..core.types import Floats, Integers, Workers
 from ..geometry.regions.region import Terms
-from .density import Density, Survey
+from .density import Density, Rough, Survey
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +41,19 @@ class AxialSurvey:
 
 
 @dataclass(frozen=True, eq=False)
+class AxialRough:
+    """Its `Rough` form."""
+
+    ends: Rough
+
+    def at(self, locations: Floats) -> Floats:
+        return 2 * self.ends.at(locations)
+
+    def in_cells(self, theta: Floats, first: float, step: float, count: int) -> Floats:
+        return 2 * self.ends.in_cells(theta, first, step, count)
+
+
+@dataclass(frozen=True, eq=False)
 class Axial:
     """A `Density`, from that of data in which each axis is followed by its opposite."""
 
@@ -49,6 +62,10 @@ class Axial:
     @property
     def finest(self) -> float:
         return self.ends.finest
+
+    @property
+    def rough(self) -> Rough:
+        return AxialRough(self.ends.rough)
 
     @property
     def survey(self) -> Survey:
@@ -60,14 +77,14 @@ class Axial:
     def log_at(self, locations: Floats) -> Floats:
         return self.ends.log_at(locations) + math.log(2)
 
-    def probabilities(self, regions: Sequence[Terms]) -> Floats:
-        return 2 * self.ends.probabilities(regions)
+    def probabilities(self, regions: Sequence[Terms], executor: Workers | None = None) -> Floats:
+        return 2 * self.ends.probabilities(regions, executor)
 
-    def on_grid(self, theta: Floats, first: float, step: float, count: int) -> Floats:
-        return 2 * self.ends.on_grid(theta, first, step, count)
+    def on_grid(self, theta: Floats, first: float, step: float, count: int, executor: Workers | None = None) -> Floats:
+        return 2 * self.ends.on_grid(theta, first, step, count, executor)
 
-    def in_cells(self, theta: Floats, first: float, step: float, count: int) -> Floats:
-        return 2 * self.ends.in_cells(theta, first, step, count)
+    def in_cells(self, theta: Floats, first: float, step: float, count: int, executor: Workers | None = None) -> Floats:
+        return 2 * self.ends.in_cells(theta, first, step, count, executor)
 
     def shares(self, region: Terms) -> Floats:
         return np.asarray(self.ends.shares(region).reshape(-1, 2).sum(axis=1))

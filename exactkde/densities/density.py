@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ..core.types import Floats, Integers
+from ..core.types import Floats, Integers, Workers
 from ..geometry.regions.region import Terms
 
 SMALLER_GRID = "use a larger step, or a smaller box"
@@ -33,8 +33,22 @@ class Survey(Protocol):
         """Draws from the positive part."""
 
 
+class Rough(Protocol):
+    """A density to three or four digits of each value, which is enough for a figure or a survey."""
+
+    def at(self, locations: Floats) -> Floats:
+        """As for `Density`."""
+
+    def in_cells(self, theta: Floats, first: float, step: float, count: int) -> Floats:
+        """As for `Density`."""
+
+
 class Density(Protocol):
-    """A function on the circle or the sphere that integrates to 1."""
+    """A function on the circle or the sphere that integrates to 1. An `executor` changes no float."""
+
+    @property
+    def rough(self) -> Rough:
+        """The same function, where that is much cheaper."""
 
     @property
     def finest(self) -> float:
@@ -50,13 +64,13 @@ class Density(Protocol):
     def log_at(self, locations: Floats) -> Floats:
         """Their logarithms, even where they underflow."""
 
-    def probabilities(self, regions: Sequence[Terms]) -> Floats:
+    def probabilities(self, regions: Sequence[Terms], executor: Workers | None = None) -> Floats:
         """Its integrals."""
 
-    def on_grid(self, theta: Floats, first: float, step: float, count: int) -> Floats:
+    def on_grid(self, theta: Floats, first: float, step: float, count: int, executor: Workers | None = None) -> Floats:
         """Values with a row for each colatitude (one on the circle), at `count` longitudes `step` apart."""
 
-    def in_cells(self, theta: Floats, first: float, step: float, count: int) -> Floats:
+    def in_cells(self, theta: Floats, first: float, step: float, count: int, executor: Workers | None = None) -> Floats:
         """Integrals over the cells of side `step` centred on the nodes of `on_grid`."""
 
     def shares(self, region: Terms) -> Floats:

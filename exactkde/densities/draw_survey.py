@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.threads import thread_count
-from ..core.types import Floats
+from ..core.types import Floats, Integers
 from ..geometry.spaces.locations import moved, unit_vectors
 from ..geometry.spaces.space import TOTAL_AREA
 from ..kernels.kernel import ClosedForm
@@ -22,6 +22,7 @@ from .levels import level_set, runs_above
 
 _DRAWS = 2**18
 _UNIFORM_DRAWS = 2**13
+_NEAREST = 9  # a place, and about one in each cube round it
 _PLASTIC = 1.324717957244746  # multiples of its first two negative powers fill the unit square evenly
 
 
@@ -37,6 +38,16 @@ class Draws(NamedTuple):
 def _uniform(down: Floats, around: Floats, dimension: int) -> Floats:
     """Locations that are uniform in area, from two shares."""
     return np.stack([np.arccos(1 - 2 * down), math.tau * around], axis=1)[:, -dimension:]
+
+
+def _firsts_in_cubes(vectors: Floats, widths: Floats) -> Integers:
+    """In order, the first place in each cube of up to a quarter of their width, which has no room for two peaks."""
+    octaves = np.frexp(widths)[1]
+    cubes = np.floor(np.ldexp(vectors, 3 - octaves[:, None])).astype(np.int64)
+    keys = octaves.astype(np.int64)
+    for column in cubes.T:
+        keys = keys * 0x5851F42D4C957F2D + column  # wraps round, as a hash
+    return np.sort(np.unique(keys, return_index=True)[1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,28 +106,24 @@ class DrawSurvey:
         """The centres and draws that have none higher among their nearest, within most of their kernel's width."""
         from scipy.spatial import KDTree
 
+        if self._is_uniform:
+            return self.centres[:0], self.bandwidths[:0]
         drawn, _, drawn_widths, drawn_values = (column[:_DRAWS] for column in self._draws)
-        own = np.flatnonzero(self.weights > 0)
-        own = own[np.unique(self.centres[own], axis=0, return_index=True)[1]]  # ties would fill each other's nearest
+        own = self.weights > 0
         locations = np.vstack([self.centres[own], drawn])
         widths = np.append(np.minimum(self.bandwidths[own], 1), drawn_widths)
         values = np.append(self.at(self.centres[own]), drawn_values)
-        high = (
-            values >= max(0.5 * min_height * values.max(), (1 + 1e-9) * values.min())
-            if not self._is_uniform
-            else values < 0
-        )
-        locations = locations[high]
-        widths = widths[high]
-        values = values[high]
-        if not len(values):
-            return locations, widths
-        vectors = unit_vectors(locations)
-        ranks = np.append(np.argsort(np.argsort(values)), -1)
-        chords, neighbors = KDTree(vectors).query(vectors, 24, workers=thread_count())
-        overtopped = ((ranks[neighbors] > ranks[:-1, None]) & (chords < 0.7 * widths[:, None])).any(axis=1)
+        high = np.flatnonzero(values >= max(0.5 * min_height * values.max(), (1 + 1e-9) * values.min()))
+        high = high[np.argsort(-values[high])]
+        vectors = unit_vectors(locations[high])
+        kept = _firsts_in_cubes(vectors, widths[high])
+        vectors = vectors[kept]
+        widths = widths[high[kept]]
+        chords, neighbors = KDTree(vectors).query(vectors, _NEAREST, workers=thread_count())
+        is_higher = neighbors < np.arange(len(vectors))[:, None]
+        overtopped = (is_higher & (chords < 0.7 * widths[:, None])).any(axis=1)
         widths = np.clip(4 * chords[:, -1], widths / 10, widths)  # crowded draws pin a summit down more closely
-        return locations[~overtopped], widths[~overtopped]
+        return locations[high[kept[~overtopped]]], widths[~overtopped]
 
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
         rows = rng.choice(len(self.weights), count, p=self.weights)

@@ -1,30 +1,26 @@
-"""A density that is the sum of its kernels, uncut."""
+"""A density that is the sum of its kernels, uncut. Importing it loads Numba."""
 
 from __future__ import annotations
 
-import math
+import itertools
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from ..core.exact import HALF_PI, PI, TURN, ZERO
+from ..core import workers
 from ..core.limits import check_memory
-from ..core.threads import each_block
-from ..core.types import Floats, Integers
-from ..fast.sums.boundaries import outline_masses
+from ..core.types import Floats, Integers, Workers
+from ..fast.sums import regions as in_regions
+from ..fast.sums.cells import cell_masses
 from ..fast.sums.direct import log_sums
-from ..fast.sums.rectangles import masses
-from ..fast.sums.targets import CellTargets, PlaceTargets
-from ..fast.sums.tiles import Sources, Tiles
-from ..fast.sums.tree import Descent
-from ..fast.waves import blocks
+from ..fast.sums.places import KeptTree, densities
+from ..fast.sums.profiles import form_of, source_rows
+from ..fast.sums.tiles import nearby_together
+from ..fast.sums.tree import Accuracy, Sum
 from ..geometry.regions.polygons.outlines import Outline
-from ..geometry.regions.region import Terms, intervals
-from ..geometry.regions.shapes import Disc, Rectangle
-from ..geometry.spaces.angles import Span
-from ..geometry.spaces.locations import angles_between, unit_vectors
+from ..geometry.regions.region import Terms
 from ..geometry.spaces.space import TOTAL_AREA
 from ..kernels.kernel import closed_form
 from ..kernels.model import Model
@@ -34,27 +30,42 @@ from .draw_survey import DrawSurvey
 RELATIVE_ERROR = 1e-9
 _SMALLEST = 1e-290  # below it, a kernel's exponential may have underflowed
 _POSITION_ERROR = 1e-15  # radians
-# of the Gauss rules on rectangles
-_ORDER = 8
-_TOLERANCE = 1e-10
+
+# Each order brings its tolerance within reach of sources about one tile's width away, where the work is least.
+_FOR_DENSITIES = Accuracy(14, 5e-10)
+_FOR_CELLS = Accuracy(10, 1.5e-7)
+_ROUGH = Accuracy(6, 1e-4)
+
+_BANDS = 8  # a large grid is cut in so many, with or without an executor, so that the floats are the same
+_SMALLEST_BAND = 2**13  # values
+_LARGEST_BAND = 2**22
 
 
-def _rectangles(region: Terms) -> list[tuple[Span, Span]]:
-    """Arcs, a box or their complement as spans of colatitude and longitude that add up to it."""
-    equator = Span(HALF_PI, ZERO)
-    box = region.shapes[0]
-    if not isinstance(box, Rectangle):
-        return [(equator, Span(start, end - start)) for start, end in intervals(region)]
-    if region.sign > 0:
-        return [(box.theta, box.phi)]
-    beside = Span(box.phi.end, TURN - box.phi.width)
-    whole = Span(ZERO, TURN)
-    parts = [
-        (Span(ZERO, box.theta.start), whole),
-        (Span(box.theta.end, PI - box.theta.end), whole),
-        (box.theta, beside),
-    ]
-    return [(theta, phi) for theta, phi in parts if theta.width and phi.width]
+def _node_densities(total: Sum, accuracy: Accuracy, theta: Floats, phi: Floats, _step: float) -> Floats:
+    nodes = np.stack(np.broadcast_arrays(theta[:, None], phi), axis=-1).reshape(-1, 2)
+    return densities(total, accuracy, nodes[:, -total.dimension :]).reshape(-1, len(phi))
+
+
+def _stretches(count: int, parts: int) -> list[slice]:
+    edges = np.linspace(0, count, min(parts, count) + 1).round().astype(int).tolist()
+    return list(itertools.starmap(slice, itertools.pairwise(edges)))
+
+
+class _Rough:
+    """The `Rough` form of a sum. All that ask for its values share one tree."""
+
+    def __init__(self, total: Sum) -> None:
+        self._total = total
+
+    @cached_property
+    def _tree(self) -> KeptTree:
+        return KeptTree(self._total, _ROUGH)
+
+    def at(self, locations: Floats) -> Floats:
+        return self._tree.at(locations)
+
+    def in_cells(self, theta: Floats, first: float, step: float, count: int) -> Floats:
+        return cell_masses(self._total, _ROUGH, theta, first + step * np.arange(count), step)
 
 
 class KernelSum:
@@ -62,114 +73,93 @@ class KernelSum:
 
     def __init__(self, model: Model) -> None:
         self._model = model
-        self.kernel = closed_form(model.smoothing.kernel, "an uncut fit")
-        self.background = float(model.smoothing.background)
-        self.locations = model.data.locations()
-        self.weights = model.data.weights
-        self.bandwidths = model.smoothing.bandwidths(len(self.weights))
-        self.finest = min(float(self.bandwidths.min()), 1)
-        self._floor = self.background / TOTAL_AREA[self.kernel.dimension]
-        self._vectors = unit_vectors(self.locations)
-        self._unweighted = Sources.at(self.locations, *self.kernel.height_and_shape(self.bandwidths))
-        heights = self._unweighted.heights * self.weights * (1 - self.background)
-        self._sources = self._unweighted._replace(heights=np.maximum(heights, 1e-308))  # vMF takes their logarithms
+        self._kernel = closed_form(model.smoothing.kernel, "an uncut fit")
+        dimension = self._kernel.dimension
+        background = float(model.smoothing.background)
+        locations = model.data.locations()
+        self._order = nearby_together(locations)  # which halves the time of a large job, by the processor's caches
+        locations = locations[self._order]
+        weights = model.data.weights[self._order]
+        bandwidths = model.smoothing.bandwidths(len(weights))[self._order]
+        sources = source_rows(locations, *self._kernel.height_and_shape(bandwidths))
+        unweighted = Sum(form_of(self._kernel), dimension, sources, 0.0)
+        self._kernels = in_regions.Kernels(unweighted, locations, bandwidths, weights, background)
+        weighted = sources.copy()
+        weighted[:, 3] *= weights * (1 - background)
+        self._total = unweighted._replace(sources=weighted, floor=background / TOTAL_AREA[dimension])
+        self.finest = min(float(bandwidths.min()), 1)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return KernelSum, (self._model,)
 
     @cached_property
+    def rough(self) -> _Rough:
+        return _Rough(self._total)
+
+    @cached_property
     def survey(self) -> DrawSurvey:
-        return DrawSurvey(self.kernel, self.locations, self.weights, self.bandwidths, self.background, self.at)
+        _, locations, bandwidths, weights, background = self._kernels
+        return DrawSurvey(self._kernel, locations, weights, bandwidths, background, self.rough.at)
 
     def at(self, locations: Floats) -> Floats:
-        if not len(locations):
-            return np.empty(0)
-        places = PlaceTargets(self.kernel, self._sources, self._vectors, locations)
-        Descent(self.kernel, self._sources, self._floor, places).run()
-        return np.maximum(places.results, 0)
+        return densities(self._total, _FOR_DENSITIES, locations)
 
     def log_at(self, locations: Floats) -> Floats:
         values = self.at(locations)
         faint = values < _SMALLEST
         results = np.log(np.where(faint, 1, values))
-        parts = self.kernel, self.bandwidths, self.background, self.locations, self.weights
-        results[faint] = log_sums(*parts, locations[faint])
+        _, centres, bandwidths, weights, background = self._kernels
+        results[faint] = log_sums(self._kernel, bandwidths, background, centres, weights, locations[faint])
         return results
 
-    def on_grid(self, theta: Floats, first: float, step: float, count: int) -> Floats:
-        check_memory("this grid", 8 * len(theta) * count + 100 * min(len(theta) * count, 2**23 + count), SMALLER_GRID)
-        values = np.empty((len(theta), count))
-        phi = first + step * np.arange(count)
-        for rows in blocks(len(theta), 2**23 // count):
-            nodes = np.stack(np.broadcast_arrays(theta[rows, None], phi), axis=-1).reshape(-1, 2)
-            values[rows] = self.at(nodes[:, -self.kernel.dimension :]).reshape(-1, count)
+    def on_grid(self, theta: Floats, first: float, step: float, count: int, executor: Workers | None = None) -> Floats:
+        work = partial(_node_densities, self._total, _FOR_DENSITIES)
+        return self._in_bands(work, theta, first + step * np.arange(count), step, executor)
+
+    def in_cells(self, theta: Floats, first: float, step: float, count: int, executor: Workers | None = None) -> Floats:
+        work = partial(cell_masses, self._total, _FOR_CELLS)
+        return self._in_bands(work, theta, first + step * np.arange(count), step, executor)
+
+    @staticmethod
+    def _in_bands(
+        work: Callable[[Floats, Floats, float], Floats],
+        theta: Floats,
+        phi: Floats,
+        step: float,
+        executor: Workers | None,
+    ) -> Floats:
+        size = len(theta) * len(phi)
+        check_memory("this grid", 8 * size + 100 * min(size, _LARGEST_BAND + len(phi)), SMALLER_GRID)
+        bands = _stretches(len(theta), max(min(_BANDS, size // _SMALLEST_BAND), size // _LARGEST_BAND + 1))
+        tasks = (partial(work, theta[rows], phi, step) for rows in bands)
+        values = np.empty((len(theta), len(phi)))
+        for rows, band in zip(bands, workers.run(tasks, len(bands), "Bands of the grid", executor), strict=True):
+            values[rows] = band
         return values
 
-    def in_cells(self, theta: Floats, first: float, step: float, count: int) -> Floats:
-        check_memory("this grid", 16 * len(theta) * count, SMALLER_GRID)
-        cells = CellTargets(self.kernel, self._sources, theta, first + step * np.arange(count), step)
-        Descent(self.kernel, self._sources, self._floor, cells).run()
-        return np.maximum(cells.results, 0, out=cells.results)
-
-    def probabilities(self, regions: Sequence[Terms]) -> Floats:
-        def some(rows: slice) -> Floats:
-            return np.array(
-                [self.weights @ self.shares(each) if each.shapes else each.constant for each in regions[rows]], float
-            )
-
-        return each_block("Regions", len(regions), 1, some)
+    def probabilities(self, regions: Sequence[Terms], executor: Workers | None = None) -> Floats:
+        if executor is None or not regions:
+            return in_regions.probabilities(self._kernels, regions)
+        groups = _stretches(len(regions), 4 * workers.worker_count(executor))  # each takes a copy of the kernels
+        tasks = (partial(in_regions.probabilities, self._kernels, regions[rows]) for rows in groups)
+        return np.concatenate(list(workers.run(tasks, len(groups), "Regions", executor)))
 
     def shares(self, region: Terms) -> Floats:
-        area = sum(shape.area for shape in region.shapes) / TOTAL_AREA[self.kernel.dimension]
-        own = each_block("Points", len(self.weights), 2**15, partial(self._masses, region))
-        return np.asarray((1 - self.background) * own + self.background * (region.constant + region.sign * area))
-
-    def _masses(self, region: Terms, rows: slice) -> Floats:
-        shape = region.shapes[0]
-        sources = self._unweighted.take(rows)
-        if isinstance(shape, Outline):
-            inside = shape.contains(self._model.data.take(rows))
-            return outline_masses(
-                self.kernel,
-                shape,
-                self._vectors[rows],
-                self.bandwidths[rows],
-                self.weights[rows],
-                inside,
-                region.sign < 0,
-            )
-        if isinstance(shape, Disc):  # it is a rectangle about its own centre, or its complement about the antipode
-            theta = angles_between(self._vectors[rows], region.sign * unit_vectors(shape.location[None]))
-            about = Sources.at(np.stack([theta, 0 * theta], axis=1), sources.heights, sources.shapes)
-            radius = shape.radius if region.sign > 0 else PI - shape.radius
-            return 2 * self._in_rectangle(Span(ZERO, radius), Span(ZERO, PI), about)
-        return np.asarray(sum(self._in_rectangle(*spans, sources) for spans in _rectangles(region)))
-
-    def _in_rectangle(self, theta: Span, phi: Span, sources: Sources) -> Floats:
-        if theta.start + theta.end > PI:  # from the nearer pole, where a small colatitude keeps its digits
-            theta = Span(PI - theta.end, theta.width)
-            sources = sources._replace(theta=math.pi - sources.theta)
-        middle, half_height = theta.centre_and_half_width()
-        centre, half_width = phi.centre_and_half_width()
-        tiles = Tiles(*(np.full(len(sources.theta), each) for each in (middle, centre, half_height, half_width)))
-        parts = blocks(len(sources.theta), 2**12)
-        return np.concatenate(
-            [masses(self.kernel, tiles.take(rows), sources.take(rows), _ORDER, _TOLERANCE) for rows in parts]
-        )
+        shares = np.empty(len(self._order))
+        shares[self._order] = in_regions.shares(self._kernels, region)
+        return shares
 
     def density_errors(self, values: Floats) -> Floats:
         # Rounding a position shifts the kernel. At c from its centre, a vMF kernel's slope is c / h**2 of its value.
-        reach = np.sqrt(2 * np.abs(np.log(np.maximum(values, _SMALLEST) / self._sources.heights.max())) + 4)
+        highest = max(self._total.sources[:, 3].max(), _SMALLEST)
+        reach = np.sqrt(2 * np.abs(np.log(np.maximum(values, _SMALLEST)) - np.log(highest)) + 4)
         return np.asarray(values * np.maximum(RELATIVE_ERROR, _POSITION_ERROR * reach / self.finest) + _SMALLEST)
 
     def probability_errors(self, regions: Sequence[Terms], values: Floats) -> Floats:
         def thinness(region: Terms) -> float:
             """A polygon's corners are rounded too."""
-            return sum(
-                each.lengths()[0].sum() / max(abs(each.area), 1e-300)
-                for each in region.shapes
-                if isinstance(each, Outline)
-            )
+            outlines = (shape for shape in region.shapes if isinstance(shape, Outline))
+            return sum(each.lengths()[0].sum() / max(abs(each.area), 1e-300) for each in outlines)
 
         errors = self.density_errors(values) + values * _POSITION_ERROR * np.array(list(map(thinness, regions)))
         return np.asarray(errors * np.array([bool(region.shapes) for region in regions]))

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
-from functools import cached_property, partial
-from typing import Any, cast
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebvander
@@ -15,20 +14,23 @@ from ..core.errors import InputError
 from ..core.limits import check_memory
 from ..core.plan import float_error
 from ..core.progress import track
-from ..core.types import Floats, Integers, Rows
+from ..core.types import Floats, Integers, Rows, Workers
 from ..fast.series.moments import HARMONICS, Harmonics, moments
 from ..geometry.regions.polygons.outlines import Outline
 from ..geometry.regions.region import Terms
 from ..kernels.kernel import ClosedForm, closed_form, point_spectrum
 from ..kernels.model import Model
 from ..kernels.recipe import with_background
-from .density import SMALLER_GRID, Density, Survey
+from .density import SMALLER_GRID, Density, Rough, Survey
 from .grid_survey import GridSurvey
-from .kernel_sum import KernelSum
+
+if TYPE_CHECKING:
+    from .kernel_sum import KernelSum
 
 POLYGON_ERROR = 1e-11
 _LAYERS = 24
 _LARGEST_SURVEY = {1: 2**21, 2: 1500}  # degrees; a finer grid takes gigabytes
+_LARGEST_ROUGH = {1: 2**19, 2: 700}  # degrees; a few transforms then take as long as loading the compiled loops
 FAINT = 1e-7  # of the kernel's peak; the series is good to about 1e-13 of it
 
 
@@ -76,6 +78,13 @@ def layered_harmonics(model: Model, degree: int) -> Harmonics:
     return HARMONICS[model.smoothing.dimension](np.asarray(sum(parts)), degree)
 
 
+def kernel_sum(model: Model) -> KernelSum:
+    """The uncut density of a model. Only now are the compiled loops loaded."""
+    from .kernel_sum import KernelSum
+
+    return KernelSum(model)
+
+
 class Series:
     """The `Density` of a model whose `harmonics` are its multipliers times its moments."""
 
@@ -86,7 +95,6 @@ class Series:
         self.harmonics = harmonics
         self.finest = 1 / max(harmonics.degree, 1)
         self.at = harmonics.at
-        self.probabilities = partial(integrals, harmonics)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Series, (self._model, self.harmonics)  # without the caches
@@ -101,14 +109,24 @@ class Series:
     @cached_property
     def _uncut(self) -> KernelSum | None:
         possible = isinstance(self._smoothing.kernel, ClosedForm) and self._model.kept is not None
-        return KernelSum(self._model) if possible else None
+        return kernel_sum(self._model) if possible else None
+
+    def _stand_in(self, from_degree: int) -> KernelSum | None:
+        """Past this degree, the sum of kernels that the series equals, if there is one."""
+        if self.harmonics.degree <= from_degree or not isinstance(self._smoothing.kernel, ClosedForm):
+            return None
+        return self._uncut if self._cut < 1e-13 else None
+
+    @cached_property
+    def rough(self) -> Rough:
+        uncut = self._stand_in(_LARGEST_ROUGH[self._smoothing.dimension])
+        return self if uncut is None else uncut.rough
 
     @cached_property
     def survey(self) -> Survey:
         dimension = self._smoothing.dimension
-        if self.harmonics.degree > _LARGEST_SURVEY[dimension] and self._uncut is not None and self._cut < 1e-13:
-            return replace(self._uncut.survey, at=self.at)
-        return GridSurvey(self.harmonics, dimension)
+        uncut = self._stand_in(_LARGEST_SURVEY[dimension])
+        return GridSurvey(self.harmonics, dimension) if uncut is None else uncut.survey
 
     def log_at(self, locations: Floats) -> Floats:
         """The series has an absolute error, so far from the data the kernel itself is summed."""
@@ -117,7 +135,7 @@ class Series:
             raise InputError(
                 "this degree cuts the kernel short, so the density can be negative: fit with degree='uncut'"
             )
-        uncut = self._uncut or KernelSum(self._model)
+        uncut = self._uncut or kernel_sum(self._model)
         values = self.at(locations)
         faint = values < FAINT * self._peak
         results = np.log(np.where(faint, 1, values))
@@ -137,11 +155,14 @@ class Series:
         truths = again(self._uncut, faintest)
         return bool((np.abs(values[faintest] - truths) > 1e-3 * truths).any())
 
-    def on_grid(self, theta: Floats, first: float, step: float, count: int) -> Floats:
+    def probabilities(self, regions: Sequence[Terms], executor: Workers | None = None) -> Floats:
+        return integrals(self.harmonics, regions)
+
+    def on_grid(self, theta: Floats, first: float, step: float, count: int, executor: Workers | None = None) -> Floats:
         self._check_rings(len(theta), count)
         return self.harmonics.on_grid(theta, first, step, count)
 
-    def in_cells(self, theta: Floats, first: float, step: float, count: int) -> Floats:
+    def in_cells(self, theta: Floats, first: float, step: float, count: int, executor: Workers | None = None) -> Floats:
         self._check_rings(len(theta), count)
         return self.harmonics.in_cells(theta, first, step, count)
 

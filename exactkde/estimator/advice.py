@@ -18,6 +18,7 @@ from ..selection.search import BandwidthSelection
 from .estimate import Estimate
 
 _MUCH_NEGATIVE_MASS = -0.05
+_REMEDY = 'use kernel="auto" (--kernel auto), or give a bandwidth'
 
 
 def _negative_mass(density: Density, dimension: int) -> float:
@@ -64,10 +65,11 @@ def reviewed(estimate: Estimate, selection: BandwidthSelection) -> Estimate:
     if selection.on_bound and h == selection.bandwidths[-1]:
         warn(f"the bandwidth search ended on its upper bound, {h:.3g}: the data look uniform")
         return estimate
-    cause = _complaint(estimate) if smoothing.kernel.uses_paper_rule else None
     if selection.on_bound and smoothing.neighbors is None and not selection.step:
-        cause = f"the bandwidth search ended on its lower bound, {h:.3g}, as the data are tightly clustered"
+        warn(f"the bandwidth search ended on its lower bound, {h:.3g}, as the data are tightly clustered: {_REMEDY}")
+        return replace(estimate, advised=True)
+    cause = _complaint(estimate) if smoothing.kernel.uses_paper_rule else None
     if cause is None:
         return estimate
-    warn(f'{cause}: use kernel="auto" (--kernel auto), or give a bandwidth')
+    warn(f"{cause}: {_REMEDY}")
     return replace(estimate, advised=True)

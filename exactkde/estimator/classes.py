@@ -78,7 +78,9 @@ class SphereKDE(KDE[SpherePoints]):
         return self._logpdf(points, lat=lat, lon=lon)
 
     @overload
-    def grid(self, step: Number = 1, *, box: Box | None = None, digits: None = None) -> Grid[Floats]: ...
+    def grid(
+        self, step: Number = 1, *, box: Box | None = None, digits: None = None, executor: Workers | None = None
+    ) -> Grid[Floats]: ...
     @overload
     def grid(self, step: Number = 1, *, box: Box | None = None, **options: Unpack[Proved]) -> Grid[Objects]: ...
     def grid(
@@ -97,7 +99,13 @@ class SphereKDE(KDE[SpherePoints]):
 
     @overload
     def cells(
-        self, step: Number = 1, *, box: Box | None = None, region: Region | None = None, digits: None = None
+        self,
+        step: Number = 1,
+        *,
+        box: Box | None = None,
+        region: Region | None = None,
+        digits: None = None,
+        executor: Workers | None = None,
     ) -> Grid[Floats]: ...
     @overload
     def cells(
@@ -243,7 +251,7 @@ class CircleKDE(KDE[CirclePoints]):
         return self._logpdf(points, degrees=degrees, radians=radians, values=values)
 
     @overload
-    def grid(self, step: Number = 1, *, digits: None = None) -> Grid[Floats]: ...
+    def grid(self, step: Number = 1, *, digits: None = None, executor: Workers | None = None) -> Grid[Floats]: ...
     @overload
     def grid(self, step: Number = 1, **options: Unpack[Proved]) -> Grid[Objects]: ...
     def grid(self, step: Number = 1, *, digits: int | None = None, executor: Workers | None = None) -> Grid[Array]:
@@ -256,7 +264,7 @@ class CircleKDE(KDE[CirclePoints]):
         return make_grid(self._model, step, None, False, Accuracy(None, digits, executor))
 
     @overload
-    def cells(self, step: Number = 1, *, digits: None = None) -> Grid[Floats]: ...
+    def cells(self, step: Number = 1, *, digits: None = None, executor: Workers | None = None) -> Grid[Floats]: ...
     @overload
     def cells(self, step: Number = 1, **options: Unpack[Proved]) -> Grid[Objects]: ...
     def cells(self, step: Number = 1, *, digits: int | None = None, executor: Workers | None = None) -> Grid[Array]:

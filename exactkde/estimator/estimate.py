@@ -17,8 +17,7 @@ from ..core.plan import FLOAT_DIGITS, Job, plan, tolerance
 from ..core.types import Floats, Integers, Number, Workers
 from ..densities.axial import Axial
 from ..densities.density import Density
-from ..densities.kernel_sum import KernelSum
-from ..densities.series import Series
+from ..densities.series import Series, kernel_sum
 from ..fast.series.moments import Harmonics
 from ..geometry.points.observations import Observations
 from ..geometry.regions.region import Region, Terms, terms_of
@@ -78,7 +77,7 @@ class Estimate(Model):
         """The probability of each region (floats, or a list of `Certified`), and the bits that each took."""
         terms = list(map(terms_of, regions))
         values, bits = _route(
-            self.density.probabilities(terms),
+            self.density.probabilities(terms, accuracy.executor),
             partial(self.density.probability_errors, terms),
             lambda rows, job: self.prover.probabilities([terms[row] for row in rows], job),
             accuracy,
@@ -150,7 +149,7 @@ def _route(
 
 def estimate_from(model: Model, harmonics: Harmonics | None, selection: BandwidthSelection | None = None) -> Estimate:
     """The estimate whose density is these harmonics, or without them the sum of its kernels."""
-    density: Density = KernelSum(model) if harmonics is None else Series(model, harmonics)
+    density: Density = kernel_sum(model) if harmonics is None else Series(model, harmonics)
     density = Axial(density) if model.space.axial else density
     return Estimate(model.smoothing, model.count, model.kept, model.space, density, harmonics, selection)
 

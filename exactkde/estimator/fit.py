@@ -22,7 +22,6 @@ from ..kernels.kernel import ClosedForm, closed_form
 from ..kernels.model import Model, Smoothing
 from ..kernels.recipe import NARROWEST, Recipe
 from ..kernels.symbol import Symbol
-from ..selection.auto import by_trials, choose
 from ..selection.bandwidth import by_likelihood, by_spectrum, one_place
 from ..selection.bursts import with_bursts_tied
 from ..selection.rounding import Rounding, find_rounding
@@ -170,6 +169,8 @@ def _search(
     if criterion == "lscv":
         return by_spectrum(distinct, recipe, criterion, None)[0], None
     if criterion == "blocked" or recipe.neighbors is not None or not recipe.kernel.is_cut:
+        from ..selection.auto import by_trials  # loads Numba
+
         return by_trials(distinct, recipe, criterion), None
     return by_likelihood(distinct, recipe), None
 
@@ -182,6 +183,8 @@ def _chosen(data: Observations, request: Request) -> tuple[Recipe, BandwidthSele
     if rounding is not None and request.may_cut and not isinstance(recipe.kernel, ClosedForm):
         recipe = replace(recipe, cap=rounding.last_degree)
     if request.chooses_kernel:
+        from ..selection.auto import choose  # loads Numba
+
         recipe, selection = choose(data, recipe.background, rounding)
     else:
         selection, known = _search(data, recipe, str(request.criterion), rounding)

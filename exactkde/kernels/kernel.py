@@ -15,7 +15,6 @@ from ..core.types import Floats
 from ..geometry.spaces.space import SPACES, TOTAL_AREA
 
 T = TypeVar("T")
-POLE_FACTOR = 8
 LOWER_DEGREE = "use a larger s or bandwidth, or give a lower degree"
 
 
@@ -89,7 +88,7 @@ class ClosedForm(Kernel):
     """A kernel that is never negative, falls with the chord c from its centre, and has a formula in c.
 
     That is a height times a profile. Both depend on h, the profile through one number, its `shape`. Methods take
-    `squares` c**2, and broadcast. On the sphere, M is the mass within c, and u = 1 - c**2 / 2.
+    `squares` c**2, and broadcast. `fast/sums/profiles.py` has the compiled forms.
     """
 
     why_negative = "the kernel's series is cut off and rounded, which shows far from the data"
@@ -108,36 +107,8 @@ class ClosedForm(Kernel):
         """The logarithm of the density, even where that underflows."""
 
     @abstractmethod
-    def decay(self, squares: Floats, shape: Floats) -> Floats:
-        """A further distance over which the density falls by no more than about e."""
-
-    @abstractmethod
-    def roughness(self, squares: Floats, shape: Floats, half: Floats, order: int, cap: Floats) -> Floats:
-        """About the Chebyshev coefficient of this `order`, along a stretch of length 2 `half` no nearer than c.
-
-        It is relative to the density at c. Only Bernstein ellipses up to `cap` may be used to bound it.
-        """
-
-    @abstractmethod
-    def beyond(self, squares: Floats, shape: Floats) -> Floats:
-        """(1 - M) / (1 - u**2), which has a pole at the centre."""
-
-    @abstractmethod
-    def excess(self, squares: Floats, shape: Floats) -> Floats:
-        """(M - (1 - u) / 2) / (1 - u**2), which has no pole."""
-
-    @abstractmethod
     def draw(self, h: Floats, rng: np.random.Generator) -> Floats:
         """For each h, a random angle from the centre, in [0, pi]."""
-
-
-def pole_ellipse(distance: Floats, half: Floats, cap: Floats) -> Floats:
-    """The Bernstein ellipse through a pole at this distance beside a stretch, up to `cap`.
-
-    A function with a low pole there has a `roughness` of about POLE_FACTOR / ellipse**order.
-    """
-    ratio = distance / np.maximum(half, 1e-100)
-    return np.asarray(np.minimum(ratio + np.sqrt(ratio * ratio + 1), cap))
 
 
 def closed_form(kernel: Kernel, job: str) -> ClosedForm:

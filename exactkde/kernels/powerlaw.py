@@ -1,7 +1,8 @@
 """The power-law kernel, with multipliers exp(-h l): Poisson's on the sphere, and the wrapped Cauchy on the circle.
 
 With a = 2 sinh(h / 2) and R**2 = a**2 + c**2, it is sinh(h) exp(h / 2) / (2 pi R**3) on the sphere, and
-sinh(h) / (pi R**2) on the circle. D**2 = a**2 + 4 is R**2 at the antipode, and M = (1 - a / R) / (1 - a / D).
+sinh(h) / (pi R**2) on the circle. D**2 = a**2 + 4 is R**2 at the antipode, and the mass within c is
+M = (1 - a / R) / (1 - a / D).
 """
 
 from __future__ import annotations
@@ -11,7 +12,7 @@ import math
 import numpy as np
 
 from ..core.types import Floats
-from .kernel import POLE_FACTOR, ClosedForm, check_degree, pole_ellipse
+from .kernel import ClosedForm, check_degree
 
 _WIDEST = 80.0  # from here on it is uniform to within rounding
 
@@ -47,28 +48,6 @@ class PowerLaw(ClosedForm):
     def log_profile(self, squares: Floats, h: Floats | float) -> Floats:
         height, shape = self.height_and_shape(h)
         return np.asarray(np.log(height) - (self.dimension + 1) / 2 * np.log(squares + shape))
-
-    def decay(self, squares: Floats, shape: Floats) -> Floats:
-        return np.sqrt(squares + shape) / 2
-
-    def roughness(self, squares: Floats, shape: Floats, half: Floats, order: int, cap: Floats) -> Floats:
-        return np.asarray(POLE_FACTOR * pole_ellipse(np.sqrt(squares + shape), half, cap) ** -order)
-
-    def beyond(self, squares: Floats, shape: Floats) -> Floats:
-        a = np.sqrt(shape)
-        antipode = np.sqrt(shape + 4)
-        squared_distance = squares + shape
-        below = np.sqrt(squared_distance)
-        below *= antipode
-        below += squared_distance  # R (R + D)
-        below *= squares
-        return np.asarray(np.divide(a * (antipode + a), below, out=below))  # as 4 / (D - a) = D + a
-
-    def excess(self, squares: Floats, shape: Floats) -> Floats:
-        a = np.sqrt(shape)
-        antipode = np.sqrt(shape + 4)
-        distance = np.sqrt(squares + shape)
-        return np.asarray((1 + a / (antipode + distance)) / (distance * (distance + a)))
 
     def draw(self, h: Floats, rng: np.random.Generator) -> Floats:
         h = np.minimum(h, _WIDEST)

@@ -57,29 +57,6 @@ class VonMisesFisher(ClosedForm):
         height, kappa = self.height_and_shape(h)
         return np.asarray(np.log(height) - kappa / 2 * squares)
 
-    def decay(self, squares: Floats, shape: Floats) -> Floats:
-        return np.asarray(1 / (np.sqrt(shape) + shape * np.sqrt(squares)))
-
-    def roughness(self, squares: Floats, shape: Floats, half: Floats, order: int, cap: Floats) -> Floats:
-        # The ellipse that reaches z is number 2 z / half. On it the kernel grows by exp(kappa (c z + z**2 / 2)).
-        slope = shape * np.sqrt(np.minimum(squares, 1))
-        half = np.maximum(half, 1e-100)
-        best = 2 * order / (slope + np.sqrt(slope * slope + 4 * shape * order))
-        z = np.minimum(best, cap * half / 2)
-        exponent = slope * z + shape * z * z / 2 - order * np.log(2 * z / half)
-        return np.asarray(2 * np.exp(np.clip(exponent, _LOG_SMALLEST, 0)))
-
-    def beyond(self, squares: Floats, shape: Floats) -> Floats:
-        far_side = _mean_decay(shape * (2 - squares / 2)) / _mean_decay(2 * shape)
-        return np.asarray(self.profile(squares * np.ones_like(shape), np.ones(()), shape) * far_side / squares)
-
-    def excess(self, squares: Floats, shape: Floats) -> Floats:
-        # each form cancels at the other end
-        inner = np.minimum(squares, 2)
-        outer = np.maximum(squares, 2)
-        mass_per_area = _mean_decay(shape * inner / 2) / _mean_decay(2 * shape)
-        return np.where(squares < 2, (mass_per_area - 1) / (4 - inner), 1 / outer - self.beyond(outer, shape))
-
     def draw(self, h: Floats, rng: np.random.Generator) -> Floats:
         _, kappa = self.height_and_shape(h)
         if self.dimension == 1:

@@ -43,9 +43,9 @@ def _cell_means(density: Density, locations: Floats, pixel: float) -> Floats:
     rows = np.arange(max(firsts[0], 0), min(lasts[0] + 1, round(math.pi / step)))
     count = int(lasts[1] - firsts[1]) + 1
     if len(rows) * count > 4 * _PIXELS**2:  # round a pole, cells are slivers
-        return density.at(locations)
+        return density.rough.at(locations)
     theta = (rows + 0.5) * step
-    masses = density.in_cells(theta, middle + (firsts[1] + 0.5) * step, step, count)
+    masses = density.rough.in_cells(theta, middle + (firsts[1] + 0.5) * step, step, count)
     means = masses / (2 * step * math.sin(step / 2) * np.sin(theta)[:, None])
     return np.asarray(map_coordinates(means, places - [[rows[0]], [firsts[1]]], order=1, mode="nearest"))
 
@@ -67,7 +67,7 @@ def _raster(density: Density, projection: Projection, frame: Floats) -> tuple[Fl
     x = np.arange(left, right + pixel, pixel)
     y = np.arange(bottom, top + pixel, pixel)
     locations = projection.inverse(np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2))
-    values = _cell_means(density, locations, pixel) if density.finest < 10 * pixel else density.at(locations)
+    values = _cell_means(density, locations, pixel) if density.finest < 10 * pixel else density.rough.at(locations)
     return x, y, values.reshape(len(y), len(x))
 
 

@@ -28,9 +28,12 @@ from .search import BandwidthSelection
 from .trials import Record, Trials
 
 _FOLDS = 4
+_SERIES_FOLDS = 5  # for one vMF bandwidth, as the guide says
 _RANKS = (1, 2, 4, 8)
 _BLOCKS = 48  # short stretches, dealt out to the folds in turn, on which the two candidates meet
-# by which the second must win; the gain is in log-density
+# Finer detail than this degree shows is left to the second candidate, which tries the vMF kernel at any width.
+_TOP_DEGREE = {1: 2**16, 2: 1152}
+# The second must win by this much. The gain is in log-density.
 _STANDARD_ERRORS = 2.0
 _LEAST_GAIN = 0.03
 
@@ -70,7 +73,8 @@ def _searched(trials: Trials, recipe: Recipe, dimension: int, criterion: str) ->
 def by_trials(data: Observations, recipe: Recipe, criterion: str) -> BandwidthSelection:
     """The bandwidth, or its floor, with the best likelihood: left out a place at a time, or else in stretches."""
     record = in_record_order(data)
-    folds = _stretches(len(record.weights), 1 if criterion == "likelihood" else _FOLDS)
+    parts = _SERIES_FOLDS if recipe.kernel.is_cut and recipe.neighbors is None else _FOLDS
+    folds = _stretches(len(record.weights), 1 if criterion == "likelihood" else parts)
     trials = Trials(record, folds, [] if recipe.neighbors is None else [recipe.neighbors])
     return _searched(trials, recipe, data.dimension, "likelihood" if criterion == "likelihood" else "blocked").selection
 
@@ -101,13 +105,14 @@ def choose(data: Observations, background: Rational, rounding: Rounding | None) 
     stray = to_exact(float(f"{min(1 / data.effective_size, 0.01):.1g}")).rational
     smooth = Recipe(VonMisesFisher(), None, None, None, background or stray, uncut=True)
     heavy = Recipe(PowerLaw(), None, None, None, background, uncut=True)
-    record = in_record_order(data if rounding is None else rounding.spread)
     lone = one_place(data, "auto")
     if lone is not None:
         return Choice(smooth, lone)
     with stage("Choosing the kernel"):
-        independent = Choice(smooth, by_spectrum(data, replace(smooth, background=mpq(0)), "auto", rounding)[0])
+        plain = replace(smooth, background=mpq(0))
+        independent = Choice(smooth, by_spectrum(data, plain, "auto", rounding, _TOP_DEGREE[data.dimension])[0])
         if data.dimension == 1 and (rounding is not None or data.space.scale.is_clock):
             return independent
+        record = in_record_order(data if rounding is None else rounding.spread)
         clustered = _best_forecast(record, smooth, heavy)
         return clustered if _clearly_beats(clustered, independent, record) else independent

@@ -77,12 +77,13 @@ def one_place(points: Observations, criterion: str) -> BandwidthSelection | None
 
 
 def by_spectrum(
-    points: Observations, recipe: Recipe, criterion: str, rounding: Rounding | None
+    points: Observations, recipe: Recipe, criterion: str, rounding: Rounding | None, limit: int | None = None
 ) -> tuple[BandwidthSelection, Harmonics]:
-    """The search by least squares, and the moments that it took."""
+    """The search by least squares up to the degree `limit`, and the moments that it took."""
     dimension = points.dimension
     tied = rounding.tied if rounding else float(np.sum(points.distinct.masses**2))
-    top = min(_TOP_DEGREE[dimension], recipe.cap or _TOP_DEGREE[dimension]) if recipe.degree is None else recipe.degree
+    limit = limit or _TOP_DEGREE[dimension]
+    top = min(limit, recipe.cap or limit) if recipe.degree is None else recipe.degree
     degree = min(top, _CHEAP_DEGREE[dimension] // 2) if recipe.degree is None else top
     reach = recipe.kernel_on(dimension).reach if recipe.degree is None else 1
     while True:

@@ -9,7 +9,6 @@ import numpy as np
 from ..core.types import Floats
 from ..densities.series import FAINT
 from ..fast.series.moments import Harmonics, moments
-from ..fast.sums.direct import log_sums
 from ..geometry.spaces.space import TOTAL_AREA
 from ..kernels.kernel import closed_form
 from ..kernels.recipe import Recipe
@@ -26,6 +25,8 @@ class HeldOut:
         self._moments: Harmonics | None = None
 
     def __call__(self, h: float) -> Floats:
+        from ..fast.sums.direct import log_sums
+
         kernel = self._kernel
         background = float(self._recipe.background)
         degree = kernel.last_degree(h)

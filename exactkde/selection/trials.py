@@ -1,20 +1,20 @@
 """Held-out log-densities of any closed-form kernel at any bandwidths, from one table of distances.
 
-Each held-out point is paired with its nearest places. Ever thinner random samples stand in for the rest, with
-weights to match. So a score costs the same for any n, and its noise is the same for every kernel that is tried.
+A score costs the same for any n, and its noise is the same for every kernel that is tried. Importing this loads Numba.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ..core.threads import thread_count
+from ..core.threads import thread_map
 from ..core.types import Floats, Integers
+from ..fast.sums.pairs import Pairs, boxes_of, pair_sums, pairs_with
+from ..fast.sums.profiles import form_of
 from ..geometry.points.distinct import neighbor_distances
 from ..geometry.spaces.space import TOTAL_AREA
 from ..kernels.kernel import ClosedForm
@@ -22,47 +22,38 @@ from ..kernels.recipe import NARROWEST
 from .search import BandwidthSelection, ladder, polished
 
 _MOST_TARGETS = 16_000
-_MOST_PAIRS = 3_000_000
-_THINNING = 4
+_MOST_PAIRS = 2_000_000  # up to here every pair is listed
+_OPENING = {1: 0.05, 2: 0.3}  # by dimension: 100 to 200 pairs a target. Half of each moves a score by under 0.004
 
 
-def _pairs(sources: Floats, weights: Floats, targets: Floats, nearest: int) -> tuple[Floats, Floats, Integers]:
-    """A row for each target: squared chords, weights and sources. A source at the target's own place has no weight."""
-    from scipy.spatial import KDTree
+class Record:
+    """Rows in their order: each one's place and weight, and the unit vectors of the distinct places."""
 
-    shuffled = np.random.default_rng(0).permutation(len(sources))
-    size = len(sources)
-    inner = np.full((len(targets), 1), 1e-11)
-    shells = []
-    while True:
-        count = min(nearest, size)
-        chords, found = KDTree(sources[shuffled[:size]]).query(targets, range(1, count + 1), workers=thread_count())
-        shells.append((chords**2, (chords > inner) * weights[shuffled[found]] * (len(sources) / size), shuffled[found]))
-        if count == size:
-            squares, shares, rows = map(np.hstack, zip(*shells, strict=True))
-            return squares, shares, rows
-        inner = np.maximum(inner, chords[:, -1:])
-        size = max(size // _THINNING, nearest)
-
-
-class Record(NamedTuple):
-    """Rows in their order: the unit vectors of the distinct places, and each row's place and weight."""
-
-    vectors: Floats
-    place_of: Integers
-    weights: Floats
-
-    @property
-    def dimension(self) -> int:
-        """1 for the circle, 2 for the sphere."""
-        return int(self.vectors.shape[1]) - 1
+    def __init__(self, vectors: Floats, place_of: Integers, weights: Floats) -> None:
+        self.dimension: int = vectors.shape[1] - 1
+        self.vectors = np.pad(vectors, ((0, 0), (0, 2 - self.dimension)))  # the circle is the sphere's equator
+        self.place_of = place_of
+        self.weights = weights
+        self.boxes = boxes_of(self.vectors)
 
 
 class _Fold(NamedTuple):
-    squares: Floats
-    shares: Floats
-    sources: Integers
+    pairs: Pairs
     spacings: dict[int, Floats]  # each source's distance to its neighbour of each rank
+
+
+def _fold(record: Record, scored: Integers, kept: Integers | slice, ranks: Sequence[int]) -> _Fold:
+    masses = np.bincount(record.place_of[kept], record.weights[kept], len(record.vectors)).astype(np.float64)
+    opening = 0.0 if len(record.weights) ** 2 <= _MOST_PAIRS else _OPENING[record.dimension]
+    targets = record.vectors[record.place_of[scored]]
+    pairs = pairs_with(record.boxes, record.vectors, masses / masses.sum(), targets, opening)
+    if not ranks:
+        return _Fold(pairs, {})
+    is_used = np.zeros(len(masses), dtype=bool)
+    is_used[pairs.sources] = True
+    spacings = np.minimum(neighbor_distances(record.vectors, masses, ranks, np.flatnonzero(is_used)), math.pi)
+    renumbered = (np.cumsum(is_used, dtype=np.int32) - 1)[pairs.sources]
+    return _Fold(pairs._replace(sources=renumbered), dict(zip(ranks, spacings, strict=True)))
 
 
 class Trials:
@@ -72,39 +63,27 @@ class Trials:
     """
 
     def __init__(self, record: Record, folds: Integers, ranks: Sequence[int] = ()) -> None:
-        vectors, place_of, weights = record
-        count = len(weights)
-        scored = np.zeros(count, dtype=bool)
-        scored[np.linspace(0, count - 1, min(count, _MOST_TARGETS)).astype(int)] = True
-        shells = max(math.log(count / 32, _THINNING), 0) + 1
-        nearest = count if count**2 <= _MOST_PAIRS else max(round(_MOST_PAIRS / scored.sum() / shells), 32)
-        labels = np.unique(folds)
-        held_out = [np.flatnonzero(scored & (folds == label)) for label in labels]
-        self.rows = np.concatenate(held_out)
-        self._folds = []
-        self.weights = weights[self.rows] / weights[self.rows].sum()
-        for label, rows in zip(labels, held_out, strict=True):
-            kept = (folds != label) | (len(labels) == 1)
-            masses = np.bincount(place_of[kept], weights[kept], len(vectors)).astype(np.float64)
-            places = vectors[masses > 0]
-            masses = masses[masses > 0]
-            squares, shares, sources = _pairs(places, masses / masses.sum(), vectors[place_of[rows]], nearest)
-            used, sources = np.unique(sources, return_inverse=True)
-            spacings: Any = np.minimum(neighbor_distances(places, masses, ranks)[:, used], math.pi) if ranks else []
-            self._folds.append(_Fold(squares, shares, sources, dict(zip(ranks, spacings, strict=True))))
+        count = len(record.weights)
+        scored = np.linspace(0, count - 1, min(count, _MOST_TARGETS)).astype(int)
+        labels = np.flatnonzero(np.bincount(folds)).tolist()
+        held_out = {label: scored[folds[scored] == label] for label in labels}
+
+        def fold(label: int) -> _Fold:
+            kept = np.flatnonzero(folds != label) if len(labels) > 1 else slice(None)
+            return _fold(record, held_out[label], kept, ranks)
+
+        self._folds = thread_map("Pairing points", fold, labels)
+        self.rows = np.concatenate(list(held_out.values()))
+        self.weights = record.weights[self.rows] / record.weights[self.rows].sum()
 
     def log_densities(self, kernel: ClosedForm, h: float, neighbors: int | None, background: float) -> Floats:
         """At `rows`."""
 
         def densities(fold: _Fold) -> Floats:
-            height, shape = kernel.height_and_shape(h if neighbors is None else np.maximum(fold.spacings[neighbors], h))
-            if neighbors is not None:
-                height = height[fold.sources]
-                shape = shape[fold.sources]
-            return np.asarray(np.einsum("ts,ts->t", kernel.profile(fold.squares.copy(), height, shape), fold.shares))
+            bandwidths = np.array([h]) if neighbors is None else np.maximum(fold.spacings[neighbors], h)
+            return pair_sums(form_of(kernel), fold.pairs, *kernel.height_and_shape(bandwidths))
 
-        with ThreadPoolExecutor(thread_count()) as pool:
-            values = np.concatenate(list(pool.map(densities, self._folds)))
+        values = np.concatenate(thread_map("Scoring", densities, self._folds))
         floor = max(background / TOTAL_AREA[kernel.dimension], 1e-300)
         return np.asarray(np.log((1 - background) * values + floor))
 
@@ -114,7 +93,7 @@ class Trials:
         """Halve h until the score has twice failed to improve."""
 
         def score(h: float) -> float:
-            return float(-self.weights @ self.log_densities(kernel, h, neighbors, background))
+            return float(-np.sum(self.weights * self.log_densities(kernel, h, neighbors, background)))
 
         tried: dict[float, float] = {}
         for h in ladder(100 * NARROWEST, 2):

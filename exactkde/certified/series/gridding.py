@@ -18,10 +18,10 @@ import numpy as np
 from flint import arb
 from gmpy2 import mpq
 
+from ...core import workers
 from ...core.enclosure import PrecisionError
 from ...core.types import Ball, Floats, Integers, Rational
 from ...geometry.points.observations import Observations
-from .. import workers
 from ..balls import polar_angles, working_precision
 from ..integers import limbs
 from ..integers.fixed import Fixed, binary_scale, diagonals, floor_shift, shifted, units

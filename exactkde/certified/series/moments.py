@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
+from ...core import workers
 from ...core.types import Array, Ball, Rational
 from ...geometry.points.observations import Observations
-from .. import workers
 from ..balls import to_ball, working_precision
 from ..integers import products
 

@@ -18,6 +18,7 @@ from typing import Any
 import numpy as np
 from flint import acb, arb, ctx
 
+from ...core import workers
 from ...core.enclosure import Certified
 from ...core.exact import PI, Exact
 from ...core.limits import check_memory
@@ -30,7 +31,6 @@ from ...geometry.regions.region import Terms
 from ...geometry.regions.shapes import Disc, Rectangle
 from ...geometry.spaces.angles import Span
 from ...kernels.model import Smoothing
-from .. import workers
 from ..balls import ball_phases, bits_below_one, phase, phases, polar_angles, refine_all, to_ball, working_precision
 from ..integers import limbs
 from ..integers.fixed import Fixed, digits_for

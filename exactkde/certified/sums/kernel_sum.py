@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 
 from flint import arb
 
+from ...core import workers
 from ...core.enclosure import Certified
 from ...core.exact import HALF_PI
 from ...core.plan import Job, plan
@@ -25,7 +26,6 @@ from ...geometry.regions.boundary import Straight
 from ...geometry.regions.region import Terms, intervals
 from ...geometry.spaces.angles import Span
 from ...kernels.model import Smoothing
-from .. import workers
 from ..balls import refine_all, to_ball, working_precision
 from ..boundaries.curves import Line, curves_of, edgeless
 from ..prover import Prover

@@ -111,9 +111,9 @@ def outline_above(estimate: Estimate, threshold: float) -> Any:
     draws = density.survey.sample(_DRAWS, np.random.default_rng(0))
     seeds = draws if estimate.kept is None else np.vstack([draws, estimate.data.locations()[:_MOST_CELLS]])
     seeds = estimate.space.folded(seeds)
-    is_inside = density.at(seeds) >= threshold
+    is_inside = density.rough.at(seeds) >= threshold
     rows = _FIRST_ROWS
-    mesh = _Mesh(lambda locations: density.at(locations) - threshold, _FIRST_ROWS, height)
+    mesh = _Mesh(lambda locations: density.rough.at(locations) - threshold, _FIRST_ROWS, height)
     cells = np.mgrid[-1 : mesh.last[0] + 1, -1 : rows + 1].reshape(2, -1).T
     open_seeds = np.arange(len(seeds))
     while True:
@@ -130,7 +130,7 @@ def outline_above(estimate: Estimate, threshold: float) -> Any:
             break
         rows = 2 * rows
         open_seeds = open_seeds[unsettled]
-        mesh = _Mesh(lambda locations: density.at(locations) - threshold, rows, height)
+        mesh = _Mesh(lambda locations: density.rough.at(locations) - threshold, rows, height)
         halves = 2 * np.vstack([crossed, own[unsettled]])[:, None] + _CORNERS
         cells = mesh.cells(mesh.keys(np.clip(halves, -1, mesh.last)))
     if not settled:

@@ -14,7 +14,7 @@ from ...core.errors import InputError, import_extra, shown
 from ...core.exact import DEGREE, PI, ZERO, Exact, to_exact
 from ...core.limits import MAX_GRID_VALUES, check_limit, check_memory
 from ...core.plan import Job
-from ...core.types import Array, Floats, Mask, Number, Objects
+from ...core.types import Array, Floats, Mask, Number, Objects, Workers
 from ...densities.density import SMALLER_GRID
 from ...geometry.points.points import Points, SpherePoints, points_at
 from ...geometry.regions.region import Region
@@ -183,9 +183,11 @@ def _coordinates(first: float, step: float, count: int, cells: bool) -> Floats:
     return np.round(first + step * (np.arange(count) + cells / 2), 13 - 2 * (step > 1e-6))
 
 
-def _floats(estimate: Estimate, cells: bool, theta: Floats, first: float, width: float, count: int) -> Floats:
+def _floats(
+    estimate: Estimate, cells: bool, theta: Floats, first: float, width: float, count: int, executor: Workers | None
+) -> Floats:
     density = estimate.density
-    values = (density.in_cells if cells else density.on_grid)(theta, first, width, count)
+    values = (density.in_cells if cells else density.on_grid)(theta, first, width, count, executor)
     if cells:  # a forecast takes their logarithms, where nodes are only drawn or summed
         row, column = np.unravel_index(values.argmin(), values.shape)
         faintest = np.array([[theta[row], (first + column * width) % math.tau]])
@@ -248,7 +250,9 @@ def make_grid(estimate: Estimate, step: Number, box: Box | None, cells: bool, ac
         rows = _count(north - south, degrees, cells)
         theta = np.clip(math.radians(90 - south) - width * (np.arange(rows) + cells / 2), 0, math.pi)
         axes = {"lat": _coordinates(south, degrees, rows, cells), "lon": axes["degrees"]}
-    values: Array = _floats(estimate, cells, theta, math.radians(west) + cells * width / 2, width, columns)
+    values: Array = _floats(
+        estimate, cells, theta, math.radians(west) + cells * width / 2, width, columns, accuracy.executor
+    )
     if accuracy.digits is not None:
         values = _proved(estimate, values, step, rectangle_of(box), cells, accuracy)
     return Grid(values if sphere else values[0], "probability" if cells else "density", degrees, axes, estimate.space)

@@ -11,15 +11,15 @@ import numpy as np
 
 from ...core import arguments
 from ...core.limits import check_limit, check_memory
-from ...core.progress import stage
+from ...core.progress import track
 from ...core.types import Floats, Mask, Number
+from ...fast.series.pixels import pixel_integrals
 from ...geometry.spaces.frames import EARTH, Frame
+from ...geometry.spaces.healpix import face_locations
 from ...geometry.spaces.locations import unit_vectors
 from ...kernels.kernel import ClosedForm
 from ..estimate import Estimate
 
-_FACE_ROWS = np.repeat([2, 3, 4], 4)
-_FACE_COLUMNS = np.array([1, 3, 5, 7, 0, 2, 4, 6, 1, 3, 5, 7])
 _BLOCK = 2**17  # squares at a time
 
 
@@ -49,15 +49,6 @@ def frame_of(pixels: HealpixMap) -> Frame:
     return pixels._frame  # noqa: SLF001
 
 
-def _locations(faces: Any, x: Floats, y: Floats) -> Floats:
-    """Colatitude and longitude for shares x and y of the way across a face (Gorski and others, 2005)."""
-    row = _FACE_ROWS[faces] - x - y
-    from_pole = np.clip(np.minimum(row, 4 - row), 1e-300, 1)
-    polar = 2 * np.arcsin(from_pole / math.sqrt(6))
-    theta = np.where(row < 1, polar, np.where(row > 3, math.pi - polar, np.arccos(np.clip((2 - row) * 2 / 3, -1, 1))))
-    return np.stack([theta, math.pi / 4 * (_FACE_COLUMNS[faces] + (x - y) / from_pole) % math.tau], axis=-1)
-
-
 class _Detail:
     """Which squares are too large for the rule: those near a narrower kernel, or all that span a series' waves."""
 
@@ -70,6 +61,10 @@ class _Detail:
             vectors = unit_vectors(estimate.data.locations())
             octaves = np.floor(np.log2(np.minimum(estimate.smoothing.bandwidths(len(vectors)), 0.25)))
             self._trees = {2 ** (octave + 0.5): KDTree(vectors[octaves == octave]) for octave in np.unique(octaves)}
+
+    def is_everywhere(self, side: float) -> bool:
+        """Whether every square of about this side spans a series' waves."""
+        return self._trees is None and side > self._finest
 
     def is_in(self, centres: Floats, side: float) -> Mask:
         """For squares with these centres and about this side, in radians."""
@@ -92,7 +87,7 @@ def _masses(estimate: Estimate, detail: _Detail, squares: Floats, side: float) -
     faces = squares[:, 0].astype(int)
     x = squares[:, 1]
     y = squares[:, 2]
-    split = detail.is_in(_locations(faces, x + side / 2, y + side / 2), side)
+    split = detail.is_in(face_locations(faces, x + side / 2, y + side / 2), side)
     masses = np.empty(len(squares))
     if split.any():
         quarters = squares[split, None] + side / 2 * np.array([[0, 0, 0], [0, 0, 1], [0, 1, 0], [0, 1, 1]])
@@ -100,8 +95,8 @@ def _masses(estimate: Estimate, detail: _Detail, squares: Floats, side: float) -
     if not split.all():
         nodes, weights = np.polynomial.legendre.leggauss(2 if side < estimate.density.finest / 4 else 4)
         across, up = (side * (each.ravel() + 1) / 2 for each in np.meshgrid(nodes, nodes))
-        locations = _locations(faces[~split, None], x[~split, None] + across, y[~split, None] + up)
-        values = estimate.density.at(locations.reshape(-1, 2)).reshape(len(locations), -1)
+        locations = face_locations(faces[~split, None], x[~split, None] + across, y[~split, None] + up)
+        values = estimate.density.rough.at(locations.reshape(-1, 2)).reshape(len(locations), -1)
         masses[~split] = values @ np.outer(weights, weights).ravel() * side**2 * math.pi / 12
     return masses
 
@@ -113,11 +108,18 @@ def healpix_map(estimate: Estimate, nside: Number) -> HealpixMap:
     check_memory(f"a map with nside {count}", 12 * count**2 * 20, "use a smaller nside")
     values = np.empty(12 * count**2)
     detail = _Detail(estimate)
+    series = estimate.harmonics
+    by_sides = None
+    if series is not None and detail.is_everywhere(0.25 / count):  # each pixel would be cut in 64 squares or more
+        by_sides = pixel_integrals(series.coefficients, series.degree, count).ravel()
     pixels = ducc0.healpix.Healpix_Base(count, "RING")
-    with stage("Pixels", len(values)) as advance:
-        for start in range(0, len(values), _BLOCK):
-            faces, x, y = np.unravel_index(np.arange(start, min(start + _BLOCK, len(values))), (12, count, count))
-            indices = pixels.ang2pix(_locations(faces, (x + 0.5) / count, (y + 0.5) / count))
-            values[indices] = _masses(estimate, detail, np.stack([faces, x / count, y / count], axis=1), 1 / count)
-            advance(len(faces))
-    return HealpixMap(values / estimate.space.ends, count, estimate.space.frame)
+    for start in track(range(0, len(values), _BLOCK), "Pixels"):
+        numbers = np.arange(start, min(start + _BLOCK, len(values)))
+        faces, x, y = np.unravel_index(numbers, (12, count, count))
+        indices = pixels.ang2pix(face_locations(faces, (x + 0.5) / count, (y + 0.5) / count))
+        if by_sides is None:
+            squares = np.stack([faces, x / count, y / count], axis=1)
+            values[indices] = _masses(estimate, detail, squares, 1 / count) / estimate.space.ends
+        else:
+            values[indices] = by_sides[numbers]
+    return HealpixMap(values, count, estimate.space.frame)

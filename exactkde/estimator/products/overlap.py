@@ -16,7 +16,10 @@ def _by_draws(first: Estimate, second: Estimate) -> float:
     """Under the mean of the two densities, the smaller over that mean is bounded, and so has little variance."""
     rng = np.random.default_rng(0)
     draws = np.vstack([each.density.survey.sample(_DRAWS, rng) for each in (first, second)])
-    f, g = (np.maximum(each.density.at(draws), 0) / (1 - each.density.survey.negative_mass) for each in (first, second))
+    f, g = (
+        np.maximum(each.density.rough.at(draws), 0) / (1 - each.density.survey.negative_mass)
+        for each in (first, second)
+    )
     return float(np.mean(2 * np.minimum(f, g) / np.maximum(f + g, 1e-300)))
 
 

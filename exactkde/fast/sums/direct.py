@@ -2,13 +2,53 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
+from ...core.threads import each_block
 from ...core.types import Floats, Integers
-from ...geometry.spaces.locations import unit_vectors
 from ...geometry.spaces.space import TOTAL_AREA
 from ...kernels.kernel import ClosedForm
-from ..waves import blocks
+from .compiler import loop, summation
+from .profiles import FISHER, exp_negative, form_of, log_profile, vectors_of
+
+
+@summation
+def _log_of_sum(terms: Floats) -> float:
+    top = -np.inf
+    for index in range(len(terms)):
+        top = terms[index] if terms[index] > top else top
+    total = 0.0
+    for index in range(len(terms)):
+        total += exp_negative(terms[index] - top)
+    return top + math.log(total)
+
+
+@loop
+def _log_sums(
+    form: int,
+    vectors: Floats,
+    logs: Floats,
+    shapes: Floats,
+    targets: Floats,
+    skipped: Integers,
+    terms: Floats,
+    results: Floats,
+) -> None:
+    for target in range(len(results)):
+        x, y, z = targets[target, 0], targets[target, 1], targets[target, 2]
+        for index in range(len(terms)):
+            terms[index] = (vectors[0, index] - x) ** 2 + (vectors[1, index] - y) ** 2 + (vectors[2, index] - z) ** 2
+        if form == FISHER:
+            for index in range(len(terms)):
+                terms[index] = logs[index] + log_profile(FISHER, terms[index], shapes[index])
+        else:
+            for index in range(len(terms)):
+                terms[index] = logs[index] + log_profile(form, terms[index], shapes[index])
+        if skipped[target] >= 0:
+            terms[skipped[target]] = -np.inf
+        results[target] = _log_of_sum(terms)
 
 
 def log_sums(
@@ -21,24 +61,24 @@ def log_sums(
     skipped: Integers | None = None,
 ) -> Floats:
     """The log-density at each target. If its source in `skipped` is left out, the rest are scaled to mass 1."""
-    from scipy.spatial.distance import cdist
-
-    results = np.empty(len(targets))
-    from_vectors = unit_vectors(sources)
-    to_vectors = unit_vectors(targets)
+    if not len(targets):
+        return np.empty(0)
+    heights, shapes = kernel.height_and_shape(h)
+    shapes = np.full(len(sources), shapes)
     with np.errstate(divide="ignore"):
-        log_weights = np.log(weights)
+        logs = np.log(weights) + np.log(heights)
         log_uniform = np.log(background / TOTAL_AREA[kernel.dimension])
         log_rest = np.log1p(-background)
-    for rows in blocks(len(targets), 2**18 // len(sources)):
-        terms = kernel.log_profile(cdist(to_vectors[rows], from_vectors, "sqeuclidean"), h)
-        terms += log_weights
-        if skipped is not None:
-            terms[np.arange(len(terms)), skipped[rows]] = -np.inf
-        top = terms.max(axis=1)
-        terms -= top[:, None]
-        np.exp(np.maximum(terms, -60, out=terms), out=terms)
-        results[rows] = top + np.log(terms.sum(axis=1))
+    vectors = vectors_of(sources)
+    places = np.ascontiguousarray(vectors_of(targets).T)
+    left_out = np.full(len(targets), -1) if skipped is None else skipped
+
+    def some(rows: slice) -> Floats:
+        found = np.empty(len(places[rows]))
+        _log_sums(form_of(kernel), vectors, logs, shapes, places[rows], left_out[rows], np.empty(len(logs)), found)
+        return found
+
+    results = each_block("Summing kernels", len(targets), 2**20 // len(sources) + 1, some)
     if skipped is not None:
         results -= np.log(np.maximum(1 - weights[skipped], 1e-300))
     return np.asarray(np.logaddexp(results + log_rest, log_uniform))

@@ -1,39 +1,42 @@
-"""Kernels at points, seen from rectangles in colatitude and longitude. The circle is the sphere's equator."""
+"""Rectangles in colatitude and longitude, and polynomials on them. The circle is the sphere's equator.
+
+A tile is a row of its middle colatitude and longitude, and then half of its height and width. On the circle the height
+is 0. A polynomial is held as its values at a tile's Chebyshev nodes, a row of colatitude at a time.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from ...core.types import Floats, Integers, Mask, Rows
-from ...kernels.kernel import ClosedForm
-from ..waves import blocks
+from ...core.types import Floats, Integers, Mask
+from .compiler import formula, step, summation
+from .profiles import BLOCK, place
 
 _ENTIRE = 3.0  # sines and cosines stay tame on a Bernstein ellipse whose number times the half-width is below this
-_BLOCK_VALUES = 2**19  # large, as each call into NumPy makes the threads take turns
+_BENT = 0.2  # past this half-width in longitude, the bending of the parallels matters more than their length
+_SQUARE = 1.5  # a side is halved unless it is this much shorter than the other; above sqrt 2, so the shapes settle
 
 
-class Sources(NamedTuple):
-    """Kernels at colatitudes `theta` and longitudes `phi`, with their weights in their `heights`."""
+class Nodes(NamedTuple):
+    """Rows of Chebyshev nodes and of their barycentric weights, for each direction."""
 
-    theta: Floats
-    phi: Floats
-    sines: Floats  # of theta
-    heights: Floats
-    shapes: Floats
+    down: Floats
+    along: Floats
 
-    @classmethod
-    def at(cls, locations: Floats, heights: Floats, shapes: Floats) -> Sources:
-        """From rows of angles on either space."""
-        theta, phi = on_sphere(locations)
-        return cls(theta, phi, np.sin(theta), heights, shapes)
 
-    def take(self, rows: Rows | Mask) -> Sources:
-        """Some of them."""
-        return Sources(*(column[rows] for column in self))
+@cache
+def chebyshev(order: int, dimension: int) -> Nodes:
+    """So many nodes in each direction that the space has."""
+
+    def rule(count: int) -> Floats:
+        angles = (np.arange(count) + 0.5) * math.pi / count
+        return np.stack([np.sin(angles - math.pi / 2), (-1.0) ** np.arange(count) * np.sin(angles)])
+
+    return Nodes(rule(order if dimension == 2 else 1), rule(order))
 
 
 def on_sphere(locations: Floats) -> tuple[Floats, Floats]:
@@ -42,91 +45,109 @@ def on_sphere(locations: Floats) -> tuple[Floats, Floats]:
     return theta, locations[:, -1].copy()
 
 
-def _squared_chords(angles: Floats) -> Floats:
-    """4 sin(x / 2)**2. NumPy's tangent is vectorised, and four times as fast as its sine."""
-    squares = np.tan(angles / 2) ** 2
-    return np.asarray(4 * squares / (1 + squares))
+def nearby_together(locations: Floats) -> Integers:
+    """An order of rows of angles along Morton's curve, which interleaves their bits."""
+    keys = np.zeros(len(locations), dtype=np.int64)
+    for axis, angles in enumerate(locations.T):
+        bits = (angles * (2**15 / math.tau)).astype(np.int64)
+        for shift, mask in ((8, 0x00FF00FF), (4, 0x0F0F0F0F), (2, 0x33333333), (1, 0x55555555)):
+            bits = (bits | bits << shift) & mask
+        keys |= bits << axis
+    return np.argsort(keys, kind="stable")
 
 
-def sines_of(angles: Floats) -> Floats:
-    """Likewise from the tangent."""
-    tangents = np.tan(angles / 2)
-    return np.asarray(2 * tangents / (1 + tangents * tangents))
+def directions_to_split(tiles: Floats) -> tuple[Mask, Mask]:
+    """Whether to halve each tile's colatitudes and its longitudes, so that the parts are about square."""
+    theta, _, half_theta, half_phi = tiles.T
+    widest = np.cos(np.maximum(np.abs(theta - math.pi / 2) - half_theta, 0))
+    across = np.where(half_phi > _BENT, half_phi, half_phi * widest)
+    return _SQUARE * half_theta > across, _SQUARE * across >= half_theta
 
 
-def _wrapped(angles: Floats) -> Floats:
-    return np.asarray(angles - math.tau * np.rint(angles / math.tau))
-
-
-class Tiles(NamedTuple):
-    """Rectangles, by their centres and half-widths. On the circle, `half_theta` is 0."""
-
-    theta: Floats
-    phi: Floats
-    half_theta: Floats
-    half_phi: Floats
-
-    def take(self, rows: Rows | Mask) -> Tiles:
-        """Some of them."""
-        return Tiles(*(column[rows] for column in self))
-
-    def half_across(self) -> Floats:
-        """Half the length of each one's longest parallel."""
-        from_equator = np.maximum(np.abs(self.theta - math.pi / 2) - self.half_theta, 0)
-        return self.half_phi * sines_of(math.pi / 2 - from_equator)
-
-    def cap(self) -> Floats:
-        """The largest Bernstein ellipse on which the map from angles to the sphere is still tame."""
-        return _ENTIRE / np.maximum(np.maximum(self.half_theta, self.half_phi), 1e-15)
-
-    def directions_to_split(self) -> tuple[Mask, Mask]:
-        """Whether to halve the colatitudes and the longitudes, so that the parts are about square."""
-        across = np.where(self.half_phi > 0.2, self.half_phi, self.half_across())
-        return 1.5 * self.half_theta > across, 1.5 * across >= self.half_theta
-
-    def split(self) -> tuple[Tiles, Integers]:
-        """The halves or quarters of each, in order, and the tile that each came from."""
-        down, along = self.directions_to_split()
-        parents, lower, eastern = children(down, along)
-        theta, phi, half_theta, half_phi = self.take(parents)
-        down = down[parents]
-        along = along[parents]
-        half_theta = half_theta / (1 + down)
-        half_phi = half_phi / (1 + along)
-        theta = theta + (2 * lower - 1) * down * half_theta
-        phi = phi + (2 * eastern - 1) * along * half_phi
-        return Tiles(theta, phi, half_theta, half_phi), parents
-
-    def nearest(self, sources: Sources) -> tuple[Floats, Floats]:
-        """The squared chord from each source to its own tile, and the sine of the colatitude where that ends."""
-        gap = np.maximum(np.abs(_wrapped(self.phi - sources.phi)) - self.half_phi, 0)
-        across = _squared_chords(gap)
-        foot = np.arctan2(
-            sources.sines * (1 - across / 2), sines_of(math.pi / 2 - sources.theta)
-        )  # on the nearest meridian
-        theta = self.theta + np.clip(_wrapped(foot - self.theta), -self.half_theta, self.half_theta)
-        sines = np.abs(sines_of(theta))
-        return _squared_chords(theta - sources.theta) + sines * sources.sines * across, sines
-
-
-def children(down: Mask, along: Mask) -> tuple[Integers, Integers, Integers]:
+def children(down: Mask, along: Mask) -> tuple[Integers, Integers]:
     """For tiles halved in these directions: each part's parent, and whether it is the second half in each direction."""
     wanted = np.stack([np.ones_like(down), along, down, down & along], axis=1)
     parents, quarters = np.nonzero(wanted)
-    return parents, quarters >> 1, quarters & 1
+    return parents, np.stack([quarters >> 1, quarters & 1], axis=1)
 
 
-def densities(kernel: ClosedForm, tiles: Tiles, sources: Sources, nodes: Floats) -> Iterator[tuple[slice, Floats]]:
-    """By blocks of pairs, each source's density at these nodes of [-1, 1] in its own tile.
+def halved(tiles: Floats, down: Mask, along: Mask) -> tuple[Floats, Integers]:
+    """The halves or quarters of each tile, in order, and the tile that each came from."""
+    parents, is_second = children(down, along)
+    is_halved = np.stack([down, along], axis=1)[parents]
+    halves = tiles[parents, 2:] / (1 + is_halved)
+    middles = tiles[parents, :2] + (2 * is_second - 1) * is_halved * halves
+    return np.hstack([middles, halves]), parents
 
-    The axes are (colatitude, longitude, pair). The circle has one colatitude.
-    """
-    rows = nodes[:, None] if kernel.dimension == 2 else np.zeros((1, 1))
-    for pairs in blocks(len(tiles.theta), _BLOCK_VALUES // (len(rows) * len(nodes))):
-        tile = tiles.take(pairs)
-        source = sources.take(pairs)
-        down = rows * tile.half_theta
-        along = _wrapped(tile.phi - source.phi) + nodes[:, None] * tile.half_phi
-        squares = np.einsum("ip,jp->ijp", sines_of(tile.theta + down), source.sines * _squared_chords(along))
-        squares += _squared_chords(tile.theta - source.theta + down)[:, None]
-        yield pairs, kernel.profile(squares, source.heights, source.shapes)
+
+@formula
+def half_across(theta: float, half_theta: float, half_phi: float) -> float:
+    """Half the length of a tile's longest parallel."""
+    return half_phi * math.cos(max(abs(theta - math.pi / 2) - half_theta, 0.0))
+
+
+@formula
+def splits(half_theta: float, half_phi: float, across: float) -> tuple[bool, bool]:
+    """`directions_to_split`, for one tile."""
+    width = half_phi if half_phi > _BENT else across
+    return _SQUARE * half_theta > width, _SQUARE * width >= half_theta
+
+
+@formula
+def ellipse_cap(half_theta: float, half_phi: float) -> float:
+    """The largest Bernstein ellipse on which the map from a tile's angles to the sphere is still tame."""
+    return _ENTIRE / (max(half_theta, half_phi) + 1e-15)
+
+
+@step
+def place_nodes(block: Floats, tile: tuple[float, float, float, float], down: Floats, along: Floats) -> int:
+    """Enter a tile's nodes in a block, and count them. The first rows of `down` and `along` are those on [-1, 1]."""
+    theta, phi, half_theta, half_phi = tile
+    columns = along.shape[1]
+    for column in range(columns):  # the first row holds the equator's, and is scaled last
+        longitude = phi + half_phi * along[0, column]
+        place(block, column, math.cos(longitude), math.sin(longitude), 0.0)
+    for row in range(down.shape[1] - 1, -1, -1):
+        colatitude = theta + half_theta * down[0, row]
+        sine = math.sin(colatitude)
+        cosine = math.cos(colatitude)
+        for column in range(columns):
+            place(block, row * columns + column, sine * block[column], sine * block[BLOCK + column], cosine)
+    return down.shape[1] * columns  # type: ignore[no-any-return]
+
+
+@summation
+def lagrange(rule: Floats, offset: float, half: float, weights: Floats, start: int) -> None:
+    """Write, from `start` on, each node's weight in the polynomial's value at this offset from a tile's middle."""
+    at = offset / (half + 1e-300)
+    count = rule.shape[1]
+    total = 0.0
+    for node in range(count):
+        gap = at - rule[0, node]
+        term = rule[1, node] / (gap if gap != 0 else 1e-150)
+        weights[start + node] = term
+        total += term
+    scale = 1 / total
+    for node in range(count):
+        weights[start + node] *= scale
+
+
+@summation
+def dot(first: Floats, first_start: int, second: Floats, second_start: int, count: int) -> float:
+    """Of two stretches of flat arrays."""
+    total = 0.0
+    for index in range(np.uint64(count)):
+        total += first[np.uint64(first_start) + index] * second[np.uint64(second_start) + index]
+    return total
+
+
+@step
+def combine(weights: Floats, first: int, values: Floats, rows: int, columns: int, result: Floats) -> None:
+    """Write into `result` the sum of a polynomial's rows of values, times the weights from `first`."""
+    for column in range(columns):
+        result[column] = 0.0
+    for row in range(rows):
+        weight = weights[first + row]
+        offset = np.uint64(row * columns)
+        for column in range(np.uint64(columns)):
+            result[column] += weight * values[offset + column]

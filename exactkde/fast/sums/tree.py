@@ -2,163 +2,263 @@
 
 The targets' tile is halved again and again. A source that is smooth across a tile joins that tile's polynomial, which
 its parts inherit, and one that is too faint there is dropped. The few sources left at a leaf are summed as they are.
-Each step's error is a share of the density on its tile, so faint places keep their digits.
+Each step's error is a share of the density on its tile, so faint places keep their digits. A tile's result depends
+only on its ancestors, and so not on how the work is shared out.
 """
 
 from __future__ import annotations
 
+import itertools
+import math
 from collections.abc import Iterator
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebpts1, chebvander
 
 from ...core.threads import work_through
-from ...core.types import Floats, Integers, Mask
-from ...kernels.kernel import ClosedForm
-from .tiles import Sources, Tiles, densities
+from ...core.types import Floats, Indices, Integers, Mask
+from .compiler import formula, loop, step
+from .profiles import CAUCHY, FISHER, POISSON, SUMS, new_block, profile, roughness, spread, squared_chord
+from .tiles import Nodes, chebyshev, combine, dot, ellipse_cap, half_across, lagrange, place_nodes
 
-_BATCH = 2**19  # pairs of a tile and a source
+_TASK = 2**17  # pairs of a tile and a source: some ten milliseconds of work
+_TILE_COST = 32  # in such pairs
+# A polynomial's error is bounded at the tile's worst place, and held against the least density anywhere on it. That
+# overstates it some hundreds of times: the benchmark `uncut_errors` shows what is left with this much taken back.
+_GENEROSITY = 16
+
+
+class Sum(NamedTuple):
+    """Kernels of one `form`, as `source_rows` with their weights in their heights, over a uniform `floor`."""
+
+    form: int
+    dimension: int
+    sources: Floats
+    floor: float
+
+
+class Accuracy(NamedTuple):
+    """Nodes in each direction of a tile, and the share of the density by which one step may be off."""
+
+    order: int
+    tolerance: float
 
 
 class Batch(NamedTuple):
-    """Tiles, with what each holds of the targets, and the Chebyshev coefficients of the sum so far.
+    """Tiles, and for each its `contents`, its polynomial, and the sources that are not in that yet.
 
-    Each pair joins the tile `owners` (in order) to a source that is not in that sum yet.
+    Those are so many `counts` of the `rows`, from its entry in `starts`. Each may be off by its `slack`, and together
+    they come to no more than its `highest`.
     """
 
-    tiles: Tiles
+    tiles: Floats
     contents: Integers
-    coefficients: Floats
-    owners: Integers
-    sources: Integers
+    values: Floats
+    starts: Integers
+    counts: Integers
+    slack: Floats
+    highest: Floats
+    rows: Indices
 
     def take(self, wanted: Mask) -> Batch:
-        """Some tiles, with their pairs."""
-        pairs = wanted[self.owners]
-        renumbered = np.cumsum(wanted) - 1
-        tiles = self.tiles.take(wanted)
-        contents = self.contents[wanted]
-        coefficients = self.coefficients[wanted]
-        return Batch(tiles, contents, coefficients, renumbered[self.owners[pairs]], self.sources[pairs])
-
-    def pair_counts(self) -> Integers:
-        """For each tile."""
-        return np.bincount(self.owners, minlength=len(self.contents))
+        """Some tiles."""
+        return Batch(*(column[wanted] for column in self[:-1]), self.rows)  # type: ignore[arg-type,call-arg]
 
 
 class Targets(Protocol):
     """What the sum is wanted on. A tile's contents are a row of integers that only this understands."""
 
-    order: int  # nodes in each direction of a tile
-    tolerance: float
-
-    def root(self) -> tuple[Tiles, Integers]:
+    def root(self) -> tuple[Floats, Integers]:
         """One tile that holds everything."""
 
-    def counts(self, contents: Integers) -> Integers:
+    def sizes(self, contents: Integers) -> Integers:
         """How many targets each tile holds."""
 
-    def repay_polynomial(self, counts: Integers) -> Mask:
+    def repay_polynomial(self, sizes: Integers) -> Mask:
         """Which tiles hold so many that a source is cheaper to interpolate."""
 
-    def are_leaves(self, counts: Integers, pair_counts: Integers) -> Mask:
+    def are_leaves(self, batch: Batch) -> Mask:
         """Which tiles are not worth halving."""
 
-    def split(self, tiles: Tiles, contents: Integers) -> tuple[Tiles, Integers, Integers]:
+    def split(self, tiles: Floats, contents: Integers) -> tuple[Floats, Integers, Integers]:
         """The parts in order, their contents, and the tile that each came from."""
 
-    def finish(self, leaves: Batch, slack: Floats) -> None:
-        """Record the results. On each leaf, a source's density may be off by `slack`."""
+    def finish(self, leaves: Batch) -> None:
+        """Record the results."""
 
 
-def basis(angles: Floats, centres: Floats, halves: Floats, count: int) -> Floats:
-    """The first Chebyshev polynomials of each tile at its row of angles, along a new last axis."""
-    return np.asarray(chebvander((angles - centres[:, None]) / np.maximum(halves, 1e-300)[:, None], count - 1))
+@step
+def _inherit(nodes: Nodes, tiles: Floats, tile: int, above: Batch, parent: int, values: Floats, room: Floats) -> None:
+    """A parent's polynomial, at the nodes of its part."""
+    rows = nodes.down.shape[1]
+    columns = nodes.along.shape[1]
+    whole = above.tiles
+    down = columns
+    along = down + rows
+    for column in range(columns):
+        offset = tiles[tile, 1] - whole[parent, 1] + tiles[tile, 3] * nodes.along[0, column]
+        lagrange(nodes.along, offset, whole[parent, 3], room, along + column * columns)
+    for row in range(rows):
+        offset = tiles[tile, 0] - whole[parent, 0] + tiles[tile, 2] * nodes.down[0, row]
+        lagrange(nodes.down, offset, whole[parent, 2], room, down)
+        combine(room, down, above.values[parent], rows, columns, room)
+        for column in range(columns):
+            values[tile, row * columns + column] = dot(room, 0, room, along + column * columns, columns)
 
 
-def ranges(starts: Integers, counts: Integers) -> Integers:
-    """The ranges of these starts and lengths, one after another."""
-    return np.arange(counts.sum()) + np.repeat(starts - np.cumsum(counts) + counts, counts)
+@formula
+def _bounds(form: int, radius: float, count: int, nearest: Floats, shapes: Floats, most: Floats, least: Floats) -> None:
+    """Turn squared chords to a tile's middle into least distances, and heights into bounds on the tile."""
+    for index in range(count):
+        chord = math.sqrt(nearest[index])
+        near = chord - radius if chord > radius else 0.0
+        far = chord + radius if chord + radius < 2 else 2.0
+        nearest[index] = near
+        least[index] = most[index] * profile(form, far * far, shapes[index])
+        most[index] *= profile(form, near * near, shapes[index])
 
 
-class Descent:
-    """One pass down the tree. `floor` is the uniform part of the density."""
+class _Room(NamedTuple):
+    """What `_refine` works in. The last six have an entry for each of a tile's sources."""
 
-    def __init__(self, kernel: ClosedForm, sources: Sources, floor: float, targets: Targets) -> None:
-        self._kernel = kernel
-        self._sources = sources
-        self._floor = floor
-        self._targets = targets
-        self._nodes = chebpts1(targets.order), np.zeros(1)
-        self._nodes = self._nodes[2 - kernel.dimension], self._nodes[0]
-        self._at_nodes = [chebvander(nodes, len(nodes) - 1) for nodes in self._nodes]
-        self._from_nodes = list(map(np.linalg.inv, self._at_nodes))
+    block: Floats
+    weights: Floats
+    nearest: Floats
+    shapes: Floats
+    most: Floats
+    least: Floats
+    rough: Floats
+    joining: Indices
 
-    def run(self) -> None:
-        """Fill in the targets' results."""
-        tiles, contents = self._targets.root()
-        coefficients = np.zeros((1, *map(len, self._nodes)))
-        coefficients[0, 0, 0] = self._floor
-        everyone = np.arange(len(self._sources.theta))
-        root = Batch(tiles, contents, coefficients, np.zeros_like(everyone), everyone)
-        work_through("Summing kernels", [root], self._step, lambda batch: self._targets.counts(batch.contents).sum())
 
-    def _step(self, batch: Batch) -> Iterator[Batch]:
-        counts = self._targets.counts(batch.contents)
-        batch, slack = self._absorb(batch, self._targets.repay_polynomial(counts))
-        leaves = self._targets.are_leaves(counts, batch.pair_counts())
-        if leaves.any():
-            self._targets.finish(batch.take(leaves), slack[leaves])
-        if not leaves.all():
-            parts = self._split(batch.take(~leaves))
-            costs = parts.pair_counts() + self._targets.counts(parts.contents) // 4 + 32
-            groups = (np.cumsum(costs) - costs) // _BATCH
-            yield from (parts.take(groups == group) for group in np.unique(groups))
+@loop
+def _refine(
+    total: Sum, nodes: Nodes, tolerance: float, above: Batch, parents: Integers, repay: Mask, new: Batch, room: _Room
+) -> None:
+    """Fill in new tiles: hand down their parents' polynomials, add their smooth sources and drop their faint ones."""
+    form = total.form
+    sources = total.sources
+    order = nodes.along.shape[1]
+    block, weights, nearest, shapes, most, least, rough, joining = room
+    end = 0
+    for tile in range(len(parents)):
+        theta = new.tiles[tile, 0]
+        phi = new.tiles[tile, 1]
+        half_theta = new.tiles[tile, 2]
+        half_phi = new.tiles[tile, 3]
+        across = half_across(theta, half_theta, half_phi)
+        radius = math.hypot(half_theta, across)
+        first = above.starts[parents[tile]]
+        count = above.counts[parents[tile]]
+        _inherit(nodes, new.tiles, tile, above, parents[tile], new.values, weights)
 
-    def _absorb(self, batch: Batch, wanted: Mask) -> tuple[Batch, Floats]:
-        """The batch with its smooth sources in the polynomials and its faint ones gone, and each tile's slack."""
-        kernel = self._kernel
-        tolerance = self._targets.tolerance
-        owners = batch.owners
-        tiles = batch.tiles.take(owners)
-        sources = self._sources.take(batch.sources)
-        across = batch.tiles.half_across()
-        half = np.maximum(batch.tiles.half_theta, across)
-        diagonal = 2 * np.hypot(batch.tiles.half_theta, across)
-        nearest, _ = tiles.nearest(sources)
-        farthest = np.minimum((np.sqrt(nearest) + diagonal[owners]) ** 2, 4)
-        roughness = kernel.roughness(
-            nearest, sources.shapes, half[owners], self._targets.order, batch.tiles.cap()[owners]
-        )
-        most, least = (kernel.profile(squares, sources.heights, sources.shapes) for squares in (nearest, farthest))
+        x = math.sin(theta) * math.cos(phi)
+        y = math.sin(theta) * math.sin(phi)
+        z = math.cos(theta)
+        for index in range(count):
+            row = above.rows[first + index]
+            nearest[index] = squared_chord(sources, row, x, y, z)
+            most[index] = sources[row, 3]
+            shapes[index] = sources[row, 4]
+        if form == POISSON:
+            _bounds(POISSON, radius, count, nearest, shapes, most, least)
+        elif form == CAUCHY:
+            _bounds(CAUCHY, radius, count, nearest, shapes, most, least)
+        else:
+            _bounds(FISHER, radius, count, nearest, shapes, most, least)
+
         # A source may be off by a share of its own least value, or by its share of that of the whole density.
-        so_far = (self._at_nodes[0] @ batch.coefficients @ self._at_nodes[1].T).min(axis=(1, 2))
-        lowest = np.maximum(so_far, 0) + np.bincount(owners, least, len(so_far))
-        slack = tolerance * lowest / np.maximum(batch.pair_counts(), 1)
-        matters = most > slack[owners] / 8
-        smooth = matters & wanted[owners] & (most * roughness <= np.maximum(tolerance * least, slack[owners]))
-        values = np.zeros_like(batch.coefficients)
-        joining = owners[smooth]
-        for pairs, block in densities(kernel, tiles.take(smooth), sources.take(smooth), self._nodes[1]):
-            firsts = np.flatnonzero(np.diff(joining[pairs], prepend=-1))
-            values[joining[pairs][firsts]] += np.add.reduceat(block, firsts, axis=2).transpose(2, 0, 1)
-        coefficients = batch.coefficients + self._fit(values)
-        left = matters & ~smooth
-        return Batch(batch.tiles, batch.contents, coefficients, owners[left], batch.sources[left]), slack
+        lowest = np.inf
+        for node in range(new.values.shape[1]):
+            lowest = min(lowest, new.values[tile, node])
+        lowest = max(lowest, 0.0)
+        for index in range(count):
+            lowest += least[index]
+        slack = tolerance * lowest / max(count, 1)
 
-    def _fit(self, values: Floats) -> Floats:
-        return np.asarray(self._from_nodes[0] @ values @ self._from_nodes[1].T)
+        half = max(half_theta, across)
+        cap = ellipse_cap(half_theta, half_phi)
+        if form == FISHER:
+            for index in range(count):
+                if repay[tile] and most[index] > slack / 8:
+                    rough[index] = roughness(FISHER, nearest[index], shapes[index], half, order, cap)
+        else:
+            for index in range(count):
+                rough[index] = roughness(POISSON, nearest[index], shapes[index], half, order, cap)
 
-    def _split(self, batch: Batch) -> Batch:
-        parts, contents, parents = self._targets.split(batch.tiles, batch.contents)
-        whole = batch.tiles.take(parents)
-        down, along = self._nodes
-        rows = basis(np.outer(parts.half_theta, down), whole.theta - parts.theta, whole.half_theta, len(down))
-        columns = basis(np.outer(parts.half_phi, along), whole.phi - parts.phi, whole.half_phi, len(along))
-        coefficients = self._fit(rows @ batch.coefficients[parents] @ columns.transpose(0, 2, 1))
-        counts = batch.pair_counts()
-        pairs = ranges((np.cumsum(counts) - counts)[parents], counts[parents])
-        return Batch(
-            parts, contents, coefficients, np.repeat(np.arange(len(parents)), counts[parents]), batch.sources[pairs]
-        )
+        joined = 0
+        highest = 0.0
+        new.starts[tile] = end
+        for index in range(count):  # with no branch, as none could be predicted
+            matters = most[index] > slack / 8
+            is_smooth = repay[tile] & (most[index] * rough[index] <= _GENEROSITY * max(tolerance * least[index], slack))
+            stays = matters & ~is_smooth
+            joining[joined] = new.rows[end] = above.rows[first + index]
+            joined += matters & is_smooth
+            end += stays
+            highest += most[index] * stays
+        new.counts[tile] = end - new.starts[tile]
+        new.slack[tile] = slack
+        new.highest[tile] = highest
+        if joined:
+            size = place_nodes(block, (theta, phi, half_theta, half_phi), nodes.down, nodes.along)
+            spread(form, sources, joining, 0, joined, block, size)
+            for node in range(size):
+                new.values[tile, node] += block[SUMS + node]
+
+
+class _Task(NamedTuple):
+    """Tiles that wait to be filled in from their `parents` in the batch `above`."""
+
+    tiles: Floats
+    contents: Integers
+    parents: Integers
+    above: Batch
+
+
+def whole_batch(total: Sum, nodes: Nodes, tiles: Floats, contents: Integers) -> Batch:
+    """Tiles whose polynomials are only the floor, and which still have every source."""
+    count = len(total.sources)
+    values = np.full((len(tiles), nodes.down.shape[1] * nodes.along.shape[1]), total.floor)
+    starts = np.zeros(len(tiles), dtype=np.int64)
+    unknown = np.zeros(len(tiles))
+    return Batch(tiles, contents, values, starts, starts + count, unknown, unknown, np.arange(count, dtype=np.int32))
+
+
+def descend(total: Sum, accuracy: Accuracy, targets: Targets) -> None:
+    """One pass down the tree, which fills in the targets' results."""
+    nodes = chebyshev(accuracy.order, total.dimension)
+
+    def refined(task: _Task) -> Batch:
+        count = len(task.tiles)
+        values = np.empty((count, task.above.values.shape[1]))
+        starts, counts = np.empty((2, count), dtype=np.int64)
+        slack, highest = np.empty((2, count))
+        rows = np.empty(task.above.counts[task.parents].sum() + 1, dtype=np.int32)
+        batch = Batch(task.tiles, task.contents, values, starts, counts, slack, highest, rows)
+        repay = targets.repay_polynomial(targets.sizes(task.contents))
+        longest = task.above.counts[task.parents].max()
+        weights = np.empty(accuracy.order * (accuracy.order + 2))
+        room = _Room(new_block(), weights, *np.zeros((5, longest)), np.empty(longest, dtype=np.int32))  # type: ignore[call-arg]
+        _refine(total, nodes, accuracy.tolerance, task.above, task.parents, repay, batch, room)
+        return batch
+
+    def work(task: _Task) -> Iterator[_Task]:
+        batch = refined(task)
+        leaves = targets.are_leaves(batch)
+        if leaves.any():
+            targets.finish(batch.take(leaves))
+        if leaves.all():
+            return
+        branches = np.flatnonzero(~leaves)
+        tiles, contents, parents = targets.split(batch.tiles[branches], batch.contents[branches])
+        parents = branches[parents]
+        costs = batch.counts[parents] + targets.sizes(contents) // 4 + _TILE_COST
+        groups = (np.cumsum(costs) - costs) // _TASK
+        edges = [0, *(np.flatnonzero(np.diff(groups)) + 1).tolist(), len(groups)]
+        for start, end in itertools.pairwise(edges):
+            yield _Task(tiles[start:end], contents[start:end], parents[start:end], batch)
+
+    tiles, contents = targets.root()
+    root = _Task(tiles, contents, np.zeros(1, dtype=np.int64), whole_batch(total, nodes, tiles, contents))
+    work_through("Summing kernels", [root], work, lambda task: targets.sizes(task.contents).sum())

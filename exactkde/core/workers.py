@@ -1,4 +1,4 @@
-"""Run exact integer tasks here or on an executor."""
+"""Run tasks here or on an executor."""
 
 from __future__ import annotations
 
@@ -10,9 +10,9 @@ from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
-from ..core.errors import InputError, shown, warn
-from ..core.progress import track
-from ..core.threads import thread_count, thread_pool
+from .errors import InputError, shown, warn
+from .progress import track
+from .threads import thread_count, thread_pool
 
 T = TypeVar("T")
 
