@@ -33,6 +33,7 @@ class Rounding(NamedTuple):
     nodes: int
     spread: Observations
     tied: float  # the share of pairs that are a point with itself or with a repeat
+    groups: Integers  # a label for each row that has weight, which it shares with its repeats
 
     @property
     def step(self) -> float:
@@ -147,4 +148,4 @@ def find_rounding(data: Observations) -> Rounding | None:
     spread = replace(data, angles=observations_of(points_at(scattered)).angles, vectors=())
     if is_sorted(locations[:: data.rows_each]):  # which would no longer show, and says nothing of time
         spread = spread.take(np.random.default_rng(0).permutation(len(spread)))
-    return Rounding(min(counts), spread, tied)
+    return Rounding(min(counts), spread, tied, groups)
