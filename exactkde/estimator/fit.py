@@ -226,7 +226,7 @@ def _estimate(points: Points, request: Request) -> Estimate:
         if chooses_kernel and not selection.step and len(selection.bandwidths) > 1:
             warn_of_ties(data)
     smoothing = _smoothing(data, recipe, h if selection is None else to_exact(selection.bandwidth))
-    model = Model(smoothing, len(points), points, data.space)
+    model = Model(smoothing, data.size, points, data.space)
     degree = smoothing.degree
     if degree is None or smoothing.multipliers is None:
         harmonics = None

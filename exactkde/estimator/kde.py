@@ -63,7 +63,7 @@ class KDE(Fitted, Generic[P]):
 
     @property
     def n(self) -> int:
-        """The number of points."""
+        """The number of observations: each row as often as it counts."""
         return self._model.count
 
     @property
@@ -78,14 +78,16 @@ class KDE(Fitted, Generic[P]):
 
     @property
     def bandwidths(self) -> Floats:
-        """h for each point, in radians.
+        """h for each row of the points, in radians.
 
         >>> import exactkde as ek
         >>> ek.fit(ek.CirclePoints(radians=[0, 1, 1.25]), kernel="powerlaw", neighbors=1, bandwidth=0.5).bandwidths
         array([1. , 0.5, 0.5])
         """
-        ends = self._model.space.ends
-        return self._model.smoothing.bandwidths(self.n * ends)[::ends]
+        model = self._model
+        ends = model.space.ends
+        rows = self.n if model.kept is None else len(model.kept)
+        return model.smoothing.bandwidths(rows * ends)[::ends]
 
     @property
     def neighbors(self) -> int | None:

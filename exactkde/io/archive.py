@@ -78,6 +78,9 @@ def _point_members(data: Observations) -> tuple[dict[str, Any], dict[str, bytes]
     if data.days is not None:
         described["day"] = {}
         members["points/day.i8"] = _raw(data.days)
+    if data.counts is not None:
+        described["counts"] = {}
+        members["points/counts.i8"] = _raw(data.counts)
     return described, members
 
 
@@ -145,6 +148,8 @@ def save(kde: SphereKDE | CircleKDE, path: FilePath) -> None:
         header |= {"version": 2, "neighbors": smoothing.neighbors, "bandwidths": own}
         members |= more
     _describe_space(header, estimate.space)
+    if columns is not None and "counts" in columns:
+        header |= {"version": 3, "rows": len(estimate.points)}
     with atomic(path) as draft, zipfile.ZipFile(draft, "w") as archive:
         for name, data in {_HEADER: json.dumps(header, indent=1).encode(), **members}.items():
             archive.writestr(zipfile.ZipInfo(name), data)  # a fixed date, so equal fits give equal files
@@ -189,14 +194,22 @@ def _space(header: dict[str, Any]) -> Space:
     return replace(space, frame=frame_named(described["frame"])) if "frame" in described else space
 
 
+def _rows(header: dict[str, Any]) -> int:
+    return arguments.integer(header.get("rows", header["n"]), "the number of rows", 1)
+
+
 def _points(archive: zipfile.ZipFile, header: dict[str, Any], space: Space) -> Points:
-    count = header["n"]
+    count = _rows(header)
     described = header["points"]
     angles = {name: _angles(archive, f"points/{name}", count, described[name]) for name in _ANGLES[header["dimension"]]}
     weights = _column(archive, "points/weights", count) if "weights" in described else None
     vectors = tuple(_column(archive, f"points/{axis}", count) for axis in "xyz" if axis in described)
     days = _array(archive, "points/day.i8", count) if "day" in described else None
-    return points_of(checked(space, angles, weights, vectors=vectors, days=days))
+    counts = _array(archive, "points/counts.i8", count) if "counts" in described else None
+    data = checked(space, angles, weights, counts, vectors=vectors, days=days)
+    if len(data) != count or data.size != header["n"]:
+        raise ValueError("the counts are not all positive, or do not add up to n")
+    return points_of(data)
 
 
 def _smoothing(archive: zipfile.ZipFile, header: dict[str, Any], space: Space) -> Smoothing:
@@ -209,7 +222,7 @@ def _smoothing(archive: zipfile.ZipFile, header: dict[str, Any], space: Space) -
     if (exact is None and recipe.s is None) or kernel.r != recipe.r:
         raise ValueError("the kernel is not fully described")
     multipliers = None if recipe.degree is None else _array(archive, "multipliers.f8", recipe.degree + 1)
-    rows = header["n"] * space.ends
+    rows = _rows(header) * space.ends
     own = _angles(archive, "bandwidths", rows, header["bandwidths"]) if header.get("bandwidths") else None
     if own is not None and own.floats().min() <= 0:
         raise ValueError("a bandwidth is not positive")

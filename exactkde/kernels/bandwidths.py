@@ -46,6 +46,8 @@ def given_bandwidth(bandwidth: Numbers | None, bandwidth_km: Numbers | None) -> 
 def own_bandwidths(data: Observations, floor: Angles | float, neighbors: int | None) -> Angles:
     """Each row's h: `floor`, or if it is larger the angle to its neighbour of this rank, as a float."""
     count = len(data) // data.rows_each
+    if isinstance(floor, Angles) and data.counted is not None and len(floor) == len(data.counted):
+        floor = floor[np.flatnonzero(data.counted)]
     if isinstance(floor, Angles) and len(floor) != count:
         raise InputError(
             f"there are {len(floor):,} bandwidths for {count:,} points: give one number, or one for each point"

@@ -16,7 +16,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from flint import arb
-from gmpy2 import mpq
 
 from ...core import workers
 from ...core.enclosure import PrecisionError
@@ -99,7 +98,7 @@ def _height(window: Window) -> int:
 
 def _weight_unit(points: Observations) -> Rational:
     """What the weights are divided by, to be at most 1."""
-    return 1 if points.given_weights is None else 2 * mpq(points.largest_weight)
+    return 1 if points.is_plain else 2 * points.largest_weight
 
 
 def _tiles(rows: Integers, columns: Integers, side: int, most: int) -> Iterator[Integers]:
@@ -134,7 +133,7 @@ def _spread(window: Window, band: int, shard: Observations, largest: Rational, s
     turns = Turns.of_points(shard, position_bits(window))
     rows, columns = turns.nodes(window.size)
     down, along = _windows(window, turns)
-    if shard.given_weights is not None:
+    if not shard.is_plain:
         shares = [weight / largest for weight in shard.exact_weights()]
         integers = np.array([[int((x.numerator << limbs.BITS * count) // x.denominator)] for x in shares], dtype=object)
         down = down * Fixed.of_integers(integers, count, 0, 1)

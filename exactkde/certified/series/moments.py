@@ -6,8 +6,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
-from gmpy2 import mpq
-
 from ...core import workers
 from ...core.types import Array, Ball, Rational
 from ...geometry.points.observations import Observations
@@ -38,7 +36,7 @@ def _shard_sums(make_waves: WaveMaker, shard: Observations, scale: Rational, bit
 def weighted_sums(make_waves: WaveMaker, points: Observations, length: int, bits: int, executor: Any) -> Sums:
     """The products of the waves, none longer than `length`, averaged over the points."""
     count = len(points)
-    scale = 2 * mpq(points.largest_weight)  # above every exact weight, of which that float is a rounding
+    scale = 2 * points.largest_weight  # above every exact weight, of which that is a rounding
     total = points.weight_sums[0] / scale
     bits = products.fixed_point_bits(bits + int(count / total).bit_length())
     size = _SHARD_POINTS if executor is None else min(count // (2 * workers.worker_count(executor)) + 1, _SHARD_POINTS)

@@ -22,7 +22,7 @@ def moments_of(points: Observations, degree: int) -> Harmonics:
     """The data's moments. Many points go a block at a time, which saves more in memory traffic than it costs."""
     size = max(2**20, 16 * degree**points.dimension)
     total = None
-    weights = points.weights if points.given_weights is not None else None
+    weights = None if points.is_plain else points.weights
     for index, block in enumerate(points.blocks(size)):
         shares = np.full(len(block), 1 / len(points)) if weights is None else weights[index * size : (index + 1) * size]
         part = moments(block.locations(), shares, degree).coefficients

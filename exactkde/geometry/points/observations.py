@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import mul
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -49,6 +50,8 @@ class Observations:
     days: Integers | None = None  # 100 * month + day, to count by the calendar
     rows_each: int = 1  # for each observation: 2 once both ends of each axis are listed
     provenance: str | None = None  # how they were read
+    counts: Integers | None = None  # how many times each row was observed: 1 or more
+    counted: Mask | None = None  # which of the rows as given are here, if some had a count of 0
 
     @property
     def dimension(self) -> int:
@@ -67,6 +70,7 @@ class Observations:
             tuple(column[rows] for column in self.vectors),
             None if self.days is None else self.days[rows],
             self.rows_each,
+            counts=None if self.counts is None else self.counts[rows],
         )
 
     def both_ends(self) -> Observations:
@@ -78,7 +82,7 @@ class Observations:
         *latitude, around = twice.angles
         angles = *(opposite(each, second, -1, ZERO) for each in latitude), opposite(around, second, 1, PI)
         vectors = tuple(opposite(Angles(each, ONE), second, -1, ZERO).values for each in twice.vectors)
-        return replace(twice, angles=angles, vectors=vectors, rows_each=2)
+        return replace(twice, angles=angles, vectors=vectors, rows_each=2, counted=self.counted)
 
     def blocks(self, size: int = _BLOCK) -> Iterator[Observations]:
         """The points in order, `size` at a time."""
@@ -88,39 +92,72 @@ class Observations:
         return (self.take(slice(start, start + size)) for start in range(0, count, size))
 
     @property
-    def largest_weight(self) -> float:
-        """Of the weights as given."""
-        return 1.0 if self.given_weights is None else float(self.given_weights.floats.max())
+    def size(self) -> int:
+        """The number of observations: each row as often as it counts, and an axis once."""
+        return (len(self) if self.counts is None else int(self.counts.sum())) // self.rows_each
+
+    @property
+    def repeats(self) -> Integers:
+        """How many observations each row stands for."""
+        return np.ones(len(self), dtype=np.int64) if self.counts is None else self.counts
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether there are neither weights nor counts, so that each row weighs 1."""
+        return self.given_weights is None and self.counts is None
+
+    def _scaled_weights(self) -> tuple[float, Floats]:
+        """The largest weight as given, and each row's weight times its count over that, which cannot overflow."""
+        if self.given_weights is None:
+            return 1.0, self.repeats.astype(np.float64)
+        largest = float(self.given_weights.floats.max())
+        scaled = self.given_weights.floats / largest
+        return largest, scaled if self.counts is None else scaled * self.counts
+
+    @property
+    def largest_weight(self) -> Rational:
+        """The largest of `exact_weights`, to within three roundings."""
+        unit, scaled = self._scaled_weights()
+        return mpq(unit) * mpq(float(scaled.max()))
 
     @property
     def weights(self) -> Floats:
-        """The weights, normalised to sum to 1."""
-        if self.given_weights is None:
+        """Each row's share of the whole: its weight times its count, normalised to sum to 1."""
+        if self.is_plain:
             return np.full(len(self), 1 / len(self))
-        scaled = self.given_weights.floats / self.largest_weight
+        _, scaled = self._scaled_weights()
         return scaled / float(scaled.sum())
+
+    @property
+    def single_weights(self) -> Floats:
+        """The share of each one of a row's observations."""
+        return self.weights if self.counts is None else self.weights / self.counts
 
     @cached_property
     def effective_size(self) -> float:
         """Kish's effective sample size."""
-        return float(len(self) if self.given_weights is None else 1 / np.sum(self.weights**2)) / self.rows_each
+        if self.given_weights is None:
+            return float(self.size)
+        return float(1 / np.sum(self.weights * self.single_weights)) / self.rows_each
 
     def exact_weights(self) -> list[Rational]:
-        """The weights as given."""
+        """Each row's weight as given, times its count."""
+        counts = list(map(mpq, self.repeats.tolist()))
         if self.given_weights is None:
-            return [mpq(1)] * len(self)
-        return [arguments.rational(weight, "a weight") for weight in self.given_weights.exact()]
+            return counts
+        weights = [arguments.rational(weight, "a weight") for weight in self.given_weights.exact()]
+        return weights if self.counts is None else list(map(mul, weights, counts))
 
     @cached_property
     def weight_sums(self) -> tuple[Rational, Rational]:
-        """The exact sums of the weights and of their squares."""
+        """The exact sums, over the observations, of the weights and of their squares."""
         if self.given_weights is None:
-            return mpq(len(self)), mpq(len(self))
+            return mpq(self.size * self.rows_each), mpq(self.size * self.rows_each)
         total = squares = mpq(0)
         for block in self.blocks():
-            for weight in block.exact_weights():
+            for weight, count in zip(block.exact_weights(), block.repeats.tolist(), strict=True):
                 total = total + weight
-                squares = squares + weight**2
+                squares = squares + weight**2 / count
         return total, squares
 
     def exact_effective_size(self) -> Rational:
@@ -130,7 +167,7 @@ class Observations:
 
     def share(self, inside: Mask) -> float:
         """Some points' share of the weight."""
-        return float(np.average(inside, weights=None if self.given_weights is None else self.weights))
+        return float(np.average(inside, weights=None if self.is_plain else self.weights))
 
     def locations(self) -> Floats:
         """A row of angles for each point, in radians: (theta) or (colatitude, longitude), in [0, 2 pi]."""

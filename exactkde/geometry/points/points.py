@@ -19,16 +19,25 @@ from ..spaces.dates import Day, day_at, month_day_text, to_dates
 from ..spaces.frames import FrameName, frame_named
 from ..spaces.scales import Clock, Period, Scale, Year
 from ..spaces.space import SPHERE, Space
+from .counts import to_counts
 from .observations import Observations
 from .sky import sky_angles
 
 _AXES = SPHERE.with_axes(True)
 
 
-def checked(space: Space, angles: dict[str, Angles], weights: Numbers | Column | None, **rest: Any) -> Observations:
-    """The record of named columns, which must be of one length and have some weight."""
+def checked(
+    space: Space,
+    angles: dict[str, Angles],
+    weights: Numbers | Column | None,
+    counts: Numbers | Column | None = None,
+    **rest: Any,
+) -> Observations:
+    """The record of named columns, which must be of one length and have some weight. Rows that count 0 are left out."""
     given = None if weights is None else to_column(weights, "weights")
-    lengths = {name: len(column) for name, column in {**angles, "weights": given}.items() if column is not None}
+    repeats = None if counts is None else to_counts(counts)
+    columns = {**angles, "weights": given, "counts": repeats}
+    lengths = {name: len(column) for name, column in columns.items() if column is not None}
     if len(set(lengths.values())) > 1:
         listed = ", ".join(f"{name} has {length}" for name, length in lengths.items())
         raise InputError(f"the columns have unequal lengths ({listed}): give one value per point")
@@ -38,9 +47,14 @@ def checked(space: Space, angles: dict[str, Angles], weights: Numbers | Column |
         for row in np.flatnonzero(np.signbit(given.floats)):  # -1e-400 rounds to -0.0, and -0.0 is not negative
             if given[row : row + 1].exact()[0].sign() < 0:
                 raise InputError(f"weights[{row}] is negative: give weights of 0 or more")
-        if given.floats.max() < 1e-300:
-            raise InputError("the weights are all zero: give at least one positive weight")
-    return Observations(space, tuple(angles.values()), given, **rest)
+    data = Observations(space, tuple(angles.values()), given, counts=repeats, **rest)
+    if repeats is not None and not repeats.all():
+        if not repeats.any():
+            raise InputError("the counts are all zero: give at least one positive count")
+        data = replace(data.take(np.flatnonzero(repeats)), counted=repeats > 0)
+    if data.given_weights is not None and data.given_weights.floats.max() < 1e-300:
+        raise InputError("the weights are all zero: give at least one positive weight")
+    return data
 
 
 class Points:
@@ -67,12 +81,12 @@ class Points:
 
     @property
     def weights(self) -> Floats:
-        """The weights, normalised to sum to 1."""
+        """Each row's weight times its count, normalised to sum to 1."""
         return self._data.weights
 
     @property
     def effective_size(self) -> float:
-        """Kish's effective sample size: the count, if the weights are equal."""
+        """Kish's effective sample size: the number of observations, if the weights are equal."""
         return self._data.effective_size
 
     @property
@@ -87,7 +101,9 @@ class Points:
 
     def _repr(self, *details: str) -> str:
         data = self._data
-        marks = [f"n={len(self)}"]
+        marks = [f"n={data.size}"]
+        if data.counts is not None:
+            marks.append(f"counted in {len(data)} rows" if len(data) > 1 else "counted in 1 row")
         if data.given_weights is not None:
             marks.append("weighted")
         listed = ", ".join(filter(None, [*marks, *data.space.tags, *details, data.provenance]))
@@ -100,17 +116,32 @@ class SpherePoints(Points):
     Floats mean their binary values and text the decimals as written. The input is copied. With `axial`, each point
     stands for its opposite too.
 
+    `weights` say how much each observation matters. `counts` say how many times each row was observed, exactly as if
+    it were repeated: a row that counts 0 is left out, and `len` and indices are of the rows that remain.
+
     >>> SpherePoints(lat=["35.7", "-33.25"], lon=[139.5, -71.75], weights=[3, 1]).weights
     array([0.75, 0.25])
     """
 
-    def __init__(self, *, lat: Numbers, lon: Numbers, weights: Numbers | None = None, axial: bool = False) -> None:
+    def __init__(
+        self,
+        *,
+        lat: Numbers,
+        lon: Numbers,
+        weights: Numbers | None = None,
+        counts: Numbers | None = None,
+        axial: bool = False,
+    ) -> None:
         latitudes = to_angles(lat, "lat", DEGREE)
         _check_latitudes(latitudes, "lat[{}] is {}, but a latitude lies in [-90, 90]: are lat and lon swapped?")
-        self._data = checked(SPHERE.with_axes(axial), {"lat": latitudes, "lon": to_angles(lon, "lon", DEGREE)}, weights)
+        self._data = checked(
+            SPHERE.with_axes(axial), {"lat": latitudes, "lon": to_angles(lon, "lon", DEGREE)}, weights, counts
+        )
 
     @classmethod
-    def from_angles(cls, *, theta: Numbers, phi: Numbers, weights: Numbers | None = None) -> Self:
+    def from_angles(
+        cls, *, theta: Numbers, phi: Numbers, weights: Numbers | None = None, counts: Numbers | None = None
+    ) -> Self:
         """Points by colatitude `theta` and longitude `phi`, in radians.
 
         >>> SpherePoints.from_angles(theta=[0], phi=["pi/2"]).lat
@@ -118,10 +149,12 @@ class SpherePoints(Points):
         """
         latitudes = to_angles(theta, "theta", ONE).from_pole()
         _check_latitudes(latitudes, "theta[{}] is {}, but a colatitude lies in [0, pi]: give it in radians")
-        return cls._of(checked(SPHERE, {"lat": latitudes, "lon": to_angles(phi, "phi", ONE)}, weights))
+        return cls._of(checked(SPHERE, {"lat": latitudes, "lon": to_angles(phi, "phi", ONE)}, weights, counts))
 
     @classmethod
-    def from_vectors(cls, xyz: Numbers, *, weights: Numbers | None = None, axial: bool = False) -> Self:
+    def from_vectors(
+        cls, xyz: Numbers, *, weights: Numbers | None = None, counts: Numbers | None = None, axial: bool = False
+    ) -> Self:
         """The directions of the rows of an (n, 3) array. The rows need not have unit length.
 
         >>> SpherePoints.from_vectors([[0, 2, 0]]).lon
@@ -137,11 +170,17 @@ class SpherePoints(Points):
             raise InputError(f"xyz[{short.argmax()}] is the zero vector, which has no direction: drop that row")
         lat = Angles(Column(np.degrees(np.arctan2(z.floats, across))), DEGREE)
         lon = Angles(Column(np.degrees(np.arctan2(y.floats, x.floats))), DEGREE)
-        return cls._of(checked(SPHERE.with_axes(axial), {"lat": lat, "lon": lon}, weights, vectors=(x, y, z)))
+        return cls._of(checked(SPHERE.with_axes(axial), {"lat": lat, "lon": lon}, weights, counts, vectors=(x, y, z)))
 
     @classmethod
     def from_sky(
-        cls, ra: object = None, dec: Numbers | None = None, *, weights: Numbers | None = None, frame: FrameName = "icrs"
+        cls,
+        ra: object = None,
+        dec: Numbers | None = None,
+        *,
+        weights: Numbers | None = None,
+        counts: Numbers | None = None,
+        frame: FrameName = "icrs",
     ) -> Self:
         """Places on the sky. Numbers are degrees, and a right ascension like "06:45:09" is hours.
 
@@ -154,10 +193,12 @@ class SpherePoints(Points):
         space = Space(2, frame=frame_named(frame, on_the_sky=True))
         latitudes, longitudes = sky_angles(ra, dec, space.frame)
         _check_latitudes(latitudes, "dec[{}] is {}, but a declination lies in [-90, 90]: are ra and dec swapped?")
-        return cls._of(checked(space, {"dec": latitudes, "ra": longitudes}, weights))
+        return cls._of(checked(space, {"dec": latitudes, "ra": longitudes}, weights, counts))
 
     @classmethod
-    def from_trend_plunge(cls, *, trend: Numbers, plunge: Numbers, weights: Numbers | None = None) -> Self:
+    def from_trend_plunge(
+        cls, *, trend: Numbers, plunge: Numbers, weights: Numbers | None = None, counts: Numbers | None = None
+    ) -> Self:
         """Lines, as axes, in degrees. `lon` is the trend, clockwise from north, and `lat` is minus the plunge.
 
         >>> SpherePoints.from_trend_plunge(trend=[120], plunge=[30])
@@ -166,10 +207,12 @@ class SpherePoints(Points):
         down = to_angles(plunge, "plunge", DEGREE)
         _check_latitudes(down, "plunge[{}] is {}, but a plunge lies in [-90, 90]: are trend and plunge swapped?")
         angles = {"plunge": Angles(down.values, -down.unit), "trend": to_angles(trend, "trend", DEGREE)}
-        return cls._of(checked(_AXES, angles, weights))
+        return cls._of(checked(_AXES, angles, weights, counts))
 
     @classmethod
-    def from_strike_dip(cls, *, strike: Numbers, dip: Numbers, weights: Numbers | None = None) -> Self:
+    def from_strike_dip(
+        cls, *, strike: Numbers, dip: Numbers, weights: Numbers | None = None, counts: Numbers | None = None
+    ) -> Self:
         """Planes, as the axes of their poles, in degrees. A plane dips to the right of its strike.
 
         >>> poles = SpherePoints.from_strike_dip(strike=[0], dip=[60])
@@ -185,7 +228,7 @@ class SpherePoints(Points):
             )
         strikes = to_angles(strike, "strike", DEGREE)
         angles = {"dip": replace(dips, offset=-HALF_PI), "strike": replace(strikes, offset=strikes.offset - HALF_PI)}
-        return cls._of(checked(_AXES, angles, weights))
+        return cls._of(checked(_AXES, angles, weights, counts))
 
     @property
     def frame(self) -> FrameName:
@@ -249,8 +292,13 @@ class CirclePoints(Points):
 
     With `axial`, each angle stands for its opposite too, as a fault's strike does.
 
+    `weights` say how much each observation matters. `counts` say how many times each row was observed, exactly as if
+    it were repeated: a row that counts 0 is left out, and `len` and indices are of the rows that remain.
+
     >>> CirclePoints(degrees=[359, 1, "10.5"])
     CirclePoints(n=3)
+    >>> CirclePoints(degrees=[0, 90, 180, 270], counts=[120, 45, 0, 8])
+    CirclePoints(n=173, counted in 3 rows)
     """
 
     def __init__(
@@ -259,22 +307,32 @@ class CirclePoints(Points):
         degrees: Numbers | None = None,
         radians: Numbers | None = None,
         weights: Numbers | None = None,
+        counts: Numbers | None = None,
         axial: bool = False,
     ) -> None:
         name, values = arguments.exactly_one(degrees=degrees, radians=radians)
-        self._data = on_scale(Scale(name), values, weights, axial)
+        self._data = on_scale(Scale(name), values, weights, axial, counts)
 
     @classmethod
-    def from_period(cls, values: Numbers, *, period: Number, weights: Numbers | None = None) -> Self:
+    def from_period(
+        cls, values: Numbers, *, period: Number, weights: Numbers | None = None, counts: Numbers | None = None
+    ) -> Self:
         """Periodic values, mapped to 2 pi (share of the period gone) - pi.
 
         >>> CirclePoints.from_period([6, 12], period=24).degrees
         array([-90.,   0.])
         """
-        return cls._of(on_scale(Period(length=period), values, weights))
+        return cls._of(on_scale(Period(length=period), values, weights, counts=counts))
 
     @classmethod
-    def from_dates(cls, dates: Day | Many, *, weights: Numbers | None = None, dayfirst: bool | None = None) -> Self:
+    def from_dates(
+        cls,
+        dates: Day | Many,
+        *,
+        weights: Numbers | None = None,
+        counts: Numbers | None = None,
+        dayfirst: bool | None = None,
+    ) -> Self:
         """Dates, each placed in its own calendar year of 365 or 366 days.
 
         A date with no time of day stands at noon, as does a datetime64 column of nothing but midnights.
@@ -284,16 +342,16 @@ class CirclePoints(Points):
         >>> CirclePoints.from_dates(["2023-07-02"]).degrees
         array([0.])
         """
-        return cls._of(on_scale(Year(), to_dates(dates, dayfirst), weights))
+        return cls._of(on_scale(Year(), to_dates(dates, dayfirst), weights, counts=counts))
 
     @classmethod
-    def from_times(cls, times: Time | Many, *, weights: Numbers | None = None) -> Self:
+    def from_times(cls, times: Time | Many, *, weights: Numbers | None = None, counts: Numbers | None = None) -> Self:
         """Times of day: text, `time` objects, timestamps by their own clock, or numbers of hours.
 
         >>> CirclePoints.from_times(["23:30", "1:00 AM"]).values
         array([23.5,  1. ])
         """
-        return cls._of(on_scale(Clock(), times, weights))
+        return cls._of(on_scale(Clock(), times, weights, counts=counts))
 
     @property
     def values(self) -> Floats:
@@ -328,10 +386,16 @@ class CirclePoints(Points):
         return self._repr()
 
 
-def on_scale(scale: Scale, values: Any, weights: Numbers | Column | None, axial: bool = False) -> Observations:
+def on_scale(
+    scale: Scale,
+    values: Any,
+    weights: Numbers | Column | None,
+    axial: bool = False,
+    counts: Numbers | Column | None = None,
+) -> Observations:
     """The record of points on the circle, from values as that scale writes them."""
     angles, days = scale.parse(values)
-    return checked(Space(1, scale).with_axes(axial), {"angle": angles}, weights, days=days)
+    return checked(Space(1, scale).with_axes(axial), {"angle": angles}, weights, counts, days=days)
 
 
 def observations_of(points: Points) -> Observations:
