@@ -67,7 +67,7 @@ def test_bad_files_get_clear_errors():
         (whole[:9000] + b"12345678" + whole[9008:], "damaged"),
         (b"", "not a saved"),
         (b"lat,lon\n1,2\n", "not a saved"),
-        (rewritten(version=3), "upgrade"),
+        (rewritten(version=4), "upgrade"),
         (rewritten(format="other"), "not a saved"),
         (rewritten(degree=10**9), "damaged"),
         (rewritten(n=6), "damaged"),
