@@ -39,6 +39,7 @@ from .interop.dask import fit_dask as fit_dask
 from .interop.sklearn import KernelDensity as KernelDensity
 from .io.archive import load as load
 from .io.archive import save as save
+from .io.description import describe as describe
 from .io.points import read as read
 from .io.regions import read_regions as read_regions
 from .io.write.export import export as export

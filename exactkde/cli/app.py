@@ -16,7 +16,7 @@ from ..core.enclosure import PrecisionError
 from ..core.errors import ExactKDEWarning, InputError, MissingExtraError
 from ..core.version import __version__
 from ..io.write.output import printable
-from . import audit, demo, fit, forecast, maps, prob, reproduce, values, verify
+from . import audit, demo, describe, fit, forecast, maps, prob, reproduce, values, verify
 
 _BAD_INPUT = 2
 _NO_PRECISION = 3
@@ -34,6 +34,7 @@ def commands() -> None:
 
 for _command in (
     demo.demo,
+    describe.describe,
     prob.prob,
     maps.map_,
     fit.fit,

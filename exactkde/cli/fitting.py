@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from ..core import arguments
 from ..core.errors import InputError, origin_of, shown, warn
 from ..core.progress import stage, track
 from ..core.threads import set_threads
@@ -20,7 +21,7 @@ from .inputs import Options, keep_input
 
 if TYPE_CHECKING:
     from ..io.decode.rows import Rows
-    from ..io.points import Reading
+    from ..io.schema.record import Reading
 
 Fit = SphereKDE | CircleKDE
 _FITTING = ("s", "bandwidth", "bandwidth_km", "kernel", "background", "r", "degree", "neighbors")
@@ -29,10 +30,14 @@ _MOST_GROUPS = 1000
 
 def reading_from(options: Options) -> tuple[dict[str, Any], Reading]:
     """The columns that the options name, and how to read them."""
-    from ..io.points import ROLES, Reading
+    from ..io.schema.record import ROLES, Reading
 
     roles = {role: options.get(f"{role}_column") for role in ROLES}
     given = {name: options.get("weights_column" if name == "weights" else name) for name in Reading._fields}
+    if given["skip_rows"] is not None:
+        given["skip_rows"] = arguments.integer(options["skip_rows"], "--skip-rows", 0)
+    if given["widths"] is not None:
+        given["widths"] = [arguments.integer(width, "each of --widths", 1) for width in options["widths"]]
     return roles, Reading(**{name: value for name, value in given.items() if value is not None})
 
 
@@ -110,6 +115,7 @@ def fits_from(
     Of the groups of --by, only the `most` largest are fitted.
     """
     from ..io.points import read_points
+    from ..io.schema.record import Reading
 
     keep_input(file, options.get("output"))
     given, columns = smoothing_from(options)
@@ -117,7 +123,8 @@ def fits_from(
     source = Source(file, options["encoding"])
     by = {"by": options["by"]} if options.get("by") else {}
     if is_archive(source):
-        if given or columns or by or any(roles.values()) or any(reading._replace(period=None, encoding=None)):
+        is_read = reading._replace(period=None) != Reading()  # the period may be that of --arc
+        if given or columns or by or any(roles.values()) or is_read or any((beside or {}).values()):
             raise InputError(
                 f"{source.name} is a saved fit: drop the options for reading and fitting, or give the data"
             )

@@ -40,6 +40,10 @@ def group(heading: str, *decorators: Decorator) -> Decorator:
     return decorate
 
 
+def _listed(_context: Any, _option: Any, text: str | None) -> list[str] | None:
+    return None if text is None else [part.strip() for part in text.split(",")]
+
+
 fitting = group(
     "Smoothing",
     option(
@@ -79,9 +83,12 @@ _other_points = group(
     option("--radians-column", metavar="COLUMN", help="Angles in radians."),
     option("--values-column", metavar="COLUMN", help="Periodic values; needs --period."),
     option("--period", metavar="P", help="The period of --values-column, and of --arc."),
-    option("--frame", metavar="NAME", help="What the coordinates mean: earth, icrs, galactic, ecliptic or local."),
+    option(
+        "--frame", metavar="NAME", help="Which coordinates, or what they mean: earth, icrs, galactic, ecliptic, local."
+    ),
     option("--axial/--no-axial", default=None, help="Each point stands for its opposite too, as a strike does."),
     option("--strike-column", metavar="COLUMN", help="Planes, by the right-hand rule."),
+    option("--dip-direction-column", metavar="COLUMN", help="Planes, by the direction in which they dip."),
     option("--dip-column", metavar="COLUMN", help="Their dips."),
     option("--trend-column", metavar="COLUMN", help="Lines."),
     option("--plunge-column", metavar="COLUMN", help="Their plunges."),
@@ -93,6 +100,15 @@ _format = group(
     option("--delimiter", metavar="CHAR", help="The field separator, or tab or space."),
     option("--decimal", metavar="MARK", help="The decimal mark, . or ,"),
     option("--encoding", metavar="NAME", help="The text encoding."),
+    option("--skip-rows", metavar="N", help="Pass over the first N lines. The next is the header."),
+    option(
+        "--columns",
+        metavar="NAMES",
+        callback=_listed,
+        help="Names for the columns, such as lon,lat, if no line has them.",
+    ),
+    option("--widths", metavar="N,N,...", callback=_listed, help="The widths of fixed-width fields, in characters."),
+    option("--time-format", metavar="FORMAT", help="How dates or times are spelled, as for strptime: %Y%m%d%H."),
     option("--keep-placeholders", is_flag=True, help="Keep -99, 999, a lone 0,0 and the direction of a calm."),
 )
 reading = together(_columns, _other_points, _format)

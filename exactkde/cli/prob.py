@@ -10,7 +10,7 @@ import click
 import numpy as np
 
 from ..core import arguments
-from ..core.errors import InputError
+from ..core.errors import InputError, warn
 from ..core.plan import ARITHMETICS, float_error, plan, tolerance
 from ..estimator.estimate import Accuracy, estimate_of
 from ..estimator.kde import KDE
@@ -95,12 +95,15 @@ def _rows(
 def _fits_and_span(file: str, options: Options) -> tuple[Fits, Coverage | None]:
     """With --per-year, the time that the points cover."""
     if not options["per_year"]:
+        if options["span"] or options["origin_time_column"]:
+            warn("--span and --origin-time-column change nothing without --per-year: add it, or drop them")
         return fits_from(file, options), None
-    from ..forecasting.catalogue import event_days, find_times, span_of
+    from ..forecasting.catalogue import span_of, times_of
 
-    beside = {} if options["span"] else {"origin": options["origin_time_column"] or find_times}
-    fits = fits_from(file, options, beside=beside)
-    return fits, span_of(None if fits.rows is None else event_days(fits.rows), options)
+    if options["span"] and options["origin_time_column"]:
+        warn("--origin-time-column changes nothing, as --span gives the years: drop one of them")
+    fits = fits_from(file, options, beside={} if options["span"] else {"origin": options["origin_time_column"]})
+    return fits, span_of(None if fits.rows is None else times_of(fits.rows), options)
 
 
 def _described(kde: KDE[Any]) -> dict[str, Any]:

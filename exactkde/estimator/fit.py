@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from dataclasses import replace
 from typing import Literal, NamedTuple, TypedDict, Unpack, cast, overload
 
@@ -29,7 +29,7 @@ from ..selection.search import BandwidthSelection, at_least, rounded
 from .advice import reviewed, warn_of_ties
 from .classes import CircleKDE, SphereKDE, kde_of
 from .estimate import Estimate, estimate_from
-from .stream import Chunks, fit_chunks
+from .stream import fit_chunks, source_of
 
 _CRITERIA = ("auto", "lscv", "likelihood", "blocked")
 
@@ -101,10 +101,10 @@ def fit(
 ) -> CircleKDE: ...
 @overload
 def fit(
-    points: Points | Iterable[Points], *, n: int | None = None, **options: Unpack[FitOptions]
+    points: Points | Iterable[Points] | Iterable[Sized], *, n: int | None = None, **options: Unpack[FitOptions]
 ) -> SphereKDE | CircleKDE: ...
 def fit(
-    points: Points | Iterable[Points],
+    points: Points | Iterable[Points] | Iterable[Sized],
     *,
     s: Number | None = None,
     bandwidth: Numbers | None = None,
@@ -121,7 +121,8 @@ def fit(
     Parameters
     ----------
     points
-        `SpherePoints` or `CirclePoints`. An iterable of them is fitted a chunk at a time, and is not kept.
+        `SpherePoints` or `CirclePoints`. An iterable of them, or of data frames, is fitted a chunk at a time, and is
+        not kept. The frames' columns are settled once, as by `read`.
     s
         The paper's smoothness, which sets h, r and the degree by its rule.
     bandwidth, bandwidth_km
@@ -150,7 +151,7 @@ def fit(
     """
     request = read_options(s, bandwidth, bandwidth_km, r, degree, kernel, background, neighbors)
     if not isinstance(points, Points):
-        return fit_chunks(Chunks(points), *request[:3], n)
+        return fit_chunks(source_of(points), *request[:3], n)
     if n is not None:
         raise InputError("n is only for a stream of chunks: drop it")
     return kde_of(_estimate(points, request))

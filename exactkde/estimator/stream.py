@@ -75,20 +75,15 @@ class ChunkSource(Protocol):
 
 
 class Chunks:
-    """A `ChunkSource` for an iterable of points."""
+    """A `ChunkSource` for an iterable of points, of which the `first` has been taken from the iterator `started`."""
 
-    def __init__(self, chunks: Any) -> None:
-        if not isinstance(chunks, Iterable) or isinstance(chunks, str) or hasattr(chunks, "shape"):
-            hint = "exactkde.fit_dask" if hasattr(chunks, "npartitions") else "SpherePoints(lat=, lon=) or CirclePoints"
-            raise InputError(f"a {type(chunks).__name__} is not a set of points: use read, {hint}")
+    def __init__(self, chunks: Iterable[Any], started: Iterator[Any], first: object) -> None:
         self._chunks = chunks
-        self._started = iter(chunks)
-        self.repeatable = self._started is not chunks
-        self._first = [next(self._started, None)]
-        if self._first[0] is None:
-            raise InputError("the data are empty: give at least one chunk of points")
-        self.dimension: int = 2 if isinstance(self._first[0], SpherePoints) else 1
-        self._checked(self._first[0])
+        self._started = started
+        self.repeatable = started is not chunks
+        self._first = [first]
+        self.dimension: int = 2 if isinstance(first, SpherePoints) else 1
+        self._checked(first)
 
     def _checked(self, chunk: object) -> Points:
         if not isinstance(chunk, Points) or observations_of(chunk).dimension != self.dimension:
@@ -114,6 +109,22 @@ class Chunks:
         if total is None:
             raise InputError("the chunks could not be read a second time: give n or a bandwidth")
         return total
+
+
+def source_of(chunks: Any) -> ChunkSource:
+    """For an iterable of points, or of data frames."""
+    if not isinstance(chunks, Iterable) or isinstance(chunks, str) or hasattr(chunks, "shape"):
+        hint = "exactkde.fit_dask" if hasattr(chunks, "npartitions") else "SpherePoints(lat=, lon=) or CirclePoints"
+        raise InputError(f"a {type(chunks).__name__} is not a set of points: use read, {hint}")
+    started = iter(chunks)
+    first = next(started, None)
+    if first is None:
+        raise InputError("the data are empty: give at least one chunk of points")
+    if not hasattr(first, "columns"):
+        return Chunks(chunks, started, first)
+    from ..io.chunks import Frames  # the one import that points up: `fit` takes frames, and only `io` may read them
+
+    return Frames(chunks, started, first)
 
 
 def fit_chunks(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, cast
 
@@ -16,23 +16,18 @@ from ..estimator.classes import SphereKDE
 from ..estimator.fit import FitOptions, fit
 from ..geometry.points.points import SpherePoints
 from ..geometry.spaces.dates import DAY, Day, to_dates
-from ..io.decode.filters import floats_of
-from ..io.decode.rows import Rows
-from ..io.points import Reading, read_points
-from ..io.schema.choose import Key, date_column
-from ..io.tables.table import Table
-from ..io.text import names
+from ..io.decode.rows import Account, Rows
+from ..io.decode.times import event_days
+from ..io.points import FileOptions, TableOptions, read_points
+from ..io.schema.record import Basis, Key, Reading, option, parts_of
+from ..io.text import times
 from ..kernels import AUTO
 from .magnitudes import Threshold, threshold_of
 
 YEAR = 365.25  # days
-_MAGNITUDE_NAMES = (
-    ("mag", "magnitude", "magnitud", "magnitudo", "mpref", "prefmag"),
-    ("m", "mw", "ml", "ms", "mb", "md"),
-)
 
 
-class CatalogueOptions(FitOptions, total=False):
+class CatalogueOptions(FitOptions, TableOptions, FileOptions, total=False):
     """Those of `fit`, those of `read` that suit a catalogue, and which of its events count."""
 
     lat: Key
@@ -44,14 +39,6 @@ class CatalogueOptions(FitOptions, total=False):
     end: Day | None
     span: Number | None
     weights: Key
-    where: str | Iterable[str]
-    table: Key
-    dayfirst: bool
-    delimiter: str
-    decimal: str
-    encoding: str
-    unit: str
-    keep_placeholders: bool
 
 
 class Coverage(NamedTuple):
@@ -86,49 +73,47 @@ def _limits(options: Mapping[str, Any]) -> tuple[float | None, float | None]:
     return first, last
 
 
-def find_times(table: Table) -> int | None:
-    """The column of dates, or else of years."""
-    try:
-        found = date_column(table)
-    except InputError:
-        raise InputError(
-            f"several of {table.listing()} could be the events' times: choose with origin_time= (--origin-time-column)"
-        ) from None
-    if found is not None and names.bare(table.names[found]) != ("day",):
-        return found
-    years = (i for i, name in enumerate(table.names) if {"year", "yr", "decyear"} & set(names.bare(name)))
-    return next(years, None)
-
-
-def _find_magnitudes(table: Table) -> int | None:
-    for spellings in _MAGNITUDE_NAMES:
-        found = [i for i, name in enumerate(table.names) if "".join(names.bare(name)) in spellings and table.seen(i)]
-        if len(found) > 1:
-            listed = " or ".join(shown(table.names[i]) for i in found)
-            raise InputError(f"{listed} could hold the magnitudes: choose with magnitude= (--magnitude-column)")
-        if found:
-            return found[0]
+def _unless_empty(rows: Rows, values: Floats | None, role: str, keyword: str) -> Floats | None:
+    """The values of a column beside the points, or None if it has none. One that the user named must have some."""
+    if values is not None and not np.isnan(values).all():
+        return values
+    field = rows.schema.fields.get(role)
+    if field is not None and field.basis == Basis.GIVEN:
+        raise InputError(f"{shown(field.name)} holds no values for these events: choose another with {option(keyword)}")
     return None
 
 
-def event_days(rows: Rows) -> Floats | None:
-    """Each row's time in days since 1970, or NaN where it has none."""
-    if "origin" not in rows.columns:
-        return None
-    missing = rows.columns["origin"].missing()
-    if missing.all():
-        return None
-    column = rows.columns["origin"].take(np.flatnonzero(~missing))
-    days = np.full(len(missing), np.nan)
-    years = None if "timestamp" in str(column.array.type) else column.plain_floats()
-    if years is not None and 0 < years.min() <= years.max() < 3000:
-        if not (years % 1).any():
-            years = years + 0.5  # a whole year stands at its middle
-        days[~missing] = (years - 1970) * 365.2425
-    else:
-        dates = column.dates(rows.dayfirst)
-        days[~missing] = dates.days.astype(np.int64) + dates.nanoseconds / DAY
-    return days
+def times_of(rows: Rows) -> Floats | None:
+    """Each event's time in days since 1970, or NaN where it has none. None if no event has."""
+    rows.account = Account()  # what was said of the points is not said again
+    days = event_days(rows)
+    rows.account.warn()
+    return _unless_empty(rows, days, "origin", "origin_time")
+
+
+def _check_limits(rows: Rows, days: Floats | None, options: Mapping[str, Any]) -> None:
+    """Warn of a `start` or an `end` that the events' times are too coarse for, or that has none to act on."""
+    given = {name: options[name] for name in ("start", "end") if options.get(name) is not None}
+    listed = " and ".join(f"{name}=" for name in given)
+    if given and days is None:
+        effect = "change nothing" if options.get("span") is not None else "only set the span"
+        warn(
+            f"the catalogue has no times, so {listed} left no event out, and {effect}: name the column of times with "
+            f"{option('origin_time')}, and give time_format= (--time-format) if they are spelled oddly"
+        )
+    elif given and days is not None:
+        field = rows.schema.fields["origin"]
+        is_years = field.spelling == times.YEARS and not parts_of(rows.schema.fields, "origin")
+        is_days = bool((days[~np.isnan(days)] % 1 == 0.5).all())
+        limits = np.array([limit for limit in _limits(options) if limit is not None])
+        dates = np.floor(limits).astype(np.int64).astype("datetime64[D]")
+        splits_days = (limits % 1 > 0) & np.isin(np.floor(limits) + 0.5, days)
+        if (is_years and (dates != dates.astype("datetime64[Y]")).any()) or (is_days and splits_days.any()):
+            unit = "year" if is_years else "day"
+            warn(
+                f"{shown(field.name)} gives only each event's {unit}, so {listed} took the events to be at its middle: "
+                f"if other columns give more, see exactkde describe, and name them with columns= (--columns)"
+            )
 
 
 def span_of(days: Floats | None, options: Mapping[str, Any], remedy: str = "") -> Coverage:
@@ -216,6 +201,11 @@ def _within_limits(catalogue: Catalogue) -> Catalogue:
     catalogue = _within_dates(catalogue)
     magnitudes = catalogue.magnitudes
     if magnitudes is None:
+        if minimum is not None:
+            warn(
+                "the catalogue has no magnitudes, so min_magnitude= left no event out, and only says where they "
+                f"start: name their column with {option('magnitude')}"
+            )
         return replace(catalogue, threshold=None if minimum is None else Threshold(minimum, 0))
     usable = (magnitudes > -5) & (magnitudes < 9.8)  # beyond are placeholders
     catalogue = catalogue.keep(usable, "with no magnitude", aloud=True)
@@ -231,17 +221,18 @@ def read_catalogue(source: object, options: Mapping[str, Any], with_magnitudes: 
     unknown = set(options) - {*CatalogueOptions.__annotations__, "bandwidth_columns"}
     if unknown:
         raise InputError(f"there is no option {shown(min(unknown))}: give those of fit or read that suit a catalogue")
-    beside = columns | {"origin": options.get("origin_time") or find_times}
+    beside = columns | {"origin": options.get("origin_time")}
     if with_magnitudes or options.get("min_magnitude") is not None:
-        beside["magnitude"] = options.get("magnitude") or _find_magnitudes
+        beside["magnitude"] = options.get("magnitude")
+    elif options.get("magnitude") is not None:
+        warn("magnitude= changes nothing here without min_magnitude= (--min-magnitude): give that too, or drop it")
     reading = Reading(**{name: options[name] for name in Reading._fields if name in options})
     points, rows = read_points(source, {axis: options.get(axis) for axis in ("lat", "lon")}, reading, "sphere", beside)
-    magnitudes = None
-    if "magnitude" in rows.columns:
-        magnitudes = floats_of(rows.columns["magnitude"], rows.decimal, quietly=True)
-    if magnitudes is not None and np.isnan(magnitudes).all():
-        magnitudes = None
+    days = times_of(rows)
+    _check_limits(rows, days, options)
+    magnitudes = rows.floats("magnitude") if "magnitude" in rows.columns else None
+    magnitudes = _unless_empty(rows, magnitudes, "magnitude", "magnitude")
     sizes = {name: rows.sizes(name) for name in columns}
     return _within_limits(
-        Catalogue(cast(SpherePoints, points), event_days(rows), magnitudes, sizes, options, str(points.provenance))
+        Catalogue(cast(SpherePoints, points), days, magnitudes, sizes, options, str(points.provenance))
     )

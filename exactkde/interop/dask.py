@@ -2,53 +2,76 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial, reduce
+from operator import add
 from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
 
 from ..core.errors import InputError, import_extra, shown
 from ..estimator.classes import CircleKDE, SphereKDE
 from ..estimator.fit import FitOptions, read_options
 from ..estimator.stream import Tally, fit_chunks
-from ..geometry.points.points import CirclePoints, Points, SpherePoints
-from ..io.schema.choose import position_columns
-from ..io.tables.table import Table
-from ..io.text.units import stated_unit
+from ..geometry.points.points import Points
+from ..io.chunks import Decoded, decoded, excerpt_of, schema_of, warn_of
+from ..io.points import KindOptions, TableOptions, split_options
+from ..io.schema.options import request_for
+from ..io.schema.record import Request, Schema
 
 if TYPE_CHECKING:
     from dask.dataframe import DataFrame
 
-
-def _tally(partition: Any, columns: dict[str, Any], tally: Callable[[Points], Tally]) -> Tally | None:
-    if not len(partition):
-        return None
-    data = {role: partition[name] for role, name in columns.items()}
-    if "lat" in data:
-        return tally(SpherePoints(**data))
-    return tally(CirclePoints.from_dates(**data) if "dates" in data else CirclePoints(**data))
+_SAMPLED = 8  # partitions, evenly spread
 
 
-def _add(*tallies: Tally | None) -> Tally | None:
-    present = [tally for tally in tallies if tally is not None]
-    return sum(present[1:], present[0]) if present else None
+class DaskOptions(FitOptions, TableOptions, KindOptions, total=False):
+    """Those of `fit`, and those of `read` that suit a data frame."""
 
 
-@dataclass(frozen=True)
+def _settled(frame: Any, request: Request) -> Schema:
+    """From excerpts of some partitions, or of all if those leave any doubt."""
+    dask = import_extra("dask", "dask")
+    excerpts = [dask.delayed(excerpt_of)(partition, frame.npartitions) for partition in frame.to_delayed()]
+    if len(excerpts) > _SAMPLED:
+        some = [excerpts[i] for i in np.linspace(0, len(excerpts) - 1, _SAMPLED).astype(int)]
+        with contextlib.suppress(InputError):
+            schema = schema_of(dask.compute(*some), request)
+            if not schema.doubts:
+                return schema
+    return schema_of(dask.compute(*excerpts), request)
+
+
+def _add(*parts: Decoded) -> Decoded:
+    return reduce(add, parts)
+
+
+@dataclass
 class _Partitions:
     frame: Any
-    columns: dict[str, Any]
+    schema: Schema
     dimension: int
     repeatable: bool = True
+    has_warned: bool = False
+
+    def _partitions(self) -> list[Any]:
+        """With only the columns that are used, if their names tell them apart."""
+        used = {field.name for field in self.schema.fields.values()}
+        labels = [label for label in self.frame.columns if str(label) in used]
+        can_pick = len(labels) == len(set(labels)) == len(used)
+        return list((self.frame[labels] if can_pick else self.frame).to_delayed())
 
     def total(self, tally: Callable[[Points], Tally]) -> Tally:
         delayed = import_extra("dask", "dask").delayed
-        partitions = self.frame[list(self.columns.values())].to_delayed()
-        level = [delayed(_tally)(partition, self.columns, tally) for partition in partitions]
+        decode = delayed(partial(decoded, schema=self.schema, tally=tally))
+        level = [decode(partition, number) for number, partition in enumerate(self._partitions(), 1)]
         while len(level) > 1:  # a tree, so that few sets of moments are alive at once
             level = [delayed(_add)(*level[start : start + 4]) for start in range(0, len(level), 4)]
-        total: Tally | None = level[0].compute()
-        if total is None:
-            raise InputError("the data are empty: give a DataFrame with at least one row")
+        found: Decoded = level[0].compute()
+        total = found.total(aloud=not self.has_warned)
+        self.has_warned = True
         return total
 
 
@@ -62,13 +85,13 @@ def fit_dask(
     dates: str | None = None,
     weights: str | None = None,
     n: int | None = None,
-    **options: Unpack[FitOptions],
+    **options: Unpack[DaskOptions],
 ) -> SphereKDE | CircleKDE:
     """`fit` for a Dask DataFrame, on the current scheduler, in memory bounded by a partition.
 
-    Columns are found by name, or named as for `read`. The other options are `fit`'s, but the bandwidth
-    cannot be chosen from the data. Giving `n` or a bandwidth saves a pass. The fit equals the in-memory
-    one within rounding, and does not keep its points.
+    The options are `fit`'s, but the bandwidth cannot be chosen from the data, and those of `read` that suit a data
+    frame. Columns, units and stand-ins are settled once, as by `read`, from rows of several partitions. Giving `n` or
+    a bandwidth saves a pass. The fit equals the in-memory one within rounding, and does not keep its points.
 
     >>> import dask.dataframe, pandas
     >>> frame = dask.dataframe.from_pandas(pandas.DataFrame({"lat": [10, 20], "lon": [5, 6]}), npartitions=2)
@@ -77,22 +100,13 @@ def fit_dask(
     """
     if not hasattr(frame, "to_delayed") or not hasattr(frame, "columns"):
         raise InputError(f"a {type(frame).__name__} is not a Dask DataFrame: use fit for points in memory")
-    recipe, h, criterion, *_ = read_options(**options)
-    table = Table.of_rows(list(map(str, frame.columns)), [], str)
-    roles = {"lat": lat, "lon": lon, "degrees": degrees, "radians": radians, "dates": dates}
-    found = position_columns(table, {role: key for role, key in roles.items() if key is not None}, None).columns
-    if "angle" in found:
-        unit = stated_unit(table.names[found["angle"]]) or ""
-        if unit not in ("degrees", "radians"):
-            raise InputError(
-                f"{shown(table.names[found['angle']])} may be degrees or radians: name it with either keyword"
-            )
-        found = {unit: found["angle"]}
-    elif "lat" in found and (other := {stated_unit(table.names[i]) for i in found.values()} - {None, "degrees"}):
-        raise InputError(f"the coordinates are labelled as {other.pop()}: convert them to degrees")
-    elif not set(found) <= set(roles):
-        raise InputError(f"chunks cannot be fitted by {' and '.join(found)}: name other columns, or use read and fit")
-    if weights is not None:
-        found["weights"] = table.index(weights)
-    columns = {role: frame.columns[i] for role, i in found.items()}
-    return fit_chunks(_Partitions(frame, columns, 2 if "lat" in columns else 1), recipe, h, criterion, n)
+    given: dict[str, Any] = dict(options)
+    fitting = {name: given.pop(name) for name in FitOptions.__annotations__ if name in given}
+    recipe, h, criterion, *_ = read_options(**fitting)
+    columns = {"lat": lat, "lon": lon, "degrees": degrees, "radians": radians, "dates": dates, "weights": weights}
+    unknown = set(given) - set(DaskOptions.__annotations__)
+    if unknown:
+        raise InputError(f"there is no option {shown(min(unknown))}: give those of fit or read that suit a data frame")
+    schema = _settled(frame, request_for(*split_options(columns | given)))
+    warn_of(schema)
+    return fit_chunks(_Partitions(frame, schema, schema.space.dimension), recipe, h, criterion, n)

@@ -1,52 +1,75 @@
-"""Points from a file. Roles, units and missing values are settled from here, once for every format."""
+"""Points from a file: its tables, then one Schema, then the decoding that follows it."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, TypedDict
 
-import numpy as np
-
-from ..core import arguments
-from ..core.column import Column
-from ..core.errors import InputError, shown, warn
+from ..core.errors import InputError, LimitError, shown, warn
 from ..core.progress import stage
 from ..core.types import Number
-from ..geometry.points.observations import Observations
-from ..geometry.points.points import CirclePoints, SpherePoints, observations_of, on_scale, points_of
-from ..geometry.spaces.frames import FrameName, frame_named
-from ..geometry.spaces.scales import Clock, Period, Year
-from ..geometry.spaces.space import Space
-from .decode import directions, positions
-from .decode.filters import Filter, parse_filters, passing
+from ..geometry.points.points import CirclePoints, SpherePoints, points_of
+from ..geometry.spaces.frames import FrameName
+from .decode.points import decode, doubts_of_seasons
 from .decode.rows import Rows
 from .formats.objects import Readable, tables_of
-from .schema.choose import Chosen, Key, choose_table, position_columns
-from .schema.parts import joined, paired_parts
-from .tables.table import Hints, Table, with_joined_date
-from .text import names
-from .text.units import ANGLE_UNITS
+from .provenance import provenance
+from .schema.options import request_for
+from .schema.record import AMOUNTS, ROLES, Key, Reading, Request
+from .schema.settle import settle
+from .tables.table import Hints, NoSuchColumnError, Table
 
-ROLES = ("lat", "lon", "degrees", "radians", "dates", "times", "values", "strike", "dip", "trend", "plunge")
-Finder = Callable[[Table], int | None]
+_DESCRIBE = "To see how the file is taken, use describe (exactkde describe)"
+_LAYOUT = "if its header was missed, give skip_rows=, columns= or widths= (--skip-rows, --columns, --widths)"
 
 
-class Reading(NamedTuple):
-    """The options of `read`, but for the columns of the positions."""
+class TableOptions(TypedDict, total=False):
+    """The options of `read` that say how any table's cells are taken."""
 
-    period: Number | None = None
-    weights: Key | None = None
-    where: str | Iterable[str] | None = None
-    table: Key | None = None
-    dayfirst: bool | None = None
-    delimiter: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    unit: str | None = None
-    axial: bool | None = None
-    keep_placeholders: bool = False
-    frame: FrameName | None = None
+    unit: str | None
+    where: str | Iterable[str] | None
+    dayfirst: bool | None
+    decimal: str | None
+    time_format: str | None
+    keep_placeholders: bool
+
+
+class FileOptions(TypedDict, total=False):
+    """Those that find a table in a file."""
+
+    table: Key | None
+    delimiter: str | None
+    encoding: str | None
+    skip_rows: int | None
+    columns: Sequence[str] | None
+    widths: Sequence[int] | None
+
+
+class KindOptions(TypedDict, total=False):
+    """Those for times, periodic values and axes."""
+
+    times: Key | None
+    values: Key | None
+    period: Number | None
+    strike: Key | None
+    dip_direction: Key | None
+    dip: Key | None
+    trend: Key | None
+    plunge: Key | None
+    axial: bool | None
+
+
+class ReadOptions(TableOptions, FileOptions, KindOptions, total=False):
+    """All of them."""
+
+    lat: Key | None
+    lon: Key | None
+    degrees: Key | None
+    radians: Key | None
+    dates: Key | None
+    weights: Key | None
+    frame: FrameName | None
 
 
 def read(
@@ -61,6 +84,7 @@ def read(
     values: Key | None = None,
     period: Number | None = None,
     strike: Key | None = None,
+    dip_direction: Key | None = None,
     dip: Key | None = None,
     trend: Key | None = None,
     plunge: Key | None = None,
@@ -74,26 +98,32 @@ def read(
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    skip_rows: int | None = None,
+    columns: Sequence[str] | None = None,
+    widths: Sequence[int] | None = None,
+    time_format: str | None = None,
     keep_placeholders: bool = False,
 ) -> SpherePoints | CirclePoints:
     """Read points from a file of any format that we know, or from another library's table or catalogue.
 
     Numbers in text are the decimals as written. Rows without a position are left out with a warning, and
-    anything ambiguous is refused with the option that settles it. The points' `provenance` says what was taken.
+    anything ambiguous is refused with the option that settles it. The points' `provenance` says what was taken,
+    and `describe` shows why. An option that cannot act is refused, or warned of if the points are right without it.
 
     Parameters
     ----------
     path
         A path, an open file, or "-" for standard input; it may be compressed. Or an ObsPy or pyCSEP catalogue,
         an Astropy `Table`, or a data frame of pandas, GeoPandas, polars or Arrow.
-    lat, lon, degrees, radians, dates, times, values, strike, dip, trend, plunge
+    lat, lon, degrees, radians, dates, times, values, strike, dip_direction, dip, trend, plunge
         The columns of the positions, by name or by position counted from 1. By default they are found
-        by name. `values` are periodic, and need `period`. Right ascension and declination are `lon` and `lat`.
+        by their names and values. `values` are periodic, and need `period`. Right ascension and declination are `lon`
+        and `lat`.
     axial
-        Whether each point stands for its opposite too. By default only strikes, dips, trends and plunges do.
+        Whether each point stands for its opposite too. By default only strikes, planes and lines do.
     frame
         What the coordinates mean: "earth", "icrs", "galactic", "ecliptic" or "local". By default their names say.
-        They are never converted.
+        Where the file has columns in several frames, it chooses among them. They are never converted.
     unit
         The unit of the angles, if their names do not state it: "degrees", "radians", "hours", "arcmin", "gon" and so
         on.
@@ -105,6 +135,11 @@ def read(
         Which table, sheet or layer, by position from 1 or by name.
     dayfirst, delimiter, decimal, encoding
         Settle what the file leaves open.
+    skip_rows, columns, widths
+        The lines to pass over before the header; names for the columns, where no line gives them; and the widths
+        of fixed-width fields, in characters.
+    time_format
+        How the dates or times are spelled, as for `strptime`: "%Y%m%d%H". "%s" is seconds since 1970.
     keep_placeholders
         Keep what looks like a stand-in for a missing value: -99 or 999, a lone 0, 0, or the direction of a calm.
 
@@ -113,105 +148,43 @@ def read(
     >>> print(points.provenance)
     read as CSV: lat 'Lat' and lon 'Lon', in degrees; left out 1 by the filter
     """
-    keys = lat, lon, degrees, radians, dates, times, values, strike, dip, trend, plunge
-    reading = Reading(
-        period, weights, where, table, dayfirst, delimiter, decimal, encoding, unit, axial, keep_placeholders, frame
+    options = dict(locals())
+    return read_points(options.pop("path"), *split_options(options))[0]
+
+
+def split_options(options: Mapping[str, Any]) -> tuple[dict[str, Key | None], Reading]:
+    """The options of `read` as the columns of the points, and the rest."""
+    unknown = set(options) - {*ROLES, *Reading._fields}
+    if unknown:
+        raise InputError(f"there is no option {shown(min(unknown))}: give those of read")
+    rest = {name: value for name, value in options.items() if name not in ROLES}
+    return {role: options.get(role) for role in ROLES}, Reading(**rest)
+
+
+def tables_for(source: Any, request: Request) -> tuple[list[Table], str]:
+    """Every table in a source, and what to call that in a message."""
+    reading = request.reading
+    filtered = (test.name for each in request.filters for tests in each for test in tests)
+    keys = (*request.given.values(), *filtered, *request.beside.values(), *(getattr(reading, role) for role in AMOUNTS))
+    hints = Hints(
+        wanted=[key for key in keys if key is not None],
+        delimiter=reading.delimiter,
+        skip_rows=reading.skip_rows,
+        columns=reading.columns,
+        widths=reading.widths,
     )
-    return read_points(path, dict(zip(ROLES, keys, strict=True)), reading)[0]
+    return tables_of(source, hints, reading.encoding)
 
 
-def _event_types(table: Table) -> int | None:
-    found = (i for i, name in enumerate(table.names) if "".join(names.bare(name)) in ("type", "eventtype"))
-    return next((i for i in found if table.is_text or table.seen(i)), None)
-
-
-def _fetch(table: Table, chosen: dict[str, int], others: dict[str, int], reading: Reading) -> Rows:
-    """The columns by role, with each coordinate's parts joined."""
-    parts = paired_parts(table, chosen["lat"], chosen["lon"]) if "lat" in chosen else {}
-    speed = next(
-        (directions.speed_column(table, i) for role, i in chosen.items() if role in ("angle", *ROLES[2:4])), None
-    )
-    helpers = {"speed": speed, "type": _event_types(table) if parts else None}
-    wanted = chosen | others | {role: index for role, index in helpers.items() if index is not None}
-    fetched = table.cells([*wanted.values(), *(index for each in parts.values() for index in each.columns)])
-    table.warn_of(fetched)
-    decimal = (
-        table.decimal_mark() if reading.decimal is None else arguments.choice(reading.decimal, "decimal", (".", ","))
-    )
-    unit = reading.unit and arguments.choice(reading.unit, "unit", ANGLE_UNITS)
-    rows = Rows(
-        {role: fetched[i] for role, i in wanted.items()}, decimal, reading.dayfirst, unit, reading.keep_placeholders
-    )
-    rows.omitted += table.omitted
-    for axis, (fractions, side, unsure) in parts.items():
-        if fractions or side is not None:
-            sides = None if side is None else fetched[side]
-            rows.columns[axis] = joined(rows.columns[axis], [fetched[i] for i in fractions], sides, axis, unsure)
-        used = [*fractions, *[side] * (side is not None and not unsure)]
-        if used:
-            rows.notes.append(f"{axis} with {' and '.join(shown(table.names[i or 0]) for i in used)}")
-    return rows
-
-
-def _filter(rows: Rows, filters: list[Filter], source: str, of_dates: bool) -> None:
-    """Keep the rows that pass."""
-    keep = passing(filters, lambda name: rows.columns[f"where {name}"], rows.decimal, rows.dayfirst, of_dates)
-    if not keep.any():
-        raise InputError(f"no row of {source} passes the filter, so the data are empty: loosen it")
-    for role in [role for role in rows.columns if role.startswith("where ")]:
-        gaps = rows.columns[role].missing() & ~keep
-        why = f"with no value in {shown(rows.columns.pop(role).name)} to filter on"
-        rows.leave_out(gaps, why, None)
-        keep = keep[~gaps]
-    rows.leave_out(~keep, "by the filter", None)
-
-
-def _weights(rows: Rows) -> Column | None:
-    if "weights" not in rows.columns:
-        return None
-    weights = rows.quantities("weights")
-    if weights.floats.min() < 0:
-        raise rows.columns["weights"].refusal(
-            int(weights.floats.argmin()), "a negative weight: give weights of 0 or more"
-        )
-    return weights
-
-
-def _observations(rows: Rows, roles: list[str], reading: Reading, guessed: bool) -> tuple[Observations, str]:
-    """The points, and how their numbers were taken."""
-    role = roles[0]
-    if role == "lat":
-        lat, lon, unit = positions.coordinates(rows)
-        weights: Any = _weights(rows)
-        data = observations_of(SpherePoints(lat=lat, lon=lon, weights=weights))
-        frame = positions.frame_of(rows) if reading.frame is None else frame_named(reading.frame)
-        return replace(data, space=Space(2, frame=frame)), f"in {unit}"
-    if role in ("strike", "trend"):
-        make = positions.orientations(rows, roles)
-        return observations_of(
-            make(weights=_weights(rows))
-        ), "as poles, by the right-hand rule" if role == "strike" else "as lines"
-    if role == "dates":
-        return on_scale(Year(), directions.days_of_the_year(rows, guessed), _weights(rows)), "as days of the year"
-    if role == "times":
-        return on_scale(Clock(), directions.times_of_day(rows), _weights(rows)), "as times of day"
-    if reading.period is not None:
-        rows.leave_out_missing(roles)
-        scale = Period(length=reading.period)
-        return on_scale(scale, rows.quantities(role), _weights(rows)), f"with {scale}"
-    angles, dial, unit = directions.directions(rows, role)
-    is_strike = guessed and names.has_role(rows.columns[role].name, "strike")
-    return on_scale(dial, angles, _weights(rows), is_strike), f"in {unit}"
-
-
-def _provenance(table: Table, chosen: dict[str, int], taken: str, rows: Rows) -> str:
-    role_words = {"degrees": "angle", "radians": "angle"}
-    columns = " and ".join(f"{role_words.get(role, role)} {shown(table.names[i])}" for role, i in chosen.items())
-    weights = [f"weights {shown(rows.columns['weights'].name)}"] if "weights" in rows.columns else []
-    left_out = ", ".join(f"{count:,} {why.rstrip(',')}" for count, why, _ in rows.omitted)
-    title = f", table {shown(table.title)}" if table.title else ""
-    line = ", ".join([f"read as {table.form}{title}: {columns}", taken, *rows.notes, *weights])
-    return f"{line}; {f'left out {left_out}' if left_out else 'no rows left out'}"
+def points_in(table: Table, rows: Rows) -> SpherePoints | CirclePoints:
+    """Decode all of a table's rows, and warn of all that is in doubt."""
+    schema = rows.schema
+    data, dates = decode(rows)
+    table.warn_of(field.index for field in schema.fields.values())
+    rows.account.warn()
+    for doubt in (*schema.doubts, *([] if dates is None else doubts_of_seasons(rows, dates))):
+        warn(doubt)
+    return points_of(replace(data, provenance=provenance(table, schema, rows.account)))
 
 
 def read_points(
@@ -219,45 +192,22 @@ def read_points(
     roles: Mapping[str, Key | None],
     reading: Reading,
     expect: str | None = None,
-    beside: Mapping[str, Key | Finder] | None = None,
+    beside: Mapping[str, Key | None] | None = None,
 ) -> tuple[SpherePoints | CirclePoints, Rows]:
     """`read`, told by `expect` what kind of points are wanted where a table has several.
 
-    The rows that it also returns are those of the points, and have the columns `beside`, if they are found.
+    The rows that it also returns are those of the points, with the columns `beside` them, as `Request` has those.
     """
-    given = {role: key for role, key in roles.items() if key is not None}
-    if ("values" in given) != (reading.period is not None):
-        raise InputError("periodic values need both their column and their period: give values= and period=")
-    filters = parse_filters(reading.where)
-    keys: dict[str, Key | Finder] = {
-        f"where {test.name}": test.name for each in filters for tests in each for test in tests
-    }
-    keys |= {**(beside or {}), **({} if reading.weights is None else {"weights": reading.weights})}
-
-    def columns_of(table: Table) -> tuple[dict[str, int], Chosen]:
-        found = {role: key(table) if callable(key) else table.index(key) for role, key in keys.items()}
-        others = {role: index for role, index in found.items() if index is not None}
-        narrowing = [index for role, index in others.items() if role.startswith(("where", "weights"))]
-        return others, position_columns(table, given, expect, narrowing)
-
+    request = request_for(roles, reading, expect, beside)
     with stage("Reading"):
-        wanted = [*given.values(), *(key for key in keys.values() if not callable(key))]
-        tables, name = tables_of(source, Hints(wanted, reading.delimiter), reading.encoding)
-        table, (others, (chosen, doubt)) = choose_table(
-            list(map(with_joined_date, tables)), reading.table, name, columns_of
-        )
-        rows = _fetch(table, chosen, others, reading)
-        if filters:
-            _filter(rows, filters, name, "dates" in chosen)
-        if "type" in rows.columns:
-            texts, codes = rows.columns["type"].distinct()
-            withdrawn = np.array([names.words(text) in (("not", "existing"), ("notexisting",)) for text in texts])
-            rows.leave_out(withdrawn[codes], "of the type 'not existing'")
-        data, taken = _observations(rows, list(chosen), reading, not given and expect is None)
-    if doubt is not None:
-        warn(doubt)
-    if reading.axial is not None:
-        data = replace(data, space=data.space.with_axes(reading.axial))
-    if reading.frame is not None and (data.dimension == 1 or data.space.frame != frame_named(reading.frame)):
-        raise InputError(f"these points cannot be in the frame {shown(reading.frame)}: drop frame (--frame)")
-    return points_of(replace(data, provenance=_provenance(table, chosen, taken, rows))), rows
+        tables, name = tables_for(source, request)
+        try:
+            table, schema = settle(tables, name, request)
+            rows = Rows(table, schema)
+            return points_in(table, rows), rows
+        except LimitError:
+            raise
+        except InputError as error:
+            is_of_layout = isinstance(error, NoSuchColumnError) and all(each.is_text for each in tables)
+            advice = f"{_DESCRIBE}; {_LAYOUT}" if is_of_layout else _DESCRIBE
+            raise type(error)(f"{error}. {advice}") from error.__cause__

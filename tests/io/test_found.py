@@ -8,37 +8,82 @@ import numpy as np
 import pytest
 import shapely
 from pyproj import Geod
+from scipy.optimize import linear_sum_assignment
 from support import DATA, quiet, real_data
 
 import exactkde as ek
 
-FOUND = DATA / "found"
-EXPECTED = json.loads((FOUND / "expected.json").read_text())
-ONLY_WARNED = ("unnamed_positions.csv", "unit_miles.csv")
+CASES = {
+    f"{folder}/{name}": case
+    for folder in ("found", "failing")
+    for name, case in json.loads((DATA / folder / "expected.json").read_text()).items()
+}
+MISREAD = "geonet_mlnz20.csv sera_hist.csv tgevcat.ecsv gammacat.ecsv jma_list.csv dip_directions.csv pvgis_tmy.epw"
+# These are read in another way than expected.json has them, and a warning must say so. Where a file has several frames,
+# that of the columns named as latitude and longitude is taken.
+ONLY_WARNED = ("unnamed_positions.csv", "unit_miles.csv", "galactic_beside_ra.csv", "tgevcat.ecsv", "gammacat.ecsv")
 
 
-@pytest.mark.parametrize("name", EXPECTED)
-def test_each_fault_is_read_right(name):
-    case = EXPECTED[name]
+def assert_same_points(points, case):
+    """To 1e-8 degree or hour, the digits that expected.json has. Whole turns, and an axis's end, do not matter."""
+    assert points.axial == case.get("axial", False)
+    if "lat" not in case:
+        period = 360 if "degrees" in case else 24
+        values = points.degrees if "degrees" in case else points.values
+        expected = case.get("degrees") or case["hours"]
+        np.testing.assert_allclose(np.sort(values % period), np.sort(np.mod(expected, period)), atol=1e-8, rtol=0)
+        return
+    ours = vectors(points.lat, points.lon)
+    theirs = vectors(case["lat"], case["lon"])
+    assert ours.shape == theirs.shape
+    distances = np.linalg.norm(ours[:, None] - theirs, axis=2)
+    if points.axial:
+        distances = np.minimum(distances, np.linalg.norm(ours[:, None] + theirs, axis=2))
+    assert distances[linear_sum_assignment(distances)].max() < math.radians(1e-8)
+
+
+def vectors(lat, lon):
+    lat, lon = np.radians([lat, lon])
+    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=1)
+
+
+def check(path, case):
     call = getattr(ek, case["call"])
     if case.get("refuse"):
         with pytest.raises(ek.InputError, match="|".join(case["or_message"])):
-            call(FOUND / name, **case["options"])
+            call(path, **case["options"])
         return
     with warnings.catch_warnings(record=True, action="always") as heard:
-        found = call(FOUND / name, **case["options"])
+        found = call(path, **case["options"])
     said = [str(each.message) for each in heard if each.category is ek.ExactKDEWarning]
-    if name in ONLY_WARNED:
+    if path.name in ONLY_WARNED:
         assert any(word in text for word in case["or_message"] for text in said)
     elif "areas" in case:
         assert {label: region.area for label, region in found.items()} == pytest.approx(case["areas"], abs=1e-12)
+    elif case["call"] == "forecast":
+        assert_same_points(found.kde.points, case)
+        assert not [text for text in said if "incomplete" not in text]
     else:
-        for quantity in {"lat", "lon", "degrees", "hours"} & set(case):
-            values = getattr(found, "values" if quantity == "hours" else quantity)
-            assert values.tolist() == pytest.approx(case[quantity], abs=1e-8)
-        assert bool(said) == ("; left out" in found.provenance and "filter" not in found.provenance) or (
-            "or_message" in case
-        )
+        assert_same_points(found, case)
+        leaves_out = "; left out" in found.provenance and "filter" not in found.provenance
+        assert bool(said) == leaves_out or "or_message" in case
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_each_fault_is_read_right(name):
+    check(DATA / name, CASES[name])
+
+
+@pytest.mark.parametrize("name", MISREAD.split())
+def test_real_files_that_were_misread(name):
+    check(real_data(f"misread/{name}"), json.loads(real_data("misread/expected.json").read_text())[name])
+
+
+@pytest.mark.parametrize("name", ["tgevcat.ecsv", "gammacat.ecsv"])
+def test_the_frame_chooses_among_a_real_file_s_coordinates(name):
+    points = ek.read(real_data(f"misread/{name}"), frame="icrs")
+    assert points.frame == "icrs"
+    assert_same_points(points, json.loads(real_data("misread/expected.json").read_text())[name])
 
 
 @quiet

@@ -20,9 +20,9 @@ import exactkde as ek
 from exactkde.core.exact import Exact
 from exactkde.geometry.points.points import observations_of
 from exactkde.io import formats
-from exactkde.io.decode.filters import parse_filter
 from exactkde.io.tables.table import Table
 from exactkde.io.text import cells
+from exactkde.io.text.filters import parse_filter
 
 INPUTS = DATA / "inputs"
 CLEAN = ek.read(INPUTS / "clean.csv")

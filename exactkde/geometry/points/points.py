@@ -11,7 +11,7 @@ import numpy as np
 from ...core import arguments
 from ...core.column import Column, to_array, to_column
 from ...core.errors import InputError, shown
-from ...core.exact import DEGREE, HALF_PI, ONE
+from ...core.exact import DEGREE, HALF_PI, ONE, PI, Exact
 from ...core.types import Floats, Many, Number, Numbers
 from ..spaces.angles import Angles, to_angles
 from ..spaces.clock import Time, clock_text
@@ -219,16 +219,20 @@ class SpherePoints(Points):
         >>> poles.trend, poles.plunge
         (array([270.]), array([30.]))
         """
-        dips = to_angles(dip, "dip", DEGREE)
-        wrong = np.flatnonzero((dips.degrees() < 0) | (dips.degrees() > 90 + 1e-13))
-        if len(wrong):
-            raise InputError(
-                f"dip[{wrong[0]}] is {shown(dips.values[wrong[:1]].exact()[0])}, but a dip lies in [0, 90]: are strike "
-                "and dip swapped?"
-            )
-        strikes = to_angles(strike, "strike", DEGREE)
-        angles = {"dip": replace(dips, offset=-HALF_PI), "strike": replace(strikes, offset=strikes.offset - HALF_PI)}
-        return cls._of(checked(_AXES, angles, weights, counts))
+        return cls._of(_poles("strike", to_angles(strike, "strike", DEGREE), HALF_PI, dip, weights, counts))
+
+    @classmethod
+    def from_dip_direction(
+        cls, *, dip_direction: Numbers, dip: Numbers, weights: Numbers | None = None, counts: Numbers | None = None
+    ) -> Self:
+        """Planes, as the axes of their poles, in degrees. The strike is the dip direction less 90.
+
+        >>> poles = SpherePoints.from_dip_direction(dip_direction=[90], dip=[60])
+        >>> poles.strike, poles.dip
+        (array([0.]), array([60.]))
+        """
+        towards = to_angles(dip_direction, "dip_direction", DEGREE)
+        return cls._of(_poles("dip_direction", towards, PI, dip, weights, counts))
 
     @property
     def frame(self) -> FrameName:
@@ -273,6 +277,21 @@ class SpherePoints(Points):
         lat = self.lat
         lon = self.lon
         return self._repr(f"lat {lat.min():g} to {lat.max():g}", f"lon {lon.min():g} to {lon.max():g}")
+
+
+def _poles(
+    name: str, azimuths: Angles, behind: Exact, dip: Numbers, weights: Numbers | None, counts: Numbers | None
+) -> Observations:
+    """The poles of planes, which trend so far `behind` their azimuths."""
+    dips = to_angles(dip, "dip", DEGREE)
+    wrong = np.flatnonzero((dips.degrees() < 0) | (dips.degrees() > 90 + 1e-13))
+    if len(wrong):
+        raise InputError(
+            f"dip[{wrong[0]}] is {shown(dips.values[wrong[:1]].exact()[0])}, but a dip lies in [0, 90]: are {name} "
+            "and dip swapped?"
+        )
+    angles = {"dip": replace(dips, offset=-HALF_PI), name: replace(azimuths, offset=azimuths.offset - behind)}
+    return checked(_AXES, angles, weights, counts)
 
 
 def _check_latitudes(latitudes: Angles, complaint: str) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from ...core.column import Column, to_array
-from ...core.errors import InputError, shown
+from ...core.errors import AmbiguousError, InputError, shown
 from ...core.types import Array, Integers
 from .stencils import TIME, YEAR_FIRST, YEAR_LAST, Stencils
 
@@ -118,7 +118,7 @@ def _day_comes_first(spellings: Integers, texts: Array, where: Callable[[int], s
         return bool(month[telling.argmax()] > 12)
     if doubtful.any():
         row = int(doubtful.argmax())
-        raise InputError(
+        raise AmbiguousError(
             f"{where(row)} is {shown(texts.item(row))}, which is ambiguous, day or month first: "
             "pass dayfirst=True or dayfirst=False (--day-first or --month-first)"
         )

@@ -1,1 +1,1 @@
-"""From chosen columns to points."""
+"""From a table and its Schema to points. Nothing here guesses."""

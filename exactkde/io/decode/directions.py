@@ -1,153 +1,86 @@
-"""Rows as points on the circle: directions, times of day and dates."""
+"""Rows as directions on the circle, and as planes, lines and directions in space."""
 
 from __future__ import annotations
-
-import math
-import re
-from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from ...core.column import Column
-from ...core.errors import InputError, shown, warn
-from ...core.types import Floats, Mask
-from ...geometry.spaces.angles import UNITS, Angles
-from ...geometry.spaces.dates import NOON, Dates
-from ...geometry.spaces.scales import Bearing, Scale
-from ..tables.arrays import text_array
-from ..tables.table import Table
-from ..text import cells, names, units
-from .filters import floats_of
-from .rows import Rows, placeholders_among
-
-_BEARING_WORDS = {
-    "wind",
-    "wdir",
-    "winddir",
-    "winddirection",
-    "bearing",
-    "bearings",
-    "azimuth",
-    "heading",
-    "strike",
-    "trend",
-}
+from ...core.errors import InputError, shown
+from ...core.exact import Exact
+from ...core.types import Floats
+from ...geometry.spaces.angles import Angles
+from ..schema.record import part_role
+from ..text import cells
+from .rows import Rows
 
 
-def speed_column(table: Table, direction: int) -> int | None:
-    """The speeds that go with a column of directions: those most like it in name, and then nearest."""
-    words = set(names.words(table.names[direction]))
-    found = [i for i, name in enumerate(table.names) if names.has_role(name, "speed") and "gust" not in name.lower()]
-    found = [i for i in found if i != direction and any(map(cells.is_number, table.seen(i)))]
-    return max(found, key=lambda i: (len(words & set(names.words(table.names[i]))), -abs(i - direction)), default=None)
-
-
-def _placeholders(values: Floats, degrees: Floats) -> Mask:
-    """Values such as -99 and 999, where nothing else lies outside the range that the rest keep to."""
-    marks = np.zeros(len(values), dtype=bool)
-    for outside in (np.abs(degrees) > 360.001, degrees < 0):
-        outside = outside & ~marks
-        found = placeholders_among(values, outside)
-        found |= outside & np.isin(values, (-1, -9, -9.9, -88)) & (degrees[~marks].max(initial=0) > 180)
-        marks |= found & (found == outside).all()
-    return marks & (not marks.all())
-
-
-def _doubt_unit(name: str, values: Floats) -> None:
-    """Refuse or warn if angles with no stated unit fill the range of another."""
-    sizes = np.abs(values)
-    remedy = "and were taken as degrees: if they are not, give unit= (--unit)"
-    if sizes.max() <= math.tau and (sizes % 1).any():
-        raise InputError(
-            f"the angles in {shown(name)} are all within 2 pi, so they may be radians or degrees: "
-            "choose with radians= or degrees= (--radians-column or --degrees-column)"
-        )
-    if len(values) >= 30 and sizes.max() <= 36 and values.min() >= 0 and not (sizes % 1).any():
-        warn(
-            f"the angles in {shown(name)} are whole numbers up to 36, as tens of degrees or sectors would be, {remedy}"
-        )
-    elif values.min() >= 0 and sizes.max() <= 400 and np.mean(sizes > 361) > 0.02:
-        warn(f"the angles in {shown(name)} run to {sizes.max():g}, as gon would, {remedy}")
-
-
-def _leave_out_calms(rows: Rows, role: str, unit: float) -> None:
-    values = rows.numbers[role].floats
-    name = rows.columns[role].name
-    if "speed" in rows.columns and (zero := values == 0).any():
-        zero[zero] = floats_of(rows.columns["speed"].take(np.flatnonzero(zero)), rows.decimal, quietly=True) == 0
-        rows.leave_out_placeholders(zero & (not zero.all()), "of calm, with direction 0 and speed 0,")
-    elif re.search("wind|wd", name.lower()) and np.mean(values == 0) > 2 * np.mean(values * unit == 360) > 0.002:
-        warn(f"{shown(name)} holds both 0 and 360, so 0 may mean calm, and was kept: if so, use where= (--where)")
-
-
-def directions(rows: Rows, role: str) -> tuple[Angles, Scale, str]:
-    """The angles in the column for "degrees", "radians" or "angle", their scale, and their unit in words."""
-    name = rows.columns[role].name
-    unit = rows.unit_of(role)
-    if rows.unit is None and (role == "radians" or (role == "degrees" and unit in (None, "radians"))):
-        unit = role
-    size = units.ANGLE_UNITS[unit or "degrees"]
-    in_words = unit in (None, *UNITS)
-    rows.parse({role: cells.direction if in_words else partial(cells.quantity, decimal=rows.decimal)})
-    values = rows.numbers[role].floats
-    marks = _placeholders(values, Angles(rows.numbers[role], size).degrees())
-    if marks.any():
-        listed = " or ".join(f"{value:g}" for value in np.unique(values[marks])[:3])
-        rows.leave_out_placeholders(marks, f"with the placeholder {listed} for a direction")
-    _leave_out_calms(rows, role, math.degrees(float(size)))
-    angles = Angles(rows.numbers[role], size)
-    column = rows.columns[role]
-    if unit is None:
-        _doubt_unit(name, angles.values.floats)
+def directions(rows: Rows) -> Angles:
+    """The points in the role "angle"."""
+    rows.parse(["angle"])
+    rows.leave_out_stand_ins("angle", "a direction")
+    calm = rows.numbers["angle"].floats == 0
+    if "speed" in rows.columns and calm.any():
+        calm[calm] = rows.columns["speed"].take(np.flatnonzero(calm)).floats_or_nan() == 0
+        rows.leave_out_placeholders(calm, "of calm, with direction 0 and speed 0,")
+    angles = rows.angles("angle")
     beyond = np.abs(angles.degrees()) > 720
     if beyond.any():
-        warn(
-            f"{beyond.sum():,} angle(s) exceed two turns, first at {column.where(int(beyond.argmax()))}, and "
-            "were wrapped: if they mark missing data, filter them out with where= (--where)"
+        rows.caution(
+            int(beyond.sum()),
+            f"angle(s) exceed two turns, first at {rows.columns['angle'].where(int(beyond.argmax()))}, and were "
+            "wrapped: if they mark missing data, filter them out with where= (--where)",
         )
-    compass_points = any(text[:1].isalpha() and "pi" not in text for text in column.take(np.arange(1)).texts())
-    is_bearing = compass_points or names.has_role(name, "bearing") or bool(_BEARING_WORDS & set(names.words(name)))
-    scale = (Bearing if is_bearing else Scale)("radians" if unit == "radians" else "degrees")
-    return angles, scale, units.SPELLED_OUT.get(unit or "", unit or "degrees")
+    return angles
 
 
-def times_of_day(rows: Rows) -> Column:
-    """Hours since midnight. Plain numbers must be hours beyond doubt, or four digits like 0130."""
-    rows.leave_out_missing(["times"], "a time")
-    column = rows.columns["times"]
-    texts = column.distinct()[0]
-    if all(re.fullmatch("[0-9]{4}", text) for text in texts):
-        return replace(column, array=text_array([f"{text[:2]}:{text[2:]}" for text in column.texts()])).hours()
-    if all(map(cells.is_number, texts)):
-        values = floats_of(column, rows.decimal)
-        like_minutes = len(texts) >= 10 and all(re.fullmatch(r"[0-9]+[.,][0-5][0-9]", text) for text in texts)
-        if values.max() > 24 or (values.max() <= math.tau and (values % 1).any()) or like_minutes:
-            raise InputError(
-                f"the numbers in {shown(column.name)} may not be hours: write times like 13:45, or give values= and "
-                "period= (--values-column and --period)"
-            )
-    return column.hours()
+def _sides(rows: Rows, down: str) -> Floats | None:
+    """The azimuth in degrees of the quadrant to which each row dips or plunges, or NaN. None if no column gives any."""
+    column = rows.columns.get(part_role(down, "quadrant"))
+    if column is None and rows.schema.fields[down].spelling != cells.QUADRANT:
+        return None
+    texts, codes = (column or rows.columns[down]).distinct()
+    points = texts if column else [cells.slope(text)[1] for text in texts]
+    azimuths = [float(cells.direction(point)) if cells.is_compass_point(point) else np.nan for point in points]
+    return np.asarray(np.array(azimuths)[codes])
 
 
-def days_of_the_year(rows: Rows, guessed: bool) -> Dates:
-    """The dates. If their column was `guessed`, it may be their times of day that were wanted."""
-    rows.leave_out_missing(["dates"])
-    dates = rows.columns["dates"].dates(rows.dayfirst)
-    if len(dates.days) > 1 and not dates.nanoseconds.any():
-        warn("every time of day is 00:00, so the dates are taken as whole days and stand at noon")
-        dates = dates._replace(nanoseconds=dates.nanoseconds + NOON)
-    first = dates.days.min()
-    last = dates.days.max()
-    years, part = divmod(int((last - first).astype(np.int64)) / 365.25, 1)
-    if len(dates.days) >= 100 and 1 <= years < 7 and 0.15 < part < 0.85:  # some months are then seen more often
-        warn(
-            f"the dates run from {first} to {last}, so some months may be counted {years + 1:.0f} times and others "
-            f"{years:.0f}, which looks like a season: keep whole years with where= (--where)"
+def _turned_to_sides(rows: Rows, around: str, down: str) -> Angles:
+    """The azimuths, each turned half round if its quadrant says that the other end was given."""
+    angles = rows.angles(around)
+    sides = _sides(rows, down)
+    if sides is None:
+        return angles
+    downhill = angles.degrees() + (90 if around == "strike" else 0)
+    agreement = np.cos(np.radians(downhill - sides))
+    matters = rows.angles(down).degrees() % 90 != 0  # level or upright, both ends give one axis
+    wrong = matters & (agreement < 1e-9 if around == "dip_direction" else np.abs(agreement) < 1e-9)
+    if wrong.any():
+        row = int(wrong.argmax())
+        raise InputError(
+            f"{rows.columns[down].where(row)}: its quadrant does not fit the {around.replace('_', ' ')} "
+            f"{shown(rows.columns[around].array[row].as_py())}: correct one of them"
         )
-    if guessed and len(dates.days) >= 30 and years + part < 0.85 and np.ptp(dates.nanoseconds):
-        warn(
-            f"{shown(rows.columns['dates'].name)} is taken as seasons, though it only runs from {first} to {last}: for "
-            "its times of day, give times= (--times-column)"
+    unsided = int(np.sum(matters & np.isnan(sides)))
+    if unsided and around == "strike":
+        rows.caution(unsided, "plane(s) have no quadrant, and were taken to dip to the right of their strike")
+    turned = matters & (agreement < 0)
+    unit = angles.unit
+    half_turn = Exact(1 / unit.pi) if unit.pi else Exact(pi=1 / unit.rational)
+    exact = np.empty(len(angles), dtype=object)
+    exact[:] = [value + half_turn if turn else value for value, turn in zip(angles.values.exact(), turned, strict=True)]
+    return Angles(Column(np.array(list(map(float, exact))), exact), unit)
+
+
+def orientations(rows: Rows) -> tuple[Angles, Angles]:
+    """The azimuths and the slopes of one of ORIENTATIONS."""
+    around, down = rows.schema.roles
+    rows.parse([around, down])
+    for role in (around, down):
+        rows.leave_out_stand_ins(role, f"the {role.replace('_', ' ')}")
+    slopes = rows.angles(down)
+    wrong = (slopes.degrees() > 90) | (slopes.degrees() < (0 if down == "dip" else -90))
+    if wrong.any():
+        raise rows.columns[down].refusal(
+            int(wrong.argmax()), f"out of range for a {down}: correct it, or empty the cell"
         )
-    return dates
+    return _turned_to_sides(rows, around, down), slopes

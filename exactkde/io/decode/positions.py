@@ -1,103 +1,89 @@
-"""Rows as points on the sphere: units, hemispheres, placeholders and ranges."""
+"""Rows as places on the sphere: their parts joined, stand-ins left out, and ranges checked."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable
-from functools import partial
+import re
+from dataclasses import replace
+from decimal import Decimal
 
 import numpy as np
 
 from ...core.column import Column
-from ...core.errors import InputError, shown, warn
+from ...core.errors import AmbiguousError, shown
 from ...core.exact import HALF_PI, Exact
-from ...core.types import Floats, Mask
-from ...geometry.points.points import SpherePoints
+from ...core.types import Floats
 from ...geometry.spaces.angles import Angles
-from ...geometry.spaces.frames import EARTH, ECLIPTIC, GALACTIC, ICRS, Frame
-from ...geometry.spaces.locations import angles_between, unit_vectors
-from ..text import cells, names, units
-from .rows import Rows, placeholders_among
-
-_FLOAT32_SLIP = 2e-5  # degrees: two steps of a float32 at 90
-
-
-def frame_of(rows: Rows) -> Frame:
-    """What the longitudes' name says."""
-    name = rows.columns["lon"].name
-    words = set(names.bare(name))
-    if words & {"glon", "galactic", "gal"}:
-        return GALACTIC
-    if words & {"elon", "ecliptic", "ecl"}:
-        return ECLIPTIC
-    return ICRS if names.has_role(name, "ra") or "ra" in words else EARTH
+from ..schema.angles import FLOAT32_SLIP
+from ..schema.record import PLACES, parts_of
+from ..tables.arrays import text_array
+from ..tables.columns import Cells
+from ..text import cells, names
+from .rows import Rows
 
 
-def _is_right_ascension(rows: Rows) -> bool:
-    return frame_of(rows) == ICRS
+def _without_exponent(text: str) -> str:
+    has_exponent = re.fullmatch(r"[-+]?[0-9]++[.,]?[0-9]*+[eE][-+]?[0-9]{1,2}", text)
+    return f"{Decimal(text.replace(',', '.')):f}" if has_exponent else text
 
 
-def _parser(rows: Rows, axis: str, unit: str | None) -> Callable[[str], Exact]:
-    if unit == "hours" or (unit is None and axis == "lon" and _is_right_ascension(rows)):
-        return partial(cells.right_ascension, in_hours=unit == "hours")
-    return (
-        partial(cells.coordinate, axis=axis)
-        if unit in (None, "degrees", "radians")
-        else partial(cells.quantity, decimal=rows.decimal)
-    )
+def _joined(degrees: Cells, fractions: list[Cells], sides: Cells | None, axis: str) -> Cells:
+    """One column of text for degrees, minutes, seconds and a hemisphere."""
+    wholes = degrees.texts()
+    letters = [""] * len(wholes) if sides is None else [letter.lower() for letter in sides.texts()]
+    texts = []
+    for row, (whole, letter, *rest) in enumerate(zip(wholes, letters, *map(Cells.texts, fractions), strict=True)):
+        if whole.lower() in cells.MISSING or any(part.lower() in cells.MISSING for part in rest[:1]):
+            texts.append("")
+            continue
+        fields = [_without_exponent(cells.tidy(part)) for part in (whole, *rest) if part.lower() not in cells.MISSING]
+        side = cells.SIDES[axis].get(letter)
+        negative = any(field.startswith("-") for field in fields)
+        if sides is not None and ((side == 1 and negative) or (side is None and letter not in cells.MISSING)):
+            raise sides.refusal(row, f"not the hemisphere of {shown(whole)}: correct one of them", AmbiguousError)
+        sign = "-" if negative or side == -1 else ""
+        texts.append(sign + " ".join(field.lstrip("+-") for field in fields))
+    return replace(degrees, array=text_array(texts))
 
 
-def _signed_unit(rows: Rows, axis: str, unit: str | None) -> Exact:
-    column = rows.columns[axis]
-    partner = rows.columns["lon" if axis == "lat" else "lat"]
-    size = units.ANGLE_UNITS[unit or "degrees"]
-    side = "south" if axis == "lat" else "west"
-    backward = units.hemisphere_in(column.name, partner.name, axis)
-    values = rows.numbers[axis].floats
-    if backward is None and values.min() >= 0:
-        warn(f"{shown(column.name)} is read as written: if it counts {side}, name it '{axis} ({side})'")
-    if not backward:
-        return size
-    if values.min() < 0:
-        raise column.refusal(int(values.argmin()), f"negative under a name that says {side}: rename the column")
-    rows.notes.append(f"{axis} counts {side}")
-    return -size
+def _join_parts(rows: Rows) -> None:
+    for axis in PLACES:
+        parts = {part: rows.columns.pop(role) for part, role in parts_of(rows.schema.fields, axis).items()}
+        if parts:
+            sides = parts.pop("hemisphere", None)
+            rows.columns[axis] = _joined(rows.columns[axis], list(parts.values()), sides, axis)
 
 
-def _unlocated(lat: Floats, lon: Floats) -> tuple[Mask, bool]:
-    """The rows at 0, 0, and whether they plainly do not belong with the others."""
-    zeros = lat == 0
-    zeros[zeros] = lon[zeros] == 0
-    if not zeros.any() or (~zeros).sum() < 3:
-        return zeros & False, False
-    others = np.stack([lat, lon], axis=1)[~zeros][:: len(lat) // 10**5 + 1]
-    vectors = unit_vectors(np.radians(others * [-1, 1] + [90, 0]))
-    nearest = angles_between(vectors, np.array([1.0, 0, 0])).min()
-    middle = vectors.mean(axis=0)
-    if np.mean(others % 0.25 == 0) >= 0.5 or nearest < math.radians(
-        0.5
-    ):  # on a grid, or nearby, it is a place like any
-        return zeros & False, False
-    spread = np.median(angles_between(vectors, middle / max(float(np.linalg.norm(middle)), 1e-300)))
-    plainly = bool(nearest > 2 * spread or zeros.sum() > 1)
-    return zeros & (plainly or len(others) >= 20), plainly
+def _leave_out_withdrawn(rows: Rows) -> None:
+    if "type" in rows.columns:
+        texts, codes = rows.columns.pop("type").distinct()
+        withdrawn = np.array([names.words(text) in (("not", "existing"), ("notexisting",)) for text in texts])
+        rows.leave_out(withdrawn[codes], "of the type 'not existing'")
 
 
-def _leave_out_placeholders(rows: Rows, degrees: Callable[[str], Floats]) -> None:
-    for axis, limit in (("lat", 90), ("lon", 360)):
-        values = degrees(axis)
-        if max(values.max(), -values.min()) > limit:
-            beyond = np.abs(values) > limit + _FLOAT32_SLIP
-            marks = placeholders_among(rows.numbers[axis].floats, beyond)
-            if marks.any() and (marks == beyond).all() and not marks.all():
-                example = rows.numbers[axis].floats[marks.argmax()]
-                rows.leave_out_placeholders(marks, f"with a placeholder such as {example:g} for a position")
-    zeros, plainly = _unlocated(degrees("lat"), degrees("lon"))
-    if plainly:
+def _leave_out_unlocated(rows: Rows) -> None:
+    if rows.schema.origin == "a place" or rows.schema.keep_placeholders:
+        return
+    zeros = (rows.numbers["lat"].floats == 0) & (rows.numbers["lon"].floats == 0)
+    if rows.schema.origin == "unlocated":
         rows.leave_out_placeholders(zeros, "at 0, 0, far from the rest and so unlocated,")
-    elif zeros.any() and not rows.keep_placeholders:
+    elif zeros.any():
         place = rows.columns["lat"].place(int(zeros.argmax()))
-        warn(f"{place} is at 0, 0, which may be a placeholder, and was kept: if so, leave it out with where= (--where)")
+        rows.caution(
+            int(zeros.sum()),
+            f"row(s) at 0, 0, first {place}, may be placeholders, and were kept: if so, leave them out with where= "
+            "(--where)",
+        )
+
+
+def _signed(rows: Rows, axis: str) -> Angles:
+    angles = rows.angles(axis)
+    if not rows.schema.fields[axis].backward:
+        return angles
+    values = angles.values.floats
+    if values.min() < 0:
+        cause = f"negative under a name that says {cells.BACKWARD[axis]}: rename the column"
+        raise rows.columns[axis].refusal(int(values.argmin()), cause)
+    return replace(angles, unit=-angles.unit)
 
 
 def _within_the_poles(rows: Rows, lat: Angles) -> Angles:
@@ -105,7 +91,7 @@ def _within_the_poles(rows: Rows, lat: Angles) -> Angles:
     degrees = lat.degrees()
     if max(degrees.max(), -degrees.min()) < 90:
         return lat
-    near = np.flatnonzero((np.abs(degrees) >= 90) & (np.abs(degrees) <= 90 + _FLOAT32_SLIP))
+    near = np.flatnonzero((np.abs(degrees) >= 90) & (np.abs(degrees) <= 90 + FLOAT32_SLIP))
     past = [row for row, angle in zip(near, lat[near].exact(), strict=True) if abs(angle) > HALF_PI]
     if not past:
         return lat
@@ -115,86 +101,32 @@ def _within_the_poles(rows: Rows, lat: Angles) -> Angles:
     exact = np.array(floats.tolist() if written is None else written.tolist(), dtype=object)
     exact[past] = [pole * int(np.sign(floats[row])) for row in past]
     floats[past] = np.copysign(float(pole), floats[past])
-    rows.notes.append(f"{len(past):,} latitude(s) just past 90 moved to the pole")
+    rows.account.notes["latitude(s) just past 90 moved to the pole"] += len(past)
     return Angles(Column(floats, exact), lat.unit)
 
 
 def _check_ranges(rows: Rows, north: Floats, east: Floats) -> None:
-    if max(north.max(), -north.min()) > 90 + _FLOAT32_SLIP:
+    if max(north.max(), -north.min()) > 90 + FLOAT32_SLIP:
         remedy = "correct it, or empty the cell"
         if np.abs(east).max() <= 90 and np.abs(north).max() <= 360:
             remedy = "the columns look swapped, so name them with lat= and lon= (--lat-column, --lon-column)"
         elif np.median(np.abs(north)) > 360:
             remedy = "convert projected coordinates to degrees, or give unit= (--unit)"
-        row = int((np.abs(north) > 90 + _FLOAT32_SLIP).argmax())
+        row = int((np.abs(north) > 90 + FLOAT32_SLIP).argmax())
         raise rows.columns["lat"].refusal(row, f"out of range for a latitude, -90 to 90: {remedy}")
     if max(east.max(), -east.min()) > 360:
         cause = "out of range for a longitude, -360 to 360: correct it, or empty the cell"
         raise rows.columns["lon"].refusal(int((np.abs(east) > 360).argmax()), cause)
 
 
-def _doubt_unit(rows: Rows, north: Floats, east: Floats) -> None:
-    """Warn if coordinates with no stated unit fill the range of another."""
-    column = rows.columns["lon"]
-    if (
-        _is_right_ascension(rows)
-        and east.min() >= 0
-        and east.max() <= 24
-        and all(map(cells.is_number, column.take(np.arange(1)).texts()))
-    ):
-        warn(
-            f'{shown(column.name)} is within 0 to 24, and was taken as degrees: if it is in hours, give unit="hours" '
-            "(--unit)"
-        )
-    elif (
-        len(east) >= 20
-        and 3 < np.ptp(east) <= math.tau
-        and np.abs(east).max() <= math.tau
-        and np.abs(north).max() <= math.pi / 2
-    ):
-        warn(
-            'the coordinates are within 2 pi, and were taken as degrees: if they are radians, give unit="radians" '
-            "(--unit)"
-        )
-
-
-def coordinates(rows: Rows) -> tuple[Angles, Angles, str]:
-    """Latitudes, longitudes, and their units in words."""
-    for axis in ("lat", "lon"):
-        name = rows.columns[axis].name
-        length = units.length_unit(name)
-        if length is not None and rows.unit is None:
-            raise InputError(f"{shown(name)} is in {length}, so it is projected: convert it to degrees")
-    stated = {axis: rows.unit_of(axis) for axis in ("lat", "lon")}
-    in_parts = _is_right_ascension(rows) and stated["lon"] is None and rows.columns["lon"].plain_floats() is None
-    rows.parse({axis: _parser(rows, axis, unit) for axis, unit in stated.items()})
-    sizes = {axis: units.ANGLE_UNITS[unit or "degrees"] for axis, unit in stated.items()}
-    _leave_out_placeholders(rows, lambda axis: Angles(rows.numbers[axis], sizes[axis]).degrees())
-    lat, lon = (Angles(rows.numbers[axis], _signed_unit(rows, axis, unit)) for axis, unit in stated.items())
+def coordinates(rows: Rows) -> tuple[Angles, Angles]:
+    """Latitudes and longitudes."""
+    _join_parts(rows)
+    _leave_out_withdrawn(rows)
+    rows.parse(PLACES)
+    rows.leave_out_stand_ins("lat", "a latitude")
+    rows.leave_out_stand_ins("lon", "a longitude")
+    _leave_out_unlocated(rows)
+    lat, lon = (_signed(rows, axis) for axis in PLACES)
     _check_ranges(rows, lat.degrees(), lon.degrees())
-    if stated["lon"] is None:
-        _doubt_unit(rows, lat.degrees(), lon.degrees())
-    if in_parts and not cells.is_number(first := rows.columns["lon"].take(np.arange(1)).texts()[0]):
-        stated["lon"] = "degrees" if {"°", "d"} & set(first) else "hours"
-    words = dict.fromkeys(units.SPELLED_OUT.get(unit or "", unit or "degrees") for unit in stated.values())
-    return _within_the_poles(rows, lat), lon, " and ".join(words)
-
-
-def orientations(rows: Rows, roles: list[str]) -> Callable[..., SpherePoints]:
-    """Parse strikes and dips, or trends and plunges. What it returns makes the points from their weights."""
-    around, down = roles
-    sizes = {role: units.ANGLE_UNITS[rows.unit_of(role) or "degrees"] for role in roles}
-    rows.parse({around: cells.direction, down: partial(cells.quantity, decimal=rows.decimal)})
-    for role, limit in ((around, 360), (down, 90)):
-        values = rows.numbers[role].floats
-        suspect = (values < 0) | (Angles(rows.numbers[role], sizes[role]).degrees() > limit)
-        marks = placeholders_among(values, suspect)
-        if (marks == suspect).all():
-            rows.leave_out_placeholders(marks, f"with a placeholder for a {role}")
-    angles = {role: Angles(rows.numbers[role], sizes[role]) for role in roles}
-    wrong = (angles[down].degrees() > 90) | (angles[down].degrees() < (0 if down == "dip" else -90))
-    if wrong.any():
-        raise rows.columns[down].refusal(
-            int(wrong.argmax()), f"out of range for a {down}: correct it, or empty the cell"
-        )
-    return partial(SpherePoints.from_strike_dip if down == "dip" else SpherePoints.from_trend_plunge, **angles)
+    return _within_the_poles(rows, lat), lon

@@ -1,1 +1,1 @@
-"""Which table and which columns hold the points."""
+"""Every guess about a table, made in one step, `settle`, and recorded in a `Schema`."""

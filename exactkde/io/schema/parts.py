@@ -3,20 +3,14 @@
 from __future__ import annotations
 
 import re
-from dataclasses import replace
-from decimal import Decimal
 from typing import NamedTuple
 
-from ...core.errors import AmbiguousError, shown, warn
-from ..tables.arrays import text_array
-from ..tables.columns import Cells
+from ...core.errors import shown
 from ..tables.table import Table
 from ..text import cells, names
+from .record import Basis, Field, part_role
+from .survey import Survey
 
-_SIDES = {
-    "lat": {"n": 1, "north": 1, "s": -1, "south": -1, "+": 1, "-": -1},
-    "lon": {"e": 1, "east": 1, "w": -1, "west": -1, "+": 1, "-": -1},
-}
 _SIDE_WORDS = {"ns", "sn", "ew", "we", "hem", "hemi", "hemisphere", "sign"}
 _FRACTIONS = (r"(?:arc)?min(?:ute)?s?|mn|m|'", r"(?:arc)?sec(?:ond)?s?|s|\"")
 
@@ -43,7 +37,7 @@ def _looks_like_sides(table: Table, index: int, axis: str) -> bool:
     letters = _letters(table, index) if 0 <= index < len(table.names) else set()
     if letters <= {"+", "-"}:  # a dash also marks what is missing
         return "+" in letters or (bool(letters) and names.mentions(table.names[index], axis))
-    return letters <= set(_SIDES[axis])
+    return letters <= set(cells.SIDES[axis])
 
 
 def _side(table: Table, first: int, last: int, axis: str) -> tuple[int | None, bool]:
@@ -57,7 +51,7 @@ def _side(table: Table, first: int, last: int, axis: str) -> tuple[int | None, b
         words = set(names.words(name))
         named = names.mentions(name, axis) or bool(words & _SIDE_WORDS) or {"n", "s"} <= words or {"e", "w"} <= words
         paired = any(_looks_like_sides(table, index + step, other) for step in (-1, 1))
-        both = len({_SIDES[axis][letter] for letter in letters}) == 2 and not names.has_role(name, "angle")
+        both = len({cells.SIDES[axis][letter] for letter in letters}) == 2 and not names.has_role(name, "angle")
         beside = first - 1 <= index <= last + 1
         if letters <= {"+", "-"} and not (named and beside):
             continue
@@ -94,8 +88,9 @@ def companions(table: Table, index: int, axis: str) -> Parts:
     return Parts(tuple(fractions), *_side(table, index, max([index, *fractions]), axis))
 
 
-def paired_parts(table: Table, lat: int, lon: int) -> dict[str, Parts]:
+def _paired(survey: Survey, lat: int, lon: int) -> dict[str, Parts]:
     """The parts of both. Minutes that are not named for their axis count only if both coordinates have them."""
+    table = survey.table
     parts = {"lat": companions(table, lat, "lat"), "lon": companions(table, lon, "lon")}
     if all(each.fractions for each in parts.values()):
         return parts
@@ -105,42 +100,30 @@ def paired_parts(table: Table, lat: int, lon: int) -> dict[str, Parts]:
     spare = [name for name in table.names if re.fullmatch(r"min(ute)?s?", name.strip().lower())]
     are_whole = not any(re.search("[.,]", text) for text in table.seen(lat))
     if len(spare) > 1 and are_whole and not any(each.fractions for each in parts.values()):
-        warn(f"the degrees are whole, and the minutes in {shown(spare[0])} are not used: put each after its degrees")
+        survey.doubts.append(
+            f"the degrees are whole, and the minutes in {shown(spare[0])} are not used: put each after its degrees"
+        )
     return parts
 
 
-def _without_exponent(text: str) -> str:
-    return (
-        f"{Decimal(text.replace(',', '.')):f}"
-        if re.fullmatch(r"[-+]?[0-9]++[.,]?[0-9]*+[eE][-+]?[0-9]{1,2}", text)
-        else text
-    )
+def _doubt_side(survey: Survey, degrees: Field, side: int, axis: str) -> None:
+    fetched = survey.table.cells([degrees.index, side])
+    is_backward = any(cells.SIDES[axis].get(letter.lower()) == -1 for letter in fetched[side].distinct()[0])
+    if is_backward and not fetched[degrees.index].matching("-").any():
+        survey.doubts.append(
+            f"column {shown(survey.names[side])} may hold the hemispheres of {shown(degrees.name)}, but was not "
+            'used: if it does, name it "hemisphere"'
+        )
 
 
-def joined(degrees: Cells, fractions: list[Cells], sides: Cells | None, axis: str, unsure: bool) -> Cells:
-    """One column of text for all the parts."""
-    wholes = degrees.texts()
-    letters = [letter.lower() for letter in sides.texts()] if sides else [""] * len(wholes)
-    if sides is not None and unsure:
-        if any(_SIDES[axis].get(letter) == -1 for letter in letters) and not any("-" in text for text in wholes):
-            warn(
-                f"column {shown(sides.name)} may hold the hemispheres of {shown(degrees.name)}, but was not used: if "
-                'it does, name it "hemisphere"'
-            )
-        letters = [""] * len(wholes)
-    if not fractions and not any(letters):
-        return degrees
-    texts = []
-    for row, (whole, letter, *rest) in enumerate(
-        zip(wholes, letters, *(each.texts() for each in fractions), strict=True)
-    ):
-        if whole.lower() in cells.MISSING or any(part.lower() in cells.MISSING for part in rest[:1]):
-            texts.append("")
-            continue
-        fields = [_without_exponent(cells.tidy(part)) for part in (whole, *rest) if part.lower() not in cells.MISSING]
-        side = _SIDES[axis].get(letter)
-        negative = any(field.startswith("-") for field in fields)
-        if sides is not None and ((side == 1 and negative) or (side is None and letter not in cells.MISSING)):
-            raise sides.refusal(row, f"not the hemisphere of {shown(whole)}: correct one of them", AmbiguousError)
-        texts.append("-" * (negative or side == -1) + " ".join(field.lstrip("+-") for field in fields))
-    return replace(degrees, array=text_array(texts))
+def coordinate_parts(survey: Survey, fields: dict[str, Field]) -> dict[str, Field]:
+    """The minutes, seconds and hemispheres of the fields "lat" and "lon"."""
+    found = {}
+    for axis, (fractions, side, unsure) in _paired(survey, fields["lat"].index, fields["lon"].index).items():
+        for part, index in zip(("minutes", "seconds"), fractions, strict=False):
+            found[part_role(axis, part)] = survey.field(index)
+        if side is not None and unsure:
+            _doubt_side(survey, fields[axis], side, axis)
+        elif side is not None:
+            found[part_role(axis, "hemisphere")] = survey.field(side, Basis.VALUES)
+    return found

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,6 @@ from ...core.exact import Exact
 from ...core.threads import thread_count
 from ...core.types import Floats, Integers, Mask
 from ...geometry.spaces.clock import to_hours
-from ...geometry.spaces.dates import Dates, to_dates
 from ..text import cells
 from .arrays import Arrow, Written, chunks_of, take_rows, text_array, to_mask, to_numpy
 
@@ -33,6 +33,21 @@ class Cells:
     @property
     def _is_binary(self) -> bool:
         return bool(pa.types.is_floating(self.array.type))
+
+    @property
+    def is_text(self) -> bool:
+        """Whether the cells are stored as text."""
+        return "string" in str(self.array.type) or "binary" in str(self.array.type)
+
+    @property
+    def is_timestamp(self) -> bool:
+        """Whether they are stored as instants."""
+        return bool(pa.types.is_timestamp(self.array.type))
+
+    @property
+    def is_temporal(self) -> bool:
+        """Whether they are stored as instants, dates or times."""
+        return bool(pa.types.is_temporal(self.array.type))
 
     def _strings(self) -> Arrow:
         try:
@@ -76,8 +91,31 @@ class Cells:
         marked = pc.is_in(pc.utf8_lower(self._strings()), value_set=text_array(sorted(cells.MISSING)))
         return to_mask(marked) | to_mask(pc.is_null(self.array))
 
+    def matching(self, pattern: str) -> Mask:
+        """In which rows Arrow finds a regular expression."""
+        return to_mask(pc.match_substring_regex(self._strings(), pattern))
+
+    def floats_or_nan(self) -> Floats:
+        """New floats, with NaN for what is not a plain finite number with either decimal mark."""
+        if self._plain_floats is not None:
+            return self._plain_floats.copy()
+        if self._is_binary:
+            floats: Floats = to_numpy(pc.cast(self.array, pa.float64()), np.float64, np.nan)
+        else:
+            texts = pc.replace_substring(self._strings(), ",", ".")
+            is_plain = pc.match_substring_regex(texts, r"^[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?$")
+            numbers = pc.cast(pc.utf8_ltrim(pc.filter(texts, is_plain), "+"), pa.float64())
+            floats = np.full(len(texts), np.nan)
+            floats[to_mask(is_plain)] = to_numpy(numbers, np.float64, np.nan)
+        floats[np.isinf(floats)] = np.nan
+        return floats
+
     def plain_floats(self) -> Floats | None:
-        """The floats, if every row is a plain finite number."""
+        """The floats, if every row is a plain finite number. They are made once, and shared."""
+        return self._plain_floats
+
+    @cached_property
+    def _plain_floats(self) -> Floats | None:
         chunks = chunks_of(self.array)
         floats = np.empty(len(self.array))
 
@@ -128,25 +166,18 @@ class Cells:
 
     def hours(self) -> Column:
         """Every row as a time of day, by the clock as written."""
-        if pa.types.is_timestamp(self.array.type):
-            return to_hours(self._local_times())
+        if self.is_timestamp:
+            return to_hours(self.local_times())
         texts, codes = self.distinct()
         pointed = (text.replace(",", ".") if "," in text and cells.is_number(text) else text for text in texts)
         tidied = np.array(list(map(cells.tidy, pointed)), dtype=object)
-        return to_hours(tidied, self._namer(codes))[codes]
+        return to_hours(tidied, self.namer(codes))[codes]
 
-    def _local_times(self) -> Any:
+    def local_times(self) -> Any:
+        """Instants as datetime64, by the clock as written."""
         local = pc.local_timestamp(self.array)
         return to_numpy(local, np.int64, 0).view(f"datetime64[{local.type.unit}]")
 
-    def _namer(self, codes: Integers) -> Callable[[int], str]:
+    def namer(self, codes: Integers) -> Callable[[int], str]:
+        """What gives the place of each of the `distinct` texts."""
         return lambda code: self.where(int((codes == code).argmax()))
-
-    def dates(self, dayfirst: bool | None) -> Dates:
-        """Every row as a date, by the clock as written."""
-        if pa.types.is_timestamp(self.array.type):
-            return to_dates(self._local_times())
-        texts, codes = self.distinct()
-        tidied = np.array(list(map(cells.tidy, texts)), dtype=object)
-        days, nanoseconds = to_dates(tidied, dayfirst, self._namer(codes))
-        return Dates(days[codes], nanoseconds[codes])

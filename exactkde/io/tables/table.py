@@ -73,6 +73,7 @@ class Table:
     doubts: dict[str, str] = field(default_factory=dict)  # what to say if the column of this name is used
     edges: str = "straight"  # those of the outlines, as the file says
     declared: dict[int, Declared] = field(default_factory=dict)  # by column
+    _fetched: dict[int, Cells] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @classmethod
     def of_rows(cls, header: list[str], rows: list[list[str]], place: Callable[[int], str]) -> Table:
@@ -146,12 +147,12 @@ class Table:
         return marks.pop() if len(marks) == 1 else None
 
     def cells(self, columns: Iterable[int]) -> dict[int, Cells]:
-        """Several columns, from one pass over the file."""
+        """Several columns. Those that were not asked for before come from one pass over the file."""
         wanted = sorted(set(columns))
-        return {
-            i: Cells(plain_type(array), self.names[i], self.place)
-            for i, array in zip(wanted, self.fetch(wanted), strict=True)
-        }
+        lacking = [i for i in wanted if i not in self._fetched]
+        for i, array in zip(lacking, self.fetch(lacking) if lacking else [], strict=True):
+            self._fetched[i] = Cells(plain_type(array), self.names[i], self.place)
+        return {i: self._fetched[i] for i in wanted}
 
 
 def first_rows(arrays: Sequence[Arrow]) -> list[list[str]]:
@@ -164,28 +165,6 @@ def first_rows(arrays: Sequence[Arrow]) -> list[list[str]]:
             return [""] * len(array[:200])
 
     return list(map(list, zip(*map(texts, arrays), strict=True)))
-
-
-def with_joined_date(table: Table) -> Table:
-    """A table that keeps year, month and day apart, with them joined in one more column, "date"."""
-    parts = [
-        [i for i, name in enumerate(table.names) if names.bare(name) == (part,)] for part in ("year", "month", "day")
-    ]
-    if any(len(found) != 1 for found in parts) or table.matches("date"):
-        return table
-    joined = len(table.names)
-    sources = [found[0] for found in parts]
-
-    def fetch(columns: list[int]) -> list[Any]:
-        if joined not in columns:
-            return table.fetch(columns)
-        fetched = table.cells([*(i for i in columns if i != joined), *sources])
-        dates = ["-".join(row) if any(row) else "" for row in zip(*(fetched[i].texts() for i in sources), strict=True)]
-        return [text_array(dates) if i == joined else fetched[i].array for i in columns]
-
-    sample = [[*row[:joined], *[""] * (joined - len(row))] for row in table.sample]
-    sample = [[*row, "-".join(row[i] for i in sources)] for row in sample]
-    return replace(table, names=[*table.names, "date"], fetch=fetch, sample=sample)
 
 
 def from_records(records: list[dict[str, str]], places: list[int], unit: str, **facts: Any) -> list[Table]:

@@ -40,12 +40,13 @@ _SPELLINGS = {
     "radians": (r"rad(ian)?s?", "rad"),
     "turns": (r"revolutions", r"turns?|revs?|cycles?"),
     "hours": (
-        r"hourangle|^ra ?h|^r(a|ight ascension) .*\b(h|hrs?|hours?|hms)|^ra (h|hrs?|hours?|hms)",
+        r"hourangle|15 ?deg|^ra ?h|^r(a|ight ascension) .*\b(h|hrs?|hours?|hms)|^ra (h|hrs?|hours?|hms)",
         r"h|hrs?|hours?|h+[: ]?m+[: ]?s+",
     ),
     "degrees": (r"deg(ree)?s?|deg ?[tmnsew]|radeg|dec?deg|grados|degres|gradi|graus", r"d|dd|d+[: ]?m+[: ]?s+"),
 }
 _LENGTH = r"k?m|met(er|re)s?|kilomet(er|re)s?|ft|feet|foot|mi|miles?|nmi|fathoms?"
+_FACTOR = re.compile(r"(\*|\bx|/|\^|\be-?) ?[0-9]|\bmilli|\bcenti|hundred|^(0\.[0-9]+|[0-9]e[-+]?[0-9]+) ?deg")
 _REMARK = (
     r"[nsew]|[ns]/?[ns]|[ew]/?[ew]|north|south|east|west|true|mag(netic)?|from|to|towards?|decimal|gps|approx"
     r"|compass|mean|avg|smp|wvc|cardinal|text|[-+ ]*"
@@ -76,7 +77,7 @@ def unknown_unit(name: str) -> str | None:
     """What stands where a unit would, and is neither a unit of angle that we know nor a harmless remark."""
     brackets = _brackets(name)
     if stated_unit(name) in (None, "degrees"):
-        factors = [each for each in brackets if re.search(r"(\*|\bx|/|\^|\be-?) ?[0-9]|\bmilli|\bcenti|hundred", each)]
+        factors = [each for each in brackets if _FACTOR.search(each)]
         others = [each for each in brackets if not re.fullmatch(_REMARK, each)] if stated_unit(name) is None else []
         return next(iter([*factors, *others, *({"mil", "mils", "grad"} & set(names.words(name)))]), None)
     return None

@@ -6,10 +6,10 @@ import pytest
 
 import exactkde as ek
 from exactkde.geometry.spaces.clock import clock_hours
-from exactkde.io.decode.filters import parse_filter
 from exactkde.io.formats import aligned, zmap
 from exactkde.io.formats.events import Event, event_tables
 from exactkde.io.text import cells
+from exactkde.io.text.filters import parse_filter
 
 DIGITS = "1" * 10**6
 
