@@ -118,7 +118,8 @@ def _outcome(table: Table, schema: Schema) -> list[str]:
     rows = Rows(table, schema)
     points = points_in(table, rows)
     frame = f", in the {schema.space.frame.name} frame" if schema.space.dimension == 2 else ""
-    lines = [f"{len(points):,} {schema.space.things} on the {schema.space.name}, {taken_as(schema)}{frame}"]
+    things = "axes" if schema.space.axial else "point(s)"
+    lines = [f"{len(points):,} {things} on the {schema.space.name}, {taken_as(schema)}{frame}"]
     omitted = rows.account.omitted.values()
     lines += [f"left out: {count:,} {why.rstrip(',')}{f' ({where})' if where else ''}" for count, why, where in omitted]
     if not omitted:
@@ -191,7 +192,7 @@ def describe(path: Readable, **options: Unpack[ReadOptions]) -> str:
     2  Lon (W)  120.5, -999   lon   degrees west  longitudes  by name; unit by default
     3  Mag      7, 6          -                               not used; like magnitudes
     <BLANKLINE>
-    1 points on the sphere, in degrees, in the earth frame
+    1 point(s) on the sphere, in degrees, in the earth frame
     left out: 1 with the placeholder -999 for a latitude (line 3)
     to pin this down: lat='Lat', lon='Lon (W)', unit='degrees', frame='earth'
     ...

@@ -13,6 +13,7 @@ from ..geometry.points.points import CirclePoints, SpherePoints, points_of
 from ..geometry.spaces.frames import FrameName
 from .decode.points import decode, doubts_of_seasons
 from .decode.rows import Rows
+from .formats.block import LOOK
 from .formats.objects import Readable, tables_of
 from .provenance import provenance
 from .schema.options import request_for
@@ -20,7 +21,7 @@ from .schema.record import AMOUNTS, ROLES, Key, Reading, Request
 from .schema.settle import settle
 from .tables.table import Hints, NoSuchColumnError, Table
 
-_DESCRIBE = "To see how the file is taken, use describe (exactkde describe)"
+_DESCRIBE = "To see how it is taken, use describe (exactkde describe)"
 _LAYOUT = "if its header was missed, give skip_rows=, columns= or widths= (--skip-rows, --columns, --widths)"
 
 
@@ -205,9 +206,9 @@ def read_points(
             table, schema = settle(tables, name, request)
             rows = Rows(table, schema)
             return points_in(table, rows), rows
-        except LimitError:
-            raise
         except InputError as error:
+            if isinstance(error, LimitError) or LOOK in str(error):
+                raise
             is_of_layout = isinstance(error, NoSuchColumnError) and all(each.is_text for each in tables)
             advice = f"{_DESCRIBE}; {_LAYOUT}" if is_of_layout else _DESCRIBE
             raise type(error)(f"{error}. {advice}") from error.__cause__

@@ -154,6 +154,8 @@ def _dates(survey: Survey) -> Fields | None:
 def _unasked(survey: Survey, narrowing: Collection[int]) -> Fields | None:
     """The points of a table with no positions, when nothing says what kind they are."""
     fields = _any_orientation(survey, ["dip_direction", "declination"])
+    if fields is None and survey.named("dip_direction"):  # it holds only the quadrants
+        fields = _any_orientation(survey, ["strike"])
     if fields is not None:
         return fields
     angle = survey.only(_angles(survey), "angle", "degrees")

@@ -23,7 +23,9 @@ Fields = dict[str, Field]
 
 def _fits_format(survey: Survey, index: int) -> bool:
     pattern = survey.time_format
-    return pattern is not None and survey.mostly(index, lambda text: times.by_format(text, pattern) is not None)
+    if pattern is None or (pattern == "%s" and survey.within(index, -1e7, 1e7)):  # any number would fit
+        return False
+    return survey.mostly(index, lambda text: times.by_format(text, pattern) is not None)
 
 
 def date_spelling(survey: Survey, index: int, is_named: bool) -> str | None:
@@ -239,7 +241,8 @@ def date_column(survey: Survey, used: Collection[int], keyword: str) -> Field | 
     named = [i for i in survey.declared("time") or survey.named("date") if i not in used]
     dated = [i for i in named if date_spelling(survey, i, is_named=True)]
     if survey.time_format is not None:
-        formatted = [i for i in survey.columns if date_spelling(survey, i, is_named=False) == survey.time_format]
+        spare = [i for i in survey.columns if i not in used]
+        formatted = [i for i in spare if date_spelling(survey, i, is_named=False) == survey.time_format]
         dated = [i for i in dated if i in formatted] or formatted or dated
     if all(_is_another_time(survey, i) for i in dated):
         year = whole_date(survey)

@@ -40,7 +40,7 @@ _WHOLE_NAMES = {
     "dec": rf"(?:de|dec|decl|declination|delta(?=[jb]))d?{_EPOCH}(?:deg|degrees|rad|radians|dms)?",
     "bearing": "wd|wdr|wnddir|drct|az|azimut|aspect|course|richtung|windrichtung|direccion|rumbo",
     "dip_direction": rf".{{0,20}}(?:dip{_TOWARDS}|{_TOWARDS}(?:of|d[eou]l?)?(?:dip|buzamiento|manteo|pendage|mergulho)"
-    r"|falls?richtung|fallazimut|immersione)(?:deg|degrees|rad|radians|true|[0-9]+)?",
+    r"|falls?richtung|fallazimut|immersione)(?:deg|degrees|rad|radians|gon|grads?|true|[0-9]+)?",
     "short dip_direction": "dd|ddr|ddir",
     "sighting": "eventstart",  # Camtrap DP's, whose tables are of the times of day at which animals are active
     "type": "type|eventtype",
