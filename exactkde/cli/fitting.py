@@ -123,7 +123,8 @@ def fits_from(
     source = Source(file, options["encoding"])
     by = {"by": options["by"]} if options.get("by") else {}
     if is_archive(source):
-        is_read = reading._replace(period=None) != Reading()  # the period may be that of --arc
+        # The period may be that of --arc.
+        is_read = reading._replace(period=None, encoding=None, where=reading.where or None) != Reading()
         if given or columns or by or any(roles.values()) or is_read or any((beside or {}).values()):
             raise InputError(
                 f"{source.name} is a saved fit: drop the options for reading and fitting, or give the data"

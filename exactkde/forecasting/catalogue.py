@@ -201,11 +201,6 @@ def _within_limits(catalogue: Catalogue) -> Catalogue:
     catalogue = _within_dates(catalogue)
     magnitudes = catalogue.magnitudes
     if magnitudes is None:
-        if minimum is not None:
-            warn(
-                "the catalogue has no magnitudes, so min_magnitude= left no event out, and only says where they "
-                f"start: name their column with {option('magnitude')}"
-            )
         return replace(catalogue, threshold=None if minimum is None else Threshold(minimum, 0))
     usable = (magnitudes > -5) & (magnitudes < 9.8)  # beyond are placeholders
     catalogue = catalogue.keep(usable, "with no magnitude", aloud=True)
@@ -232,6 +227,11 @@ def read_catalogue(source: object, options: Mapping[str, Any], with_magnitudes: 
     _check_limits(rows, days, options)
     magnitudes = rows.floats("magnitude") if "magnitude" in rows.columns else None
     magnitudes = _unless_empty(rows, magnitudes, "magnitude", "magnitude")
+    if magnitudes is None and not with_magnitudes and "magnitude" in beside:  # a forecast's bins still start there
+        warn(
+            "the catalogue has no magnitudes, so min_magnitude= left no event out: drop it, or name their column with "
+            f"{option('magnitude')}"
+        )
     sizes = {name: rows.sizes(name) for name in columns}
     return _within_limits(
         Catalogue(cast(SpherePoints, points), days, magnitudes, sizes, options, str(points.provenance))

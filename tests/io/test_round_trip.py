@@ -71,6 +71,8 @@ def written(rng, groups, has_header):
     if has_header:
         rows = [list(columns), *rows]
     if separator.isspace() and separator != "\t":
+        if has_header:
+            rows[0] = [name.replace(" ", "_") for name in columns]
         widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
         pad = rng.choice([str.ljust, str.rjust])
         rows = [list(map(pad, row, widths)) for row in rows]

@@ -33,6 +33,12 @@ def origin_column(survey: Survey, used: Collection[int]) -> Field | None:
     return None
 
 
+def _is_like_magnitudes(survey: Survey, index: int) -> bool:
+    name = survey.names[index]
+    could_be = "mag" in name.lower() or not names.says_something(name)
+    return could_be and survey.within(index, -2, 10) and not survey.within(index, -2, 10, whole=True)
+
+
 def magnitude_column(survey: Survey, used: Collection[int]) -> Field | None:
     """By the first of the kinds of name that any filled column has."""
     for role in ("magnitude", "kind of magnitude", "rare magnitude"):
@@ -40,6 +46,12 @@ def magnitude_column(survey: Survey, used: Collection[int]) -> Field | None:
         index = survey.only(found, "magnitudes", "magnitude")
         if index is not None:
             return survey.field(index)
+    like = next((i for i in survey.columns if i not in used and _is_like_magnitudes(survey, i)), None)
+    if like is not None:
+        survey.doubts.append(
+            f"no column is named as the magnitudes, and {shown(survey.names[like])} is not used: if it holds them, "
+            f"give {option('magnitude')}"
+        )
     return None
 
 

@@ -193,8 +193,12 @@ def shows_degrees(text: str) -> bool:
 
 def is_marked_angle(text: str) -> bool:
     """Whether a cell has a degree sign, a hemisphere, or minutes and seconds of arc."""
-    is_marked = re.search("°|[0-9]d[0-9]|[0-9] [0-9]", text) or any(is_lettered(text, axis) for axis in SIDES)
-    return bool(is_marked) and spelling(text) is None and _is_angle_or_time(text[:LONGEST_ANGLE])
+    if any(is_lettered(text, axis) for axis in SIDES):
+        return True
+    try:
+        return bool(re.search("°|[0-9][d ][0-9]", text)) and abs(float(to_degrees(text.lower()))) <= 360
+    except InputError:
+        return False
 
 
 def slope(text: str) -> tuple[Exact, str]:

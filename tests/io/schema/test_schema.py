@@ -245,8 +245,10 @@ def test_a_catalogue_says_which_limits_left_no_event_out():
     options = {"start": "2000-01-01", "end": "2003-12-31", "kernel": "vmf", "bandwidth": 1}
     with pytest.warns(ek.ExactKDEWarning, match="start= and end= left no event out"):
         assert ek.per_year(io.StringIO("lat,lon\n1,2\n3,4\n"), box, **options).per_year == pytest.approx(0.5)
+    with pytest.warns(ek.ExactKDEWarning, match="min_magnitude= left no event out"):
+        ek.per_year(io.StringIO("lat,lon\n1,2\n"), box, span=1, min_magnitude=3, kernel="vmf", bandwidth=1)
     for content, options, message in (
-        ("lat,lon / 1,2", {"min_magnitude": 3}, "min_magnitude= left no event out"),
+        ("lat,lon,size / 1,2,3.5", {"min_magnitude": 3}, "'size' is not used.*magnitude="),
         (with_times("year", 2000, 2001), {"start": "2000-03-01"}, "only each event's year"),
         (with_times("date", "2000-03-01", "2001-01-01"), {"start": "2000-03-01T08:00"}, "only each event's day"),
         (with_times("time", 12.5, 30.25), {}, "'time' is not used"),
