@@ -70,13 +70,18 @@ class Block:
         has_header = self.header is not None or given is not None
         return replace(table, fetch=checked_fetch, has_header=has_header, omitted=omitted)
 
+    def _fields(self, spaced: bool) -> int:
+        """How many there are with no header: the shortest row's, if from there on each is one spaced text."""
+        if spaced and _is_text(self.rows[0].cells[-1]):
+            fewest = min(filled_width(row.cells) for row in self.rows)
+            if all(_is_text(row.cells[fewest - 1]) for row in self.rows):
+                return fewest
+        return self.width
+
     def _names(self, given: Sequence[str] | None, spaced: bool) -> list[str]:
-        if given is None and self.header is not None:
-            return self.header
-        fewest = min(filled_width(row.cells) for row in self.rows)
         if given is None:
-            ends_in_text = spaced and all(_is_text(row.cells[fewest - 1]) for row in self.rows)
-            return [f"col{i + 1}" for i in range(fewest if ends_in_text else self.width)]
+            return self.header if self.header is not None else [f"col{i + 1}" for i in range(self._fields(spaced))]
+        fewest = min(filled_width(row.cells) for row in self.rows)
         most = max(len(self.header or ()), *(len(row.cells) for row in self.rows))
         ends_in_text = spaced and len(given) < fewest and any(_is_text(row.cells[len(given) - 1]) for row in self.rows)
         if not (fewest <= len(given) <= most or ends_in_text):

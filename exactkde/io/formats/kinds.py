@@ -60,4 +60,7 @@ def words_and_values(cells: Sequence[str], columns: dict[int, bool]) -> tuple[in
 
 def filled_width(cells: Sequence[str]) -> int:
     """The number of cells up to the last that holds anything."""
-    return next((i for i in range(len(cells), 0, -1) if cells[i - 1]), 0)
+    width = len(cells)
+    while width and not cells[width - 1]:
+        width -= 1
+    return width

@@ -119,7 +119,7 @@ def is_last_word(row: Row) -> bool:
 
 def _is_rule(row: Row) -> bool:
     """Or blank."""
-    return set("".join(row.cells)) <= set("-=: ")
+    return not "".join(row.cells).strip("-=: ")
 
 
 def _under_headers(rows: Iterable[Row], wanted: Sequence[object], first: Block | None = None) -> list[Block]:
@@ -240,7 +240,7 @@ def _heads_its_rows(block: Block) -> bool:
 def _below_legend(block: Block, rows: list[Row], wanted: Sequence[object]) -> list[Block]:
     """What stands under a lower header that fits the data, if the block's own was only a line of a legend."""
     first = block.rows[0].cells
-    if len(first) == block.width:
+    if len(first) == block.width or 2 * sum(map(is_number, first)) > len(first):
         return []
     below = [row for row in rows if block.header_line < row.line <= block.rows[-1].line]
     for lower in _by_shape(below[:SAMPLE_ROWS], wanted)[:1]:
@@ -264,11 +264,16 @@ def _guessed(rows: list[Row], wanted: Sequence[object]) -> list[Block]:
     return found
 
 
-def _drop_notes(block: Block, blanks: set[int]) -> None:
+def _drop_notes(block: Block, everything: list[Row]) -> None:
     """Take off the prose at a table's end, from a blank line or a line of another width on."""
     rows = block.rows
-    if len(rows) < 2 or (len(rows[-1].cells) == len(rows[0].cells) and all(map(is_number, rows[-1].cells[:2]))):
+    if len(rows) < 2:
         return
+    numbers = [i for i, cell in enumerate(rows[0].cells) if STARTS_LIKE_A_NUMBER.match(cell)]
+    last = rows[-1].cells
+    if numbers and len(last) == len(rows[0].cells) and all(STARTS_LIKE_A_NUMBER.match(last[i]) for i in numbers):
+        return
+    blanks = {row.line for row in everything if not any(row.cells)}
     columns = data_columns([row.cells for row in rows[:_SHAPE_ROWS] if holds_data(row.cells)][: len(rows) - 1])
     end = len(rows)
     start = end
@@ -287,11 +292,10 @@ def find_blocks(rows: Iterable[Row], hints: Hints) -> list[Block]:
     """The tables that hold rows. Any rows that the user said to skip are already blank."""
     listed = list(rows)
     found = _guessed(listed, hints.wanted) if hints.skip_rows is None else _as_given(listed, hints)
-    blanks = {row.line for row in listed if not any(row.cells)}
     for block in found:
         while block.rows and _is_end_mark(block.rows[-1]):
             block.rows.pop()
-        _drop_notes(block, blanks)
+        _drop_notes(block, listed)
         while len(block.rows) > 1 and _is_summary(block.rows[-1]):
             block.leave_out("of totals", block.rows.pop())
     return [_with_row_names(block) if hints.columns is None else block for block in found if block.rows]
