@@ -6,6 +6,7 @@ import io
 import os
 import re
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from typing import Any, cast, get_args
@@ -23,7 +24,7 @@ from .formats.objects import Readable, tables_of
 from .schema.choose import Key, choose_table
 from .tables.columns import Cells
 from .tables.source import Source
-from .tables.table import Hints, NoSuchColumnError, Omission, Table
+from .tables.table import Declared, Hints, NoSuchColumnError, Omission, Table
 from .text import cells, names
 from .text.units import length_unit, stated_unit
 
@@ -267,10 +268,21 @@ def _parser(role: str, decimal: str | None) -> Callable[[str], Exact]:
     return partial(cells.coordinate, axis="lat" if role in ("south", "north", "lat") else "lon")
 
 
+def _with_unit(table: Table, index: int, column: Cells) -> Cells:
+    """A column that is named with the unit that its file declares."""
+    unit = table.declared.get(index, Declared()).unit
+    if unit is None:
+        return column
+    name = f"{' '.join(names.bare(column.name))} ({unit})"
+    if stated_unit(name) is None and length_unit(name) is None:
+        raise InputError(f"column {shown(column.name)} is in {shown(unit)}: convert it to degrees")
+    return replace(column, name=name)
+
+
 def _rows(table: Table, columns: dict[str, int], name: Key | None, decimal: str | None) -> Named:
     naming = _naming_column(table, columns, name)
     fetched = table.cells(columns.values() if naming is None else [*columns.values(), naming])
-    used = {role: fetched[i] for role, i in columns.items()}
+    used = {role: _with_unit(table, i, fetched[i]) for role, i in columns.items()}
     labels = [] if naming is None else fetched[naming].texts()
     of_numbers = _shape_of_numbers(used)
     of_texts = _arc_of_texts(used["start"]) if "start" in used else None

@@ -14,7 +14,6 @@ from ...core.errors import InputError, import_extra
 from ..tables.arrays import any_array, as_written
 from ..tables.source import Source
 from ..tables.table import Hints, Table
-from ..text import names
 from .markup import local_name, rewritten, root_name, root_of
 from .ucd import declarations
 
@@ -52,13 +51,9 @@ def astropy_table(table: Any, form: str, written: bool = False) -> Table:
     """Our table for one of Astropy's. Floats that were `written` as text stay decimals."""
     columns = list(_columns(table))
     declared = declarations([(unit, ucd) for _, _, unit, ucd in columns])
-    has_sky = any(names.has_role(name, "ra") for name in table.colnames)
-    arrays = []
-    for index, (name, values, unit, _) in enumerate(columns):
-        role = declared[index].role if index in declared else None
-        name = role if role in ("ra", "dec") and not has_sky else name
-        array = any_array(values)
-        arrays.append((f"{name} ({unit})" if unit else name, as_written(array) if written else array))
+    arrays = [(name, any_array(values)) for name, values, _, _ in columns]
+    if written:
+        arrays = [(name, as_written(array)) for name, array in arrays]
     return replace(Table.of_arrays(arrays, form), declared=declared)
 
 

@@ -240,7 +240,8 @@ def _heads_its_rows(block: Block) -> bool:
 def _below_legend(block: Block, rows: list[Row], wanted: Sequence[object]) -> list[Block]:
     """What stands under a lower header that fits the data, if the block's own was only a line of a legend."""
     first = block.rows[0].cells
-    if len(first) == block.width or 2 * sum(map(is_number, first)) > len(first):
+    is_sentence = any("=" in name for name in block.header or ())
+    if len(first) == block.width and not is_sentence:
         return []
     below = [row for row in rows if block.header_line < row.line <= block.rows[-1].line]
     for lower in _by_shape(below[:SAMPLE_ROWS], wanted)[:1]:

@@ -118,14 +118,17 @@ class Table:
         return ", ".join(shown(name, 40) for name in self.names[:30]) + (", ..." if len(self.names) > 30 else "")
 
     def matches(self, key: str | int) -> list[int]:
-        """The columns that a name, or a position counted from 1, could mean."""
+        """The columns that a name, a declared "ra" or "dec", or a position counted from 1, could mean."""
         text = str(key).strip()
         for same in (str.__str__, str.casefold, names.words, names.bare):
             sought = same(text)
             found = [i for i, name in enumerate(self.names) if same(name) == sought]
             if sought and found:
                 return found if isinstance(key, str) else self._at(text)
-        return self._at(text)
+        by_role = [
+            i for i, facts in self.declared.items() if facts.role in ("ra", "dec") and names.bare(text) == (facts.role,)
+        ]
+        return by_role or self._at(text)
 
     def _at(self, text: str) -> list[int]:
         position = re.fullmatch(r"(?:col(?:umn)? ?)?([0-9]{1,6})", text.lower())

@@ -229,3 +229,25 @@ def test_regions_to_refuse(content, options, message):
 def test_options_that_change_nothing_warn(options):
     with pytest.warns(ek.ExactKDEWarning, match="drop it"):
         assert len(regions("0 0\n10 0\n10 10\n", **options)) == 1
+
+
+def test_a_column_may_be_named_with_its_declared_unit(tmp_path):
+    stars().write(tmp_path / "stars", format="votable")
+    for options in (
+        {},
+        {"lon": "ra (deg)", "lat": "dec"},
+        {"lon": "first (15deg)", "lat": "second (rad)", "where": "'error (arcsec)'>0"},
+    ):
+        points = ek.read(tmp_path / "stars", **options)
+        assert [*points.lon, *points.lat] == pytest.approx(
+            [22.5, 37.5, math.degrees(0.25), math.degrees(0.5)], abs=1e-12
+        )
+
+
+def test_regions_follow_declared_units():
+    centre = {"lat": [10] * units.deg, "lon": [20] * units.deg}
+    (cap,) = ek.read_regions(Table({**centre, "radius": [50] * units.km})).values()
+    assert cap == ek.Cap(lat=10, lon=20, km=50)
+    for unit in (units.arcmin, units.pc):
+        with pytest.raises(ek.InputError, match="convert it"):
+            ek.read_regions(Table({**centre, "radius": [50] * unit}))

@@ -71,6 +71,8 @@ KANDILLI = (
         (LEGEND + "# STN,   Y,   X\n\n" + rows("  901, {lat}, {lon}"), (2, 3)),
         (LEGEND + "STN,Y,X\n" + rows("901,{lat},{lon}"), (2, 3)),
         ("# STN  LON(east)  LAT(north)\n# 901  5.4  52.2\n# STN,  Y,  X\n" + rows("  901, {lat}, {lon}"), (2, 3)),
+        ("# D : Wind direction (0=N, 90=E, 180=S)\n# STN,Y,X\n" + rows("901,{lat},{lon}"), ("Y", "X")),
+        ("# D : Wind direction (0=N, 90=E, 180=S, 270=W)\n# STN,Y,X\n" + rows("901,{lat},{lon}"), ("Y", "X")),
         # Titles
         ("Events of the swarm\n" + rows("{lon} {lat} 4.0"), (2, 1)),
         ("Events\n" + rows("{lon} {lat} 4.0"), (2, 1)),
@@ -108,6 +110,12 @@ KANDILLI = (
 )
 def test_layouts_that_are_found(content, keys):
     assert columns(content, *keys) == [LAT, LON]
+
+
+@pytest.mark.parametrize("last", ["", "                      Method"])
+def test_kandillis_list_in_english(last):
+    content = KANDILLI.format(last).replace("Lat(N)  ", "Latit(N)")
+    assert ek.read(io.StringIO(content), where="ML>=1").lat.tolist() == [35.75, -33.25, 48.125]
 
 
 @pytest.mark.parametrize("header", ["Visit\tTime", "Visit no\tTime seen", "Time"])
