@@ -35,7 +35,13 @@ def save_figure(draw: Any, path: str) -> None:
     arguments.choice(Path(path).suffix.lower(), "the figure's ending", PICTURES)
     matplotlib.use("agg")
     with stage("Drawing"), atomic(path) as draft:
-        draw().figure.savefig(draft, dpi=200, bbox_inches="tight")
+        figure = draw().figure
+        # Laid out here, as savefig would paint the whole figure once more to do it.
+        figure.set_dpi(200)
+        if figure.get_layout_engine() is not None:
+            figure.get_layout_engine().execute(figure)
+        figure.set_layout_engine(None)
+        figure.savefig(draft, dpi="figure", bbox_inches=figure.get_tightbbox().padded(0.1))
 
 
 def _draw(fits: Fits, options: Options, **looks: Any) -> Any:

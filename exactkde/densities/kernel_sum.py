@@ -14,6 +14,7 @@ from ..core.limits import check_memory
 from ..core.types import Floats, Integers, Workers
 from ..fast.sums import regions as in_regions
 from ..fast.sums.cells import cell_masses
+from ..fast.sums.clusters import Clusters
 from ..fast.sums.direct import log_sums
 from ..fast.sums.places import KeptTree, densities
 from ..fast.sums.profiles import form_of, source_rows
@@ -101,6 +102,10 @@ class KernelSum:
         _, locations, bandwidths, weights, background = self._kernels
         return DrawSurvey(self._kernel, locations, weights, bandwidths, background, self.rough.at)
 
+    @cached_property
+    def _clusters(self) -> Clusters | None:
+        return in_regions.clusters_of(self._kernels)
+
     def at(self, locations: Floats) -> Floats:
         return densities(self._total, _FOR_DENSITIES, locations)
 
@@ -138,10 +143,11 @@ class KernelSum:
         return values
 
     def probabilities(self, regions: Sequence[Terms], executor: Workers | None = None) -> Floats:
+        clusters = self._clusters if any(map(in_regions.has_boundary, regions)) else None
         if executor is None or not regions:
-            return in_regions.probabilities(self._kernels, regions)
+            return in_regions.probabilities(self._kernels, clusters, regions)
         groups = _stretches(len(regions), 4 * workers.worker_count(executor))  # each takes a copy of the kernels
-        tasks = (partial(in_regions.probabilities, self._kernels, regions[rows]) for rows in groups)
+        tasks = (partial(in_regions.probabilities, self._kernels, clusters, regions[rows]) for rows in groups)
         return np.concatenate(list(workers.run(tasks, len(groups), "Regions", executor)))
 
     def shares(self, region: Terms) -> Floats:

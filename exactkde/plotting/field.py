@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.colors import LinearSegmentedColormap, ListedColormap, LogNorm, Normalize
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Polygon
+from matplotlib.ticker import NullFormatter
 
 from ..core.types import Floats
 from ..densities.density import Density
@@ -19,6 +20,7 @@ from .projections import Net, Projection
 _PIXELS = 1500
 _LOG_RANGE = 2000
 _WIDEST_LOG_RANGE = 1e5
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _DASHES = ("solid", "dashed", "dotted")
 _WARM = ["#fffefa", "#fff3c4", "#fed976", "#fd9a44", "#ef4e2e"]
 # Under points and contours it is never dark, so that they show. A sharp map has neither, and needs the longer range.
@@ -57,6 +59,12 @@ def _log_scale(values: Floats) -> tuple[float, float]:
     faint = ranked[np.searchsorted(np.cumsum(ranked), 0.01 * ranked.sum())]
     lowest = max(values.min(), np.clip(faint, peak / _WIDEST_LOG_RANGE, peak / _LOG_RANGE))
     return lowest * 0.999, peak
+
+
+def _power_of_ten(value: float, _place: int | None) -> str:
+    """In plain text, as setting up Matplotlib's typesetter takes longer than computing most maps."""
+    exponent = round(math.log10(value))
+    return f"{value:g}" if abs(exponent) < 4 else "10" + str(exponent).translate(_SUPERSCRIPTS)
 
 
 def _raster(density: Density, projection: Projection, frame: Floats) -> tuple[Floats, Floats, Floats]:
@@ -106,10 +114,13 @@ def draw_field(
     where = {"extent": (x[0] - pixel / 2, x[-1] + pixel / 2, y[0] - pixel / 2, y[-1] + pixel / 2), "origin": "lower"}
     colours = _FULL if is_sharp(density, frame) else _LIGHT
     lowest = norm.vmin or 0
-    artists = [ax.imshow(np.maximum(values, lowest), cmap=colours, norm=norm, **where)]
+    artists = [ax.imshow(np.maximum(values, lowest), cmap=colours, norm=norm, interpolation_stage="data", **where)]
     bar = ax.inset_axes([1.08 if isinstance(projection, Net) else 1.03, 0.12, 0.018 * (y.size / x.size + 0.5), 0.76])
     extend = "min" if log and values.min() < lowest else "neither"
     ax.figure.colorbar(artists[0], cax=bar, label="density per steradian", extend=extend)
+    if isinstance(norm, LogNorm) and peak > 100 * lowest:  # then the powers of ten are labels enough
+        bar.yaxis.set_major_formatter(_power_of_ten)
+        bar.yaxis.set_minor_formatter(NullFormatter())
     entries: list[Any] = []
     if negative.any():
         blue = ListedColormap([style.NEGATIVE])

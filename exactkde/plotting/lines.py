@@ -98,8 +98,14 @@ def projected(projection: Projection, edges: Edges) -> Floats:
     return np.asarray(pieces[np.abs(pieces[:, 1, 0] - pieces[:, 0, 0]) < 0.5])
 
 
+def _joined(pieces: Floats) -> list[Floats]:
+    """Pieces that follow on from each other as one line, which is far quicker to draw."""
+    breaks = np.flatnonzero(np.abs(pieces[1:, 0] - pieces[:-1, 1]).max(axis=1, initial=0) > 1e-12) + 1
+    return [np.vstack([run[:, 0], run[-1:, 1]]) for run in np.split(pieces, breaks) if len(run)]
+
+
 def draw_edges(ax: Any, projection: Projection, edges: Edges, **look: Any) -> Floats:
     """Draw edges, and return them as projected."""
     pieces = projected(projection, edges)
-    ax.add_collection(LineCollection(list(pieces), capstyle="round", **look), autolim=False)
+    ax.add_collection(LineCollection(_joined(pieces), joinstyle="round", capstyle="round", **look), autolim=False)
     return pieces

@@ -19,7 +19,7 @@ from ..core.types import Pair
 from ..densities.density import Density
 from ..estimator.classes import CircleKDE, SphereKDE
 from ..estimator.estimate import estimate_of
-from ..geometry.regions.region import K, Regions, terms_of
+from ..geometry.regions.region import K, Regions
 from ..geometry.regions.shapes import Box
 from ..geometry.spaces.angles import colatitude, to_angle
 from ..geometry.spaces.frames import LOCAL
@@ -215,7 +215,9 @@ def _center(density: Density, center: Any, box: Box | None, globe: bool) -> tupl
     if not globe:
         # Greenwich, unless the map's edge would then cut through the data.
         seams = np.arange(-180, 180, 30)
-        cut = density.probabilities([terms_of(Box(lat=(-90, 90), lon=(seam - 10, seam + 10))) for seam in seams])
+        step = math.radians(10)
+        columns = density.rough.in_cells((np.arange(18) + 0.5) * step, step / 2 - math.pi, step, 36).sum(axis=0)
+        cut = (columns + np.roll(columns, 1))[::3]  # within 10 degrees of each
         middle = seams[cut.argmin()] + 180 if cut[0] > 0.1 else 0
         return math.pi / 2, math.radians(middle)
     summits, _ = density.survey.summits(0.99)

@@ -60,7 +60,7 @@ def test_regions_are_drawn_and_their_names_stay_text(options):
     ax = ek.plot(KDE, regions={f"{HOSTILE}{i}": shape for i, shape in enumerate(shapes)}, title=HOSTILE, **options)
     assert rendered(ax) and sum(HOSTILE in text.get_text() for text in ax.texts) == 3
     outlines = [lines for lines in ax.collections if list(to_rgba(REGION)) in lines.get_edgecolor().tolist()]
-    assert [len(lines.get_segments()) > 10 for lines in outlines] == [True] * 3
+    assert [sum(map(len, lines.get_segments())) > 10 for lines in outlines] == [True] * 3
 
 
 @pytest.mark.parametrize("kind", [None, "polar", "mollweide"])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.exact import HALF_PI, PI, TURN, ZERO
-from ...core.threads import each_block
+from ...core.threads import each_block, thread_map
 from ...core.types import Floats
 from ...geometry.regions.polygons.outlines import Outline
 from ...geometry.regions.region import Terms, intervals
@@ -17,10 +17,12 @@ from ...geometry.regions.shapes import Disc, Rectangle
 from ...geometry.spaces.angles import Span
 from ...geometry.spaces.locations import angles_between, unit_vectors
 from ...geometry.spaces.space import TOTAL_AREA
+from ...kernels.powerlaw import PowerLaw
 from .boundaries import centres_inside, outline_masses
-from .profiles import source_rows
+from .clusters import MOST_IN_CLUSTER, Clusters
+from .profiles import POISSON, source_rows
 from .rectangles import rectangle_masses
-from .runs import prepared_boundary
+from .runs import Boundary, prepared_boundary
 from .tree import Sum
 
 _BLOCK = 2**13  # kernels in one task
@@ -76,10 +78,7 @@ def _in_disc(kernels: Kernels, disc: Disc, sign: int, rows: slice) -> Floats:
     return 2 * _in_rectangle(total._replace(sources=about), Span(ZERO, radius), Span(ZERO, PI))
 
 
-def _in_outline(kernels: Kernels, outline: Outline, outside: bool) -> Callable[[slice], Floats]:
-    if not len(outline.edges[0]):  # all of the sphere, or none of it
-        return lambda rows: np.full(len(kernels.weights[rows]), float((outline.area > 1) != outside))
-    boundary = prepared_boundary(outline, len(kernels.weights))
+def _within(kernels: Kernels, outline: Outline, boundary: Boundary, outside: bool) -> Callable[[slice], Floats]:
     inside = centres_inside(outline, kernels.locations, kernels.unweighted.sources[:, :3])
 
     def masses(rows: slice) -> Floats:
@@ -87,6 +86,30 @@ def _in_outline(kernels: Kernels, outline: Outline, outside: bool) -> Callable[[
         return outline_masses(total, boundary, kernels.bandwidths[rows], kernels.weights[rows], inside[rows], outside)
 
     return masses
+
+
+def _in_outline(kernels: Kernels, outline: Outline, outside: bool) -> Callable[[slice], Floats]:
+    if not len(outline.edges[0]):  # all of the sphere, or none of it
+        return lambda rows: np.full(len(kernels.weights[rows]), float((outline.area > 1) != outside))
+    return _within(kernels, outline, prepared_boundary(outline, len(kernels.weights)), outside)
+
+
+def _by_clusters(kernels: Kernels, clusters: Clusters, outline: Outline, outside: bool) -> float:
+    """The kernels' weighted mass in a polygon, with stand-ins for the crowds that are far from its boundary."""
+    boundary = prepared_boundary(outline, len(kernels.weights))
+    stand_ins, is_left = clusters.seen_from(boundary.balls[: len(boundary.pieces)])
+    rows = np.flatnonzero(is_left)
+    locations = np.vstack([stand_ins.locations, kernels.locations[rows]])
+    bandwidths = np.append(stand_ins.bandwidths, kernels.bandwidths[rows])
+    weights = np.append(np.abs(stand_ins.weights), kernels.weights[rows])
+    sources = source_rows(stand_ins.locations, *PowerLaw().height_and_shape(stand_ins.bandwidths))
+    total = kernels.unweighted._replace(sources=np.vstack([sources, kernels.unweighted.sources[rows]]))
+    fewer = Kernels(total, locations, bandwidths, weights, 0.0)
+    masses = each_block("Points", len(weights), _BLOCK, _within(fewer, outline, boundary, outside))
+    theirs, own = np.split(masses, [len(sources)])
+    is_in = theirs > 0.5
+    whole = clusters.masses[np.unique(stand_ins.clusters[is_in])].sum()
+    return float(whole + np.sum(stand_ins.weights * (theirs - is_in)) + np.sum(kernels.weights[rows] * own))
 
 
 def _masses_in(kernels: Kernels, region: Terms) -> Callable[[slice], Floats]:
@@ -99,24 +122,40 @@ def _masses_in(kernels: Kernels, region: Terms) -> Callable[[slice], Floats]:
     return lambda rows: np.asarray(sum(_in_rectangle(kernels.some(rows), *spans) for spans in parts))
 
 
+def _uniform_mass(kernels: Kernels, region: Terms) -> float:
+    area = sum(shape.area for shape in region.shapes) / TOTAL_AREA[kernels.unweighted.dimension]
+    return float(kernels.background * (region.constant + region.sign * area))
+
+
 def shares(kernels: Kernels, region: Terms) -> Floats:
     """The probability of a region that has shapes, under each kernel mixed with the background."""
-    area = sum(shape.area for shape in region.shapes) / TOTAL_AREA[kernels.unweighted.dimension]
-    uniform = region.constant + region.sign * area
     own = each_block("Points", len(kernels.weights), _BLOCK, _masses_in(kernels, region))
     own *= 1 - kernels.background
-    own += kernels.background * uniform
+    own += _uniform_mass(kernels, region)
     return own
 
 
-def probabilities(kernels: Kernels, regions: Sequence[Terms]) -> Floats:
+def has_boundary(region: Terms) -> bool:
+    """Whether it is a polygon with edges, or the complement of one."""
+    return bool(region.shapes) and isinstance(region.shapes[0], Outline) and len(region.shapes[0].edges[0]) > 0
+
+
+def clusters_of(kernels: Kernels) -> Clusters | None:
+    """None where they could save little."""
+    if kernels.unweighted.form != POISSON or len(kernels.weights) < 8 * MOST_IN_CLUSTER:
+        return None
+    return Clusters(kernels.locations, kernels.unweighted.sources, kernels.weights)
+
+
+def probabilities(kernels: Kernels, clusters: Clusters | None, regions: Sequence[Terms]) -> Floats:
     """Under the whole sum."""
 
-    def one(rows: slice) -> Floats:
-        region = regions[rows.start]
-        # Not by the BLAS, whose sum depends on its count of threads.
-        return np.array(
-            [np.sum(kernels.weights * shares(kernels, region)) if region.shapes else region.constant], float
-        )
+    def one(region: Terms) -> float:
+        if not region.shapes:
+            return region.constant
+        if clusters is not None and has_boundary(region):
+            own = _by_clusters(kernels, clusters, region.shapes[0], region.sign < 0)
+            return (1 - kernels.background) * own + _uniform_mass(kernels, region)
+        return float(np.sum(kernels.weights * shares(kernels, region)))  # the BLAS's sum would hang on its threads
 
-    return each_block("Regions", len(regions), 1, one)
+    return np.array(thread_map("Regions", one, regions), dtype=np.float64)

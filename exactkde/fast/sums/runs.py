@@ -56,7 +56,8 @@ def _charts(outline: Outline) -> Floats:
 
 
 @cache
-def _from_moments(order: int) -> Floats:
+def from_moments(order: int) -> Floats:
+    """The matrix from sums of the first Chebyshev polynomials to weights at Chebyshev nodes."""
     return np.asarray(np.linalg.inv(chebvander(chebpts1(order), order - 1)).T)
 
 
@@ -89,7 +90,7 @@ class _Square:
         rule = np.zeros((7, (count + 7) // 8 * 8))  # whole vectors
         rule[:3, :count] = self.vectors(chebpts1(order)).T
         rule[:3, count:] = rule[:3, :1]
-        weights = _from_moments(order) @ self._moments[:, :order, :order] @ _from_moments(order).T
+        weights = from_moments(order) @ self._moments[:, :order, :order] @ from_moments(order).T
         rule[3:6, :count] = weights.reshape(3, -1)
         rule[6] = np.sum(rule[:3] * rule[3:6], axis=0)
         return rule

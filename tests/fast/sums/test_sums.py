@@ -62,6 +62,23 @@ def test_a_polygon_under_many_kernels_takes_squares_and_keeps_nine_digits():
     np.testing.assert_allclose(kde.interval([polygon, lune]), kde.interval(boxes), rtol=1e-8, atol=0)
 
 
+@pytest.mark.parametrize("widths", [(-3, -3), (-5, -2)])
+def test_clusters_stand_in_for_crowds_to_nine_digits(widths):
+    rng = np.random.default_rng(0)
+    crowd = rng.integers(5, size=20_000)
+    centres = np.array([[10, 20], [11, 21], [89.5, 0], [-40, 180], [30, 60]])[crowd]
+    lat, lon = (centres + rng.normal(size=centres.shape) * np.array([0.01, 0.3, 0.1, 2, 0])[crowd, None]).T
+    points = ek.SpherePoints(lat=lat.clip(-90, 90), lon=lon, weights=rng.random(len(lat)))
+    kde = ek.fit(points, kernel="powerlaw", bandwidth=10 ** rng.uniform(*widths, len(lat)), background=0.001)
+    edges = [(5, 14, 15, 25), (13.5, 14, 20, 21), (-5, -4.9, -70, -69.9), (80, 90, 0, 90), (-33, -20, 170, 185)]
+    boxes = [ek.Box(lat=each[:2], lon=each[2:]) for each in edges]
+    polygons = [ek.Polygon(box.__geo_interface__) for box in boxes]
+    found = kde.probability([*polygons, ~polygons[0]])
+    np.testing.assert_allclose(found, kde.probability([*boxes, ~boxes[0]]), rtol=1e-9, atol=0)
+    stand_ins, is_left = estimate_of(kde).density._clusters.seen_from(np.array([[-1.0, 0, 0, 0.01]]))
+    assert len(stand_ins.weights) + is_left.sum() < len(lat) / 2
+
+
 @pytest.mark.parametrize("kernel", ["powerlaw", "vmf"])
 def test_the_pixels_of_one_narrow_kernel(kernel):
     pixels = ek.fit(ek.SpherePoints(lat=[12], lon=[34]), kernel=kernel, bandwidth=0.005).healpix(4).values
