@@ -39,9 +39,9 @@ class Tally:
     def of(cls, points: Points, degree: int | None = None) -> Tally:
         """The tally of one chunk."""
         data = observations_of(points)
-        weight = mpq(len(data)) if data.given_weights is None else mpq(data.largest_weight) / mpq(data.weights.max())
+        weight = mpq(data.size) if data.given_weights is None else mpq(data.largest_weight) / mpq(data.weights.max())
         means = None if degree is None else moments_of(data.both_ends(), degree).coefficients
-        return cls(data.space, len(data), weight, weight**2 / mpq(data.effective_size), means)
+        return cls(data.space, data.size, weight, weight**2 / mpq(data.effective_size), means)
 
     def __add__(self, other: Tally) -> Tally:
         self.space.check_same("a chunk", other.space)

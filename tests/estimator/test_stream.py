@@ -63,3 +63,12 @@ def test_memory_is_bounded_by_a_chunk():
         return used
 
     assert peak(40) < 1.5 * peak(4)
+
+
+@pytest.mark.parametrize("weights", [None, [1, 2, 3, 4]])
+def test_counted_chunks_equal_the_whole(weights):
+    points = ek.CirclePoints(degrees=[5, 50, 200, 310], counts=[30, 1, 7, 12], weights=weights)
+    whole = ek.fit(points, s=1)
+    streamed = ek.fit([points[:1], points[1:]], s=1)
+    assert streamed.n == whole.n == 50
+    np.testing.assert_allclose(streamed.coefficients, whole.coefficients, atol=1e-14, rtol=0)

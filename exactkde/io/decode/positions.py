@@ -64,7 +64,7 @@ def _leave_out_unlocated(rows: Rows) -> None:
     if rows.schema.origin == "a place" or rows.schema.keep_placeholders:
         return
     zeros = (rows.numbers["lat"].floats == 0) & (rows.numbers["lon"].floats == 0)
-    if rows.schema.origin == "unlocated":
+    if rows.schema.origin == "unlocated" or zeros.sum() > 1:
         rows.leave_out_placeholders(zeros, "at 0, 0, far from the rest and so unlocated,")
     elif zeros.any():
         place = rows.columns["lat"].place(int(zeros.argmax()))

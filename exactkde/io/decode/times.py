@@ -59,7 +59,7 @@ def _of_years(column: Cells, field: Field, parts: Columns) -> Moments:
     if "day of year" in parts:
         starts = (years.astype(np.int64) - 1970).astype("datetime64[Y]").astype("datetime64[D]").astype(np.int64)
         gone = _part(parts["day of year"], 367) - 1
-        found = times.of_day_numbers(starts + np.fmax(gone, 0))
+        found = times.of_day_numbers(starts.astype(np.float64) + np.fmax(gone, 0))
         return Moments(found.days, np.where(gone % 1 > 0, found.nanoseconds, -1), ~(gone >= 0))
     month = _part(parts["month"], 12)
     day = _part(parts["day"], 31) if "day" in parts else np.zeros(len(years))
@@ -71,9 +71,9 @@ def _of_years(column: Cells, field: Field, parts: Columns) -> Moments:
 
 def _hours(column: Cells, field: Field) -> Column:
     """Times of day in any spelling. A cell that holds none is refused."""
-    if field.spelling in (times.HHMM, times.HHMMSS):
+    if field.spelling in times.WITHOUT_COLONS:
         texts, codes = column.distinct()
-        usual = text_array([times.with_colons(text, field.spelling) for text in texts])
+        usual = text_array([times.with_colons(text, str(field.spelling)) for text in texts])
         return replace(column, array=take_rows(usual, codes)).hours()
     if field.spelling == times.CLOCK:
         try:

@@ -17,7 +17,7 @@ from ...geometry.spaces.locations import angles_between, unit_vectors
 from ...geometry.spaces.scales import Bearing, Scale
 from ..text import cells, names, units
 from .record import PLACES, Basis, Field, Origin, part_role, parts_of
-from .survey import Survey
+from .survey import MOST_ROWS, Survey
 
 FLOAT32_SLIP = 2e-5  # degrees: two steps of a float32 at 90
 _TURN = 360.001
@@ -68,7 +68,7 @@ def _with_spelling(survey: Survey, field: Field) -> Field:
 
 
 def _degrees(survey: Survey, field: Field) -> Floats:
-    """A whole column, with NaN where it is not known."""
+    """From all over a column, with NaN where it is not known."""
     values = survey.floats(field.index, cells.parser(str(field.spelling), field.unit, None))
     return values if field.unit in (None, "degrees") else values * in_degrees(field.size)
 
@@ -98,10 +98,9 @@ def _origin(lat: Floats, lon: Floats, is_sample: bool) -> Origin:
     """Whether 0, 0 belongs with the other places. Of a sample it is asked even if no row is there."""
     zeros = np.flatnonzero(lat == 0)
     count = int(np.sum(lon[zeros] == 0))
-    if not count and not is_sample:
+    if not count and not is_sample and len(lat) < MOST_ROWS:
         return "a place"
-    step = len(lat) // 10**5 + 1
-    others = np.stack([lat[::step], lon[::step]], axis=1)
+    others = np.stack([lat, lon], axis=1)
     others = others[others.any(axis=1) & (np.abs(others) <= [90, 360]).all(axis=1)]
     if len(others) < 3:
         return "a place"
@@ -265,7 +264,7 @@ def orientations(survey: Survey, fields: Fields, given: str | None) -> Fields:
     side = _side_column(survey, fields, slope)
     if side is not None:
         settled[part_role(down, "quadrant")] = survey.field(side, Basis.VALUES)
-    elif survey.table.cells([slope.index])[slope.index].matching(cells.WITH_QUADRANT).any():
+    elif survey.table.cells([slope.index])[slope.index].unique().matching(cells.WITH_QUADRANT).any():
         settled[down] = replace(slope, spelling=cells.QUADRANT)
     if azimuth.unit is None and _are_like_radians(values) and _range(_degrees(survey, slope))[1] <= math.pi / 2:
         survey.doubts.append(

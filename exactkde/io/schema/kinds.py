@@ -12,6 +12,7 @@ from ..text import cells, names
 from . import times
 from .places import REMEDY, places
 from .record import KEYWORDS, ORIENTATIONS, PLACES, Basis, Field, Request, option
+from .spellings import is_regular_log
 from .survey import Survey
 
 _ANGLES_OR_DATES = "choose with degrees= or dates= (--degrees-column or --dates-column)"
@@ -42,6 +43,8 @@ def _orientation(survey: Survey, roles: tuple[str, str], given: Fields) -> Field
     found = {role: [i for i in orientation_columns(survey, role) if i not in taken] for role in roles}
     if roles[0] == "dip_direction" and survey.named("strike"):  # beside a strike, letters only say to which side
         found["dip_direction"] = [i for i in found["dip_direction"] if not survey.mostly(i, cells.is_compass_point)]
+    if roles[0] == "dip_direction" and not found["dip"]:
+        found["dip"] = [i for i in survey.filled("inclination") if i not in taken]
     if not all(role in given or found[role] for role in roles):
         return None
     return {
@@ -114,7 +117,7 @@ def _angle_or_date(survey: Survey, date: Field, index: int, is_angle: bool, narr
     dates = shown(date.name)
     if index in survey.declared("bearing"):
         return {"angle": survey.field(index)}
-    if not narrowing and times.is_regular_log(survey, times.with_dates(Survey(survey.table), "dates", date, ())):
+    if not narrowing and is_regular_log(survey, times.with_dates(Survey(survey.table), "dates", date, ())):
         survey.doubts.append(
             f"the points are the angles in {angles}, as the dates in {dates} only count off a regular log: "
             f"{_ANGLES_OR_DATES}"

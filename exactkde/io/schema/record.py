@@ -108,7 +108,7 @@ class Schema:
     decimal: str | None = None
     filters: list[Filter] = field(default_factory=list)
     keep_placeholders: bool = False
-    origin: Origin = "a place"  # what 0, 0 is
+    origin: Origin = "a place"  # what 0, 0 is; if it is doubtful, one row there is kept and several are not
     dayfirst: bool | None = None  # for the dates in filters
     is_guessed: bool = False  # whether nothing that the user gave says what kind of points these are
     doubts: tuple[str, ...] = ()  # to warn of

@@ -20,6 +20,7 @@ from .kinds import chosen_columns
 from .options import check_options
 from .parts import coordinate_parts
 from .record import AMOUNTS, ORIENTATIONS, PLACES, Basis, Field, Origin, Request, Schema
+from .spellings import check_hours, with_order, with_whole_days
 from .survey import Survey
 from .unused import doubt_unused
 
@@ -153,7 +154,7 @@ def _measured(found: Draft, request: Request, is_sample: bool) -> tuple[Fields, 
         settled = {"values": replace(first, spelling=cells.NUMBER)}
         return settled, Space(1, Period(length=request.reading.period)), "a place"
     if roles == ("times",):
-        times.check_hours(survey, first)
+        check_hours(survey, first)
     return {}, Space(1, Clock() if roles == ("times",) else Year()), "a place"
 
 
@@ -169,8 +170,8 @@ def completed(found: Draft, request: Request, is_sample: bool = False) -> Schema
     survey.table.cells([*(field.index for field in found.fields.values()), *([] if speed is None else [speed])])
     settled, space, origin = _measured(found, request, is_sample)
     fields = found.fields | settled
-    fields = {role: times.with_order(survey, field, reading.dayfirst) for role, field in fields.items()}
-    fields |= {role: times.with_whole_days(survey, fields, role) for role in ("dates", "origin") if role in fields}
+    fields = {role: with_order(survey, field, reading.dayfirst) for role, field in fields.items()}
+    fields |= {role: with_whole_days(survey, fields, role) for role in ("dates", "origin") if role in fields}
     space = _framed(survey, space, request, fields)
     check_options(survey, request, roles, fields)
     is_guessed = not request.given and request.expect is None

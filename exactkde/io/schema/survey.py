@@ -15,6 +15,7 @@ from ..text import cells, names
 from .record import Basis, Field, Key, option
 
 _TELLING = 50  # cells that stand for a column's spelling
+MOST_ROWS = 10**5  # whose numbers stand for a whole column's
 _SHORTEST_SAMPLE = 200  # a table with a shorter sample has no other rows
 
 
@@ -96,8 +97,8 @@ class Survey:
         return found[0] if found else None
 
     def floats(self, index: int, parse: Callable[[str], Exact]) -> Floats:
-        """A whole column, with NaN for what is unknown. Of the cells that are not plain, only some are parsed."""
-        column = self.table.cells([index])[index]
+        """Up to MOST_ROWS from all over a column, with NaN for the unknown. Few cells that are not plain are parsed."""
+        column = self.table.cells([index])[index].spread(MOST_ROWS)
         floats = column.plain_floats()
         if floats is not None:
             return floats

@@ -1,79 +1,21 @@
-"""Which columns hold dates and times of day, how they are spelled, and which other columns complete them."""
+"""Which columns hold dates and times of day, and which other columns complete them."""
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Collection
 from dataclasses import replace
-from functools import partial
 
-import numpy as np
-
-from ...core.errors import InputError, shown
+from ...core.errors import shown
 from ...geometry.spaces.clock import clock_hours
-from ..text import cells, names, times
-from .record import Basis, Field, Key, part_role, parts_of
+from ..text import names, times
+from .record import Basis, Field, Key, part_role
+from .spellings import date_spelling, digits_spelling, has_times, holds_clocks, with_clock_spelling
 from .survey import Survey
 
 _RANGES = {"month": (0, 12), "day": (0, 31), "hour": (0, 24), "minute": (0, 60), "second": (0, 61)}
 _RANGES |= {"day of year": (1, 366), "year": (-9999, 2999)}
 _HINT = "give time_format= (--time-format), such as %Y%m%d%H"
 Fields = dict[str, Field]
-
-
-def _fits_format(survey: Survey, index: int) -> bool:
-    pattern = survey.time_format
-    if pattern is None or (pattern == "%s" and survey.within(index, -1e7, 1e7)):  # any number would fit
-        return False
-    return survey.mostly(index, lambda text: times.by_format(text, pattern) is not None)
-
-
-def date_spelling(survey: Survey, index: int, is_named: bool) -> str | None:
-    """How a column spells its dates, if it holds any. Bare counts are dates only in a column `is_named` for them."""
-    if _fits_format(survey, index) and times.format_has_date(str(survey.time_format)):
-        return survey.time_format
-    if survey.mostly(index, lambda text: times.is_date(text, is_named)):
-        return times.USUAL
-    may_be_partial = is_named and survey.numbers(index) is None
-    for spelling in times.PATTERNS:
-        if survey.mostly(index, partial(times.fits, spelling=spelling, may_be_partial=may_be_partial)):
-            return spelling
-    words = set(names.bare(survey.names[index]))
-    for spelling, count in times.COUNTS.items():
-        if (words & count.words or (is_named and not count.words)) and survey.within(index, count.low, count.high):
-            return spelling
-    return None
-
-
-def _is_clock(survey: Survey, index: int) -> bool:
-    """Whether a column holds times of day with no date, beyond doubt."""
-    if _fits_format(survey, index):
-        return not times.format_has_date(str(survey.time_format))
-    return survey.mostly(index, times.is_clock)
-
-
-def _digits_spelling(survey: Survey, index: int) -> str | None:
-    """Of a clock that is written without colons, such as 0130."""
-    values = survey.numbers(index)
-    if values is None or values.min() < 0:
-        return None
-    lengths = {len(text.partition(".")[0]) for text in survey.first(index)}
-    # Unpadded, it could be minutes since midnight. Ten such values all end below 60 with a chance of 0.6%.
-    is_evident = len(set(values.tolist())) >= 10 or names.has_role(survey.names[index], "digital clock")
-    is_valid = values.max() <= 2400 and not (values % 1).any() and (values % 100 < 60).all()
-    if is_valid and (lengths == {4} or (is_evident and max(lengths) in (3, 4))):
-        return times.HHMM
-    is_valid = values.max() <= 240_000 and (values % 100 < 61).all() and (values // 100 % 100 < 60).all()
-    return times.HHMMSS if is_valid and (lengths == {6} or (is_evident and max(lengths) in (5, 6))) else None
-
-
-def _has_times(survey: Survey, date: Field) -> bool:
-    """Whether dates bring their own times of day. A spreadsheet's midnights are none."""
-    texts = survey.first(date.index)
-    if date.spelling == times.USUAL:
-        hours = (clock_hours(text) for text in texts)
-        return 2 * sum(each is not None and bool(each) for each in hours) > len(texts) // 5
-    return times.has_clock(str(date.spelling), texts)
 
 
 def _is_part(survey: Survey, index: int, part: str) -> bool:
@@ -91,6 +33,9 @@ def _named_part(survey: Survey, part: str, found: dict[str, int], like: int) -> 
         if index in taken:
             continue
         is_beside = index - 1 in taken or index + 1 in taken
+        if part == "month" and abs(index - like) == 2:  # with the day between
+            between = survey.names[(index + like) // 2]
+            is_beside = any(names.is_time_part(between, "day", short) for short in (False, True))
         is_named = names.is_time_part(name, part) or (is_beside and names.is_time_part(name, part, short=True))
         if is_named and _is_part(survey, index, part):
             ranked.append((-len(theirs & set(names.bare(name))), abs(index - max(taken) - 0.6), index))
@@ -137,20 +82,16 @@ def _half(survey: Survey, clock: int) -> Fields:
 def clocks(survey: Survey, used: Collection[int]) -> list[int]:
     """The columns of times of day, but for those that are named as something else."""
     return [
-        i for i in survey.columns if i not in used and _is_clock(survey, i) and not names.is_no_clock(survey.names[i])
+        i
+        for i in survey.columns
+        if i not in used and holds_clocks(survey, i) and not names.is_no_clock(survey.names[i])
     ]
-
-
-def _clock_field(survey: Survey, field: Field) -> Field:
-    if _fits_format(survey, field.index):
-        return replace(field, spelling=survey.time_format)
-    return replace(field, spelling=_digits_spelling(survey, field.index) or times.CLOCK)
 
 
 def _clock_beside(survey: Survey, date: Field, used: Collection[int]) -> Field | None:
     """The clock that is most like the date in name, then one that is named for the time, then the nearest."""
     named = survey.named("time") + survey.named("digital clock")
-    found = clocks(survey, used) or [i for i in named if i not in used and _digits_spelling(survey, i)]
+    found = clocks(survey, used) or [i for i in named if i not in used and digits_spelling(survey, i)]
     if not found:
         return None
     theirs = set(names.bare(date.name))
@@ -162,9 +103,9 @@ def _clock_beside(survey: Survey, date: Field, used: Collection[int]) -> Field |
     if others and merit(others[0])[:2] == merit(best)[:2]:
         survey.doubts.append(
             f"the dates in {shown(date.name)} take their times of day from {shown(survey.names[best])}, and "
-            f"{shown(survey.names[others[0]])} is not used: rename the right column 'time' with columns= (--columns)"
+            f"{shown(survey.names[others[0]])} is not used: if that is wrong, rename the right column 'time'"
         )
-    return _clock_field(survey, survey.field(best, Basis.NAME if best in named else Basis.VALUES))
+    return with_clock_spelling(survey, survey.field(best, Basis.NAME if best in named else Basis.VALUES))
 
 
 def _time_beside(survey: Survey, date: Field, known: Fields, used: Collection[int]) -> Fields:
@@ -180,13 +121,20 @@ def _time_beside(survey: Survey, date: Field, known: Fields, used: Collection[in
         found = _by_values(survey, following or _next_parts(survey, last, ("hour", "minute")))
     if found:
         return found | _half(survey, max(each.index for each in found.values()))
-    spare = [i for i in survey.named("time") if i not in taken and survey.numbers(i) is not None]
-    if spare:
-        survey.doubts.append(
-            f"the dates in {shown(date.name)} stand at noon, and the numbers in {shown(survey.names[spare[0]])} are "
-            f"not used: if they are times of day, {_HINT}"
-        )
+    _doubt_spare(survey, "time", taken, f"the dates in {shown(date.name)} stand at noon")
     return {}
+
+
+def _doubt_spare(survey: Survey, role: str, taken: Collection[int], consequence: str) -> None:
+    """Name a column that is called a "date" or a "time", has digits, and could not be used."""
+    for index in survey.named(role):
+        is_other = index in taken or _is_another_time(survey, index) or names.is_no_clock(survey.names[index])
+        if not is_other and survey.mostly(index, lambda text: text[:1].isdigit()):
+            survey.doubts.append(
+                f"{consequence}, and {shown(survey.names[index])} is not used: if it holds their times, name it with "
+                f"dates=, times= or origin_time=, or {_HINT}"
+            )
+            return
 
 
 def _calendar_parts(survey: Survey, year: int) -> Fields:
@@ -256,7 +204,7 @@ def date_column(survey: Survey, used: Collection[int], keyword: str) -> Field | 
 
 def unread_dates(survey: Survey, used: Collection[int]) -> list[int]:
     """The columns that are named for dates, but are not spelled as any date or time that we know."""
-    found = [i for i in survey.named("date") if i not in used and not _is_clock(survey, i)]
+    found = [i for i in survey.named("date") if i not in used and not holds_clocks(survey, i)]
     return [i for i in found if not survey.is_empty(i) and not date_spelling(survey, i, is_named=True)]
 
 
@@ -269,14 +217,14 @@ def time_column(survey: Survey, used: Collection[int]) -> Field | None:
         return survey.field(index, Basis.NAME if index in named else Basis.VALUES)
     for index in survey.columns:
         name = survey.names[index]
-        is_digital = (index in named or names.has_role(name, "digital clock")) and _digits_spelling(survey, index)
+        is_digital = (index in named or names.has_role(name, "digital clock")) and digits_spelling(survey, index)
         if is_digital or (names.is_time_part(name, "hour") and _is_part(survey, index, "hour")):
             return survey.field(index)
     date = date_column(survey, used, "times")
     if date is None:
         return None
     spelling = date_spelling(survey, date.index, is_named=True)
-    return date if spelling is not None and _has_times(survey, replace(date, spelling=spelling)) else None
+    return date if spelling is not None and has_times(survey, replace(date, spelling=spelling)) else None
 
 
 def with_dates(survey: Survey, role: str, field: Field, used: Collection[int]) -> Fields:
@@ -294,96 +242,24 @@ def with_dates(survey: Survey, role: str, field: Field, used: Collection[int]) -
         spelling = survey.time_format if has_format else times.USUAL
     field = replace(field, spelling=spelling)
     is_day = {"day", "day of year"} & set(parts) or spelling not in (times.YEARS, times.SHORT_YEARS)
-    if is_day and not _has_times(survey, field):
+    if is_day and not has_times(survey, field):
         parts |= _time_beside(survey, field, parts, used)
     elif is_day:
         parts |= _half(survey, field.index)
+    elif field.basis != Basis.GIVEN and survey.within(field.index, *_RANGES["year"], whole=True):
+        taken = {field.index, *used, *(each.index for each in parts.values())}
+        _doubt_spare(survey, "date", taken, f"the years in {shown(field.name)} have no days")
     return {role: field} | {part_role(role, part): each for part, each in parts.items()}
 
 
 def with_times(survey: Survey, field: Field) -> Fields:
     """A column of times of day with its spelling, and the parts that complete it."""
     spelling = date_spelling(survey, field.index, is_named=True)
-    field = _clock_field(survey, field) if spelling in (None, times.USUAL) else replace(field, spelling=spelling)
-    if survey.time_format is not None and field.spelling in (times.CLOCK, times.HHMM, times.HHMMSS):
+    field = with_clock_spelling(survey, field) if spelling in (None, times.USUAL) else replace(field, spelling=spelling)
+    if survey.time_format is not None and field.spelling in (times.CLOCK, *times.WITHOUT_COLONS):
         field = replace(field, spelling=survey.time_format)
     parts: Fields = {}
     if field.spelling == times.CLOCK and survey.within(field.index, 0, 24, whole=True):
         parts = _parts(survey, field.index, ("minute", "second"), {})
     parts |= _half(survey, max(each.index for each in (field, *parts.values())))
     return {"times": field} | {part_role("times", part): each for part, each in parts.items()}
-
-
-def check_hours(survey: Survey, field: Field) -> None:
-    """Refuse plain numbers as times of day, unless they are hours beyond doubt."""
-    if field.spelling != times.CLOCK or survey.numbers(field.index) is None:
-        return
-    values = survey.floats(field.index, lambda text: cells.quantity(text, None))
-    values = values[~np.isnan(values)]
-    texts = set(survey.table.seen(field.index))
-    like_minutes = len(texts) >= 10 and all(map(times.is_like_minutes, texts))
-    like_radians = values.max() <= 2 * np.pi and (values % 1).any()
-    if np.median(values) > 24 or like_radians or like_minutes:
-        raise InputError(
-            f"the numbers in {shown(field.name)} may not be hours: give time_format= (--time-format), such as %H.%M, "
-            "or values= and period= (--values-column and --period)"
-        )
-
-
-def with_order(survey: Survey, field: Field, dayfirst: bool | None) -> Field:
-    """With what only the whole column shows: fractions of years, historical dates, and whether the day comes first."""
-    if field.spelling not in (times.USUAL, times.OLD_YEAR_LAST, times.YEARS):
-        return field
-    column = survey.table.cells([field.index])[field.index]
-    if field.spelling == times.YEARS:
-        return replace(field, spelling=times.DECIMAL_YEARS) if column.matching("[.,][0-9]*[1-9]").any() else field
-    if column.is_temporal:
-        return field
-    if column.matching(times.OLD_OR_PARTIAL).any():
-        for spelling in (times.OLD_YEAR_FIRST, times.OLD_YEAR_LAST):
-            if survey.mostly(field.index, partial(times.fits, spelling=spelling, may_be_partial=True)):
-                field = replace(field, spelling=spelling)
-    if field.spelling == times.OLD_YEAR_FIRST or not column.matching(times.OPEN_ORDER).any():
-        return field
-    if dayfirst is None:
-        day = column.matching(times.PROVES_DAY_FIRST)
-        telling = day | column.matching(times.PROVES_MONTH_FIRST)
-        dayfirst = bool(day[telling.argmax()]) if telling.any() else None
-    return replace(field, dayfirst=dayfirst)
-
-
-def with_whole_days(survey: Survey, fields: Fields, role: str) -> Field:
-    """If every time of day is midnight, which is how spreadsheets and data frames store plain dates."""
-    date = fields[role]
-    if date.spelling != times.USUAL or parts_of(fields, role) or not survey.mostly(date.index, times.is_midnight):
-        return date
-    column = survey.table.cells([date.index])[date.index]
-    if not column.is_temporal and (role != "dates" or len(column.array) < 2):
-        return date
-    if not (column.matching(times.MIDNIGHT) | column.missing()).all():
-        return date
-    if not column.is_temporal:
-        survey.doubts.append("every time of day is 00:00, so the dates are taken as whole days and stand at noon")
-    return replace(date, whole_days=True)
-
-
-def _ticks(survey: Survey, field: Field) -> list[float]:
-    """A column's first times as numbers, in any one unit."""
-    texts = survey.first(field.index)
-    if field.spelling == times.CLOCK:
-        return [float(hours) for hours in map(clock_hours, texts) if hours is not None]
-    if field.spelling in (None, times.YEARS, times.SHORT_YEARS, times.HHMM, times.HHMMSS):
-        return [float(text.replace(",", ".")) for text in texts if cells.is_number(text)]
-    for dayfirst in (None, False):
-        with contextlib.suppress(InputError):
-            return list(times.moments(texts, str(field.spelling), dayfirst, str).day_numbers())
-    return []
-
-
-def is_regular_log(survey: Survey, fields: Fields) -> bool:
-    """Whether the dates come at even steps, and so say nothing by themselves. Their finest part that moves shows it."""
-    for field in reversed(fields.values()):
-        steps = np.diff(_ticks(survey, field))
-        if len(steps) >= 7 and steps.any():
-            return bool(np.mean(np.abs(steps / (np.median(steps) or np.inf) - 1) < 1e-3) >= 0.8)
-    return False

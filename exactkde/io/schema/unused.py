@@ -5,13 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.errors import shown
+from ...core.types import Floats
 from ...geometry.spaces.clock import clock_hours
 from ..text import cells, names, times, units
 from .kinds import orientation_columns
 from .places import REMEDY
 from .record import ORIENTATIONS, PLACES, Field, option
+from .spellings import date_spelling
 from .survey import Survey
-from .times import date_spelling
 
 _TAKEN_AS = {"dates": "seasons", "times": "times of day"}
 _NAMED_AS = {
@@ -23,18 +24,29 @@ _NAMED_AS = {
 }
 
 
+def _numbers_rows(values: Floats) -> bool:
+    return len(values) > 2 and bool((np.diff(values) == 1).all())
+
+
 def _could_be_coordinates(survey: Survey, index: int) -> bool:
     name = survey.names[index]
     has_other_unit = units.unknown_unit(name) and not (units.stated_unit(name) or units.length_unit(name))
     if names.is_no_position(name) or has_other_unit:
         return False
-    return survey.numbers(index) is not None or survey.mostly(index, cells.is_marked_angle)
+    values = survey.numbers(index)
+    return survey.mostly(index, cells.is_marked_angle) if values is None else not _numbers_rows(values)
 
 
 def _positions(survey: Survey, role: str, field: Field, spare: list[int]) -> None:
     found = [i for i in spare if _could_be_coordinates(survey, i)]
     marked = [i for i in found if survey.numbers(i) is None]
-    if len(found) > 1:
+    both = [i for i in marked if survey.mostly(i, cells.is_position)]
+    if both:
+        survey.doubts.append(
+            f"{shown(field.name)} is taken as {_TAKEN_AS[role]}, and {shown(survey.names[both[0]])} is not used: if it "
+            "holds the positions, put latitude and longitude in a column each"
+        )
+    elif len(found) > 1:
         first, second = (shown(survey.names[i]) for i in list(dict.fromkeys([*marked, *found]))[:2])
         survey.doubts.append(
             f"{shown(field.name)} is taken as {_TAKEN_AS[role]}, and the numbers in {first} and {second} are not "
@@ -49,8 +61,7 @@ def _is_like_a_dip(survey: Survey, index: int) -> bool:
     values = survey.numbers(index)
     if values is None:
         return survey.mostly(index, cells.has_quadrant)
-    is_count = len(values) > 2 and bool((np.diff(values) == 1).all())
-    return survey.within(index, 0, 90) and np.median(values) > 15 and np.ptp(values) > 0 and not is_count
+    return bool(survey.within(index, 0, 90) and np.median(values) > 15 and np.ptp(values) and not _numbers_rows(values))
 
 
 def _slopes(survey: Survey, field: Field, spare: list[int]) -> None:
@@ -107,8 +118,7 @@ def _holds_counts(survey: Survey, index: int) -> bool:
     if not texts or not all(map(cells.is_number, texts)):
         return False
     values = np.array([float(text.replace(",", ".")) for text in texts])
-    steps = np.diff(values)
-    numbers_rows = (len(values) > 2 and (steps == 1).all()) or (len(values) > 8 and (steps > 0).all())
+    numbers_rows = _numbers_rows(values) or (len(values) > 8 and (np.diff(values) > 0).all())
     is_whole = np.isfinite(values).all() and values.min() >= 0 and not (values % 1).any()
     return bool(is_whole and (values != 1).any() and not numbers_rows)
 

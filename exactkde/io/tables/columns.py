@@ -65,6 +65,19 @@ class Cells:
         """Some rows, which keep their places."""
         return Cells(take_rows(self.array, rows), self.name, lambda row: self.place(int(rows[row])))
 
+    def spread(self, most: int) -> Cells:
+        """About so many rows, in a hundred runs from the first to the last, or all if there are no more."""
+        count = len(self.array)
+        if count <= most:
+            return self
+        starts = np.linspace(0, count - most // 100, 100).astype(int).tolist()
+        runs = [piece for start in starts for piece in chunks_of(self.array.slice(start, most // 100))]
+        return Cells(pa.chunked_array(runs), self.name, str)
+
+    def unique(self) -> Cells:
+        """Each different cell once, in the order of their first rows."""
+        return Cells(pc.unique(self.array), self.name, str)
+
     def where(self, row: int) -> str:
         """A cell's place, for a message."""
         return f"{self.place(row)}, column {shown(self.name)}"

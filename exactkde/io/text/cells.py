@@ -36,6 +36,7 @@ _PLACEHOLDER = re.compile(r"9{2,}(\.9+)?0*|8{3,}0*|7{3,}0*|3276[78]|65535|214748
 _SMALL_PLACEHOLDERS = (-1, -9, -9.9, -88)
 _WITH_UNIT = re.compile(r"([-+.,0-9][-+.,0-9 ']*+)([^0-9]++)")
 _MAGNITUDE = re.compile(r"(?:m[a-z]{0,3} ?=? ?)?(-?[0-9]++(?:[.,][0-9]++)?) ?(?:\(?m[a-z_]{0,4}\)?)?")
+_LIKE_A_COORDINATE = re.compile(r"""[0-9][°'" ]*+[NSEWO]\b|^[NSEWO] ?[0-9]++[.,°]|° ?[0-9]|[0-9]度""")
 _SLOPE = re.compile(r"([-+]?[0-9][0-9.,]*+) ?°?[ /]?([nsew][a-z -]*+)?")
 
 SIDES = {
@@ -193,12 +194,17 @@ def shows_degrees(text: str) -> bool:
 
 def is_marked_angle(text: str) -> bool:
     """Whether a cell has a degree sign, a hemisphere, or minutes and seconds of arc."""
-    if any(is_lettered(text, axis) for axis in SIDES):
+    if _LIKE_A_COORDINATE.search(text[:LONGEST_ANGLE]):
         return True
     try:
         return bool(re.search("°|[0-9][d ][0-9]", text)) and abs(float(to_degrees(text.lower()))) <= 360
     except InputError:
         return False
+
+
+def is_position(text: str) -> bool:
+    """Whether one cell seems to hold both coordinates."""
+    return bool(re.search(r"[0-9][°'\" ]*+[NS]\b.*[0-9][°'\" ]*+[EWO]\b", text[:LONGEST_ANGLE]))
 
 
 def slope(text: str) -> tuple[Exact, str]:

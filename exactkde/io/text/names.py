@@ -65,7 +65,7 @@ _PAIRED = {  # names that count with a prefix or a suffix, if the other of the p
     "declination": ("declination", "decl", "dec"),
     "inclination": ("inclination", "incl", "inc"),
 }
-_NOT_ITSELF = re.compile(r"pm|err|sig|unc|std|off|delta|corr|cov|min|max|rms|rate|diff|res|^(?:e|d|mu)\||\|[hdmse]$")
+_NOT_ITSELF = re.compile(r"pm|err|sig|unc|std|off|delta|corr|cov|min|max|rms|rate|diff|res|^(?:e|d|mu)\||\|e$")
 _PLAIN = set("deg degree degrees decimal dd n e north east wgs 84 gal galactic ecl ecliptic".split())
 _NOT_A_POSITION = set(
     """id no number index year month day hour minute second mag magnitude depth dep elevation elev altitude alt height
@@ -177,7 +177,8 @@ def _stems(name: str, role: str) -> list[str]:
     """What stands before and after a role's word in a name, with a bar between."""
     whole = re.sub("(?<=..)(?:deg|degrees|rad|radians|hours|hms|dms)$", "", "".join(bare(name)))
     stems = [f"{whole[: at.start()]}|{whole[at.end() :]}" for word in _PAIRED[role] for at in re.finditer(word, whole)]
-    return [stem for stem in stems if not _NOT_ITSELF.search(stem)]
+    parts = ("|h", "|d", "|m", "|s") if role in ("ra", "dec") else ()  # RAm holds minutes
+    return [stem for stem in stems if not _NOT_ITSELF.search(stem) and stem not in parts]
 
 
 def pairs(header: Sequence[str], first: str, second: str) -> list[tuple[int, int]]:

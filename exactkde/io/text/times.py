@@ -23,6 +23,8 @@ DECIMAL_YEARS = "decimal years"
 CLOCK = "clock times, or hours"
 HHMM = "hhmm"
 HHMMSS = "hhmmss"
+SEPARATED = "hh mm ss, or hh.mm.ss"
+WITHOUT_COLONS = (HHMM, HHMMSS, SEPARATED)
 OLD_YEAR_FIRST = "historical dates, year first"
 OLD_YEAR_LAST = "historical dates, year last"
 _UNIX = "seconds since 1970, in UTC"
@@ -57,7 +59,7 @@ COUNTS = {
     "modified Julian days": Count(frozenset({"mjd"}), 1e4, 1e5, 1, -40_587),
     "Julian days": Count(frozenset({"jd", "hjd", "bjd"}), 2e6, 3e6, 1, -2_440_587.5),
 }
-SPELLINGS = {USUAL, YEARS, SHORT_YEARS, DECIMAL_YEARS, CLOCK, HHMM, HHMMSS, *PATTERNS, *COUNTS}
+SPELLINGS = {USUAL, YEARS, SHORT_YEARS, DECIMAL_YEARS, CLOCK, *WITHOUT_COLONS, *PATTERNS, *COUNTS}
 
 # For Arrow, to search whole columns with.
 _START = r"^(?:[A-Za-z]+\.?,? +)?"
@@ -76,6 +78,7 @@ _HALVES = {
     **dict.fromkeys("am a vorm vormittags 午前 上午 오전 öö".split(), 0),
     **dict.fromkeys("pm p nachm nachmittags 午後 下午 오후 ös".split(), 1),
 }
+_SEPARATED = re.compile(r"([0-9]{1,2})(?:[ _-]|\.(?=[0-9]+\.))([0-9]{1,2})(?:[ ._-]([0-9]{1,2})([.,][0-9]+)?)?")
 _ZEROS = str.maketrans("123456789", "0" * 9)
 _PARTS = ("year", "before", "month", "day", "hour", "minute", "second", "fraction")
 Where = Callable[[int], str]
@@ -267,7 +270,7 @@ def _by_pattern(texts: Sequence[str], name: str, dayfirst: bool | None, where: W
     found.nanoseconds[hour >= 0] = (seconds * SECOND + np.maximum(fraction, 0))[hour >= 0]
     others = np.flatnonzero(~fields.fit)
     if len(others):
-        usual = _usual([texts[row] for row in others], dayfirst, lambda row: where(int(others[row])))
+        usual = _usual([texts[row] for row in others.tolist()], dayfirst, lambda row: where(int(others[row])))
         for column, values in zip(found, usual, strict=True):
             column[others] = values
     return found
@@ -308,7 +311,10 @@ def moments(texts: Sequence[str], name: str, dayfirst: bool | None, where: Where
 
 
 def with_colons(text: str, name: str) -> str:
-    """A clock in the spelling HHMM or HHMMSS, as it is usually written."""
+    """A clock in one of the spellings WITHOUT_COLONS, as it is usually written."""
+    if name == SEPARATED:
+        parts = _SEPARATED.fullmatch(text)
+        return f"{parts[1]}:{parts[2]:0>2}:{parts[3] or '0':0>2}{parts[4] or ''}" if parts else text
     whole, point, fraction = text.partition(".")
     if not whole.isdigit():
         return text
