@@ -26,6 +26,10 @@ class PowerLawBalls:
         self._antipode = 2 * (h / 2).cosh()
         self._height = h.sinh() / arb.pi() if dimension == 1 else h.sinh() * (h / 2).exp() / (2 * arb.pi())
 
+    def constants(self) -> tuple[Ball, Ball, Ball, Ball]:
+        """For `certified.floats`: the height, a**2, a and D."""
+        return self._height, self._square, self._a, self._antipode
+
     def density(self, s: Ball) -> Ball:
         """The kernel. It is not finite from s = -a**2 down."""
         return self._height * (s + self._square).rsqrt() ** (self._dimension + 1)
@@ -54,6 +58,10 @@ class VonMisesFisherBalls:
         self._mean = _mean_decay(2 * kappa)
         mass = kappa.bessel_i(0, scaled=True) if dimension == 1 else 2 * self._mean  # of exp(-rate s), over 2 pi
         self._height = 1 / (2 * arb.pi() * mass)
+
+    def constants(self) -> tuple[Ball, Ball, Ball, Ball]:
+        """For `certified.floats`: the height, kappa / 2, the mean of exp(-kappa s / 2) over the sphere, and 1."""
+        return self._height, self._rate, self._mean, arb(1)
 
     def density(self, s: Ball) -> Ball:
         """The kernel."""

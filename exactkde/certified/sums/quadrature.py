@@ -24,13 +24,23 @@ _DEEPEST = 200  # halvings
 _KEPT_PANELS = 4096
 
 
+def ellipse_size(rung: int) -> Ball:
+    """The rho of each of the ellipses that are tried, from 0 up."""
+    return arb(_FIRST_ELLIPSE * _GROWTH**rung)
+
+
+def gauss_constant(rho: Ball) -> Ball:
+    """The rule with n nodes is off by at most this times M / rho**(2 n)."""
+    return 64 * rho**2 / (15 * (rho**2 - 1))
+
+
 class Ellipse(NamedTuple):
     """On it, |y - y(middle)| <= `reach`, |Im y|**2 <= `off_squared`, and |n| times the half-length <= `normal`."""
 
     reach: Ball
     off_squared: Ball
     normal: Ball
-    constant: Ball  # (64 / 15) rho**2 / (rho**2 - 1)
+    constant: Ball
     rho: Ball
     bits_per_node: float
 
@@ -59,7 +69,7 @@ class Panel:
 
     def _ellipse(self, rung: int) -> Ellipse:
         """A bound S on the speed gives |y - y(middle)| <= S |t - middle|, and |Im y| <= |y - y(Re t)| <= S |Im t|."""
-        rho = arb(_FIRST_ELLIPSE * _GROWTH**rung)
+        rho = ellipse_size(rung)
         major = self._half * (rho + 1 / rho) / 2
         minor = self._half * (rho - 1 / rho) / 2
         size = (self._curve.turn * minor).exp()  # of y
@@ -68,7 +78,7 @@ class Panel:
             reach=(speed * major).upper(),
             off_squared=((speed * minor) ** 2).upper(),
             normal=size * speed * self._half,
-            constant=64 * rho**2 / (15 * (rho**2 - 1)),
+            constant=gauss_constant(rho),
             rho=rho,
             bits_per_node=2 * math.log2(float(rho)),
         )

@@ -19,9 +19,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.compiler import formula, loop, step, summation
 from ...core.types import Floats, Mask
 from ...geometry.regions.polygons.outlines import FlatOutline, Outline
-from .compiler import formula, loop, step, summation
 from .profiles import FISHER, POISSON, beyond, excess, pole_ratio, pole_roughness, profile, roughness, squared_chord
 from .runs import GAUSS_ORDER, Boundary
 from .tiles import ellipse_cap

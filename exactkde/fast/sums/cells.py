@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.compiler import loop, step
 from ...core.types import Floats, Integers, Mask
-from .compiler import loop, step
 from .rectangles import Room, add_masses, gauss_nodes, new_room
 from .tiles import Nodes, chebyshev, children, combine, directions_to_split, dot, lagrange
 from .tree import Accuracy, Batch, Sum, descend

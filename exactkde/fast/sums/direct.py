@@ -6,11 +6,11 @@ import math
 
 import numpy as np
 
+from ...core.compiler import loop, summation
 from ...core.threads import each_block
 from ...core.types import Floats, Integers
 from ...geometry.spaces.space import TOTAL_AREA
 from ...kernels.kernel import ClosedForm
-from .compiler import loop, summation
 from .profiles import FISHER, exp_negative, form_of, log_profile, vectors_of
 
 

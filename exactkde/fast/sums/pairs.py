@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.compiler import formula, loop
 from ...core.types import Floats, Indices, Integers
-from .compiler import formula, loop
 from .profiles import CAUCHY, FISHER, POISSON, profile
 from .tiles import dot
 

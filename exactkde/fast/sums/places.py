@@ -7,9 +7,9 @@ import threading
 
 import numpy as np
 
+from ...core.compiler import loop
 from ...core.threads import each_block
 from ...core.types import Floats, Integers, Mask
-from .compiler import loop
 from .profiles import BLOCK, SUMS, new_block, place, spread
 from .tiles import Nodes, chebyshev, combine, directions_to_split, dot, halved, lagrange, on_sphere
 from .tree import Accuracy, Batch, Sum, descend, whole_batch

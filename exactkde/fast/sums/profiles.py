@@ -9,11 +9,11 @@ import math
 
 import numpy as np
 
+from ...core.compiler import formula, step
 from ...core.types import Floats, Indices
 from ...kernels.kernel import ClosedForm
 from ...kernels.powerlaw import PowerLaw
 from ...kernels.vmf import VonMisesFisher
-from .compiler import formula, step
 
 _Source = tuple[float, float, float, float, float]
 

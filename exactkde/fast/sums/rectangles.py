@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.compiler import formula, loop, step
 from ...core.types import Floats, Indices
 from ..waves import gauss_rule
-from .compiler import formula, loop, step
 from .profiles import SUMS, decay, new_block, profile, roughness, spread, squared_chord
 from .tiles import Nodes, dot, ellipse_cap, half_across, place_nodes, splits
 from .tree import Sum

@@ -117,7 +117,7 @@ class _Tables:
     def _enter(self, nodes: Floats) -> int:
         self.nodes.append(nodes)
         self._node_count += nodes.shape[1]
-        return self._node_count - int(nodes.shape[1])
+        return int(self._node_count - nodes.shape[1])
 
     def add_gauss(self, first: int, count: int, sizes: list[float]) -> None:
         """The rules for a short run."""

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.compiler import formula, step, summation
 from ...core.types import Floats, Integers, Mask
-from .compiler import formula, step, summation
 from .profiles import BLOCK, place
 
 _ENTIRE = 3.0  # sines and cosines stay tame on a Bernstein ellipse whose number times the half-width is below this

@@ -15,9 +15,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ...core.compiler import formula, loop, step
 from ...core.threads import work_through
 from ...core.types import Floats, Indices, Integers, Mask
-from .compiler import formula, loop, step
 from .profiles import CAUCHY, FISHER, POISSON, SUMS, new_block, profile, roughness, spread, squared_chord
 from .tiles import Nodes, chebyshev, combine, dot, ellipse_cap, half_across, lagrange, place_nodes
 

@@ -18,10 +18,14 @@ from numba.core import event
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# Numba notices a change only in a function's own file, and these call each other. So all of them go into every name.
-_FILES = sorted(Path(__file__).parent.glob("*.py"))
-_EDITION = hashlib.sha256(b"".join(path.read_bytes() for path in _FILES)).hexdigest()[:10]
 _uncached: list[str] = []
+
+
+@cache
+def _edition(folder: Path) -> str:
+    """Numba notices a change only in a function's own file, but a folder's loops call each other and hang on this."""
+    files = [Path(__file__), *sorted(folder.glob("*.py"))]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()[:10]
 
 
 @cache
@@ -33,7 +37,7 @@ def _announce() -> None:
 
 class _Announcer(event.Listener):  # type: ignore[misc]
     def on_start(self, heard: Any) -> None:
-        if heard.data["dispatcher"].py_func.__module__.startswith(str(__package__)):
+        if heard.data["dispatcher"].py_func.__module__.startswith("exactkde."):
             _announce()
 
     def on_end(self, heard: Any) -> None:
@@ -53,7 +57,7 @@ def loop(function: F) -> F:
 
     It is cached beside its source, or if that is read-only in the user's own cache.
     """
-    function.__qualname__ += f"_{_EDITION}"
+    function.__qualname__ += f"_{_edition(Path(function.__code__.co_filename).parent)}"
     compile_ = _compiler(False, nogil=True)
     try:
         return cast(F, compile_(cache=True)(function))
