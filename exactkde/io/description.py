@@ -15,8 +15,8 @@ from .formats.objects import Readable
 from .points import ReadOptions, points_in, split_options, tables_for
 from .provenance import taken_as, unit_in_words
 from .schema.options import request_for
-from .schema.record import KEYWORDS, ORIENTATIONS, PLACES, ROLES, Field, Key, Reading, Request, Schema
-from .schema.settle import chosen_draft, completed
+from .schema.record import KEYWORDS, ORIENTATIONS, PLACES, ROLES, Field, Key, Reading, Request, Schema, parts_of
+from .schema.settle import chosen_draft, completed, draft
 from .schema.survey import Survey
 from .schema.unused import looks_like
 from .tables.source import Source
@@ -114,7 +114,21 @@ def _flag(keyword: str, value: object) -> str:
     return f"--{name.replace('_', '-')} {shlex.quote(str(value))}"
 
 
-def _outcome(table: Table, schema: Schema) -> list[str]:
+def _as_a_catalogue(table: Table, request: Request) -> str:
+    """The further columns that `forecast`, `score` and `per_year` would use."""
+    said = []
+    for role, what in (("origin", "times"), ("magnitude", "magnitudes")):
+        beside = {"origin": None, role: None}
+        try:
+            fields = draft(table, request._replace(beside=beside)).fields
+        except InputError as error:
+            return f"as a catalogue: {error}"
+        columns = [fields[each].name for each in (role, *parts_of(fields, role).values()) if each in fields]
+        said.append(f"{what} from {', '.join(map(shown, columns))}" if columns else f"no {what}")
+    return f"as a catalogue: {'; '.join(said)}"
+
+
+def _outcome(table: Table, schema: Schema, request: Request) -> list[str]:
     rows = Rows(table, schema)
     points = points_in(table, rows)
     frame = f", in the {schema.space.frame.name} frame" if schema.space.dimension == 2 else ""
@@ -124,6 +138,8 @@ def _outcome(table: Table, schema: Schema) -> list[str]:
     lines += [f"left out: {count:,} {why.rstrip(',')}{f' ({where})' if where else ''}" for count, why, where in omitted]
     if not omitted:
         lines.append("no rows left out")
+    if schema.roles == PLACES and schema.space.is_earth:
+        lines.append(_as_a_catalogue(table, request))
     pins = _pins(table, schema)
     lines.append(f"to pin this down: {', '.join(f'{keyword}={value!r}' for keyword, value in pins.items())}")
     lines.append(f"              or: {' '.join(_flag(keyword, value) for keyword, value in pins.items())}")
@@ -158,7 +174,7 @@ def _described(source: Any, request: Request) -> list[str]:
         schema = completed(found, request)
         shown_tables = [(table, schema.fields)]
         angular = set(schema.roles) - {"dates", "times", "values"}
-        ending = _outcome(table, schema)
+        ending = _outcome(table, schema, request)
     except InputError as error:
         ending = [f"refused: {error}", *_first_lines(source), "", _LAYOUT]
     lines = []
@@ -194,6 +210,7 @@ def describe(path: Readable, **options: Unpack[ReadOptions]) -> str:
     <BLANKLINE>
     1 point(s) on the sphere, in degrees, in the earth frame
     left out: 1 with the placeholder -999 for a latitude (line 3)
+    as a catalogue: no times; magnitudes from 'Mag'
     to pin this down: lat='Lat', lon='Lon (W)', unit='degrees', frame='earth'
     ...
     """

@@ -54,3 +54,8 @@ def test_the_flags_settle_a_file_that_no_guess_could(tmp_path):
     assert "1 point(s) on the sphere" in found
     fitted = ["prob", str(path), *flags, "--per-year", "--kernel=vmf", "--bandwidth=1", "--lat", "-90", "90"]
     assert "2 events in 1.999 years, from 2021-01-01" in CliRunner().invoke(commands, fitted).output
+
+
+def test_it_shows_the_columns_that_a_forecast_would_use():
+    text = ek.describe(DATA / "failing/time_parts.txt")
+    assert "times from 'Year', 'Mo', 'Da', 'Hr', 'Mn', 'Sec'; magnitudes from 'Mag'" in text

@@ -88,6 +88,8 @@ def check_hours(survey: Survey, field: Field) -> None:
         return
     values = survey.floats(field.index, lambda text: cells.quantity(text, None))
     values = values[~np.isnan(values)]
+    if not len(values):  # decoding will quote the cell
+        return
     texts = set(survey.table.seen(field.index))
     like_minutes = len(texts) >= 10 and all(map(times.is_like_minutes, texts))
     like_radians = values.max() <= 2 * np.pi and (values % 1).any()

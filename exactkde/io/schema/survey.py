@@ -29,6 +29,7 @@ class Survey:
         self.time_format = time_format
         self.doubts: list[str] = []
         self._first: dict[int, list[str]] = {}
+        self._named: dict[str, list[int]] = {}
 
     def first(self, index: int) -> list[str]:
         """A column's first cells that are not missing."""
@@ -72,7 +73,9 @@ class Survey:
 
     def named(self, role: str) -> list[int]:
         """Those, or else the columns whose names say so."""
-        return self.declared(role) or [i for i in self.columns if names.has_role(self.names[i], role)]
+        if role not in self._named:
+            self._named[role] = self.declared(role) or [i for i in self.columns if names.has_role(self.names[i], role)]
+        return list(self._named[role])
 
     def filled(self, role: str) -> list[int]:
         """`named`, but for empty columns."""

@@ -222,6 +222,7 @@ def test_clean_files_stay_quiet(name, options, recwarn):
         ("date / 14 mars 2021", {}, "time_format=.*describe"),
         ("t / 2021031419 / 20210315", {"times": "t"}, "line 3.*no time of day"),
         ("Dec_g,Inc_g,Dec_s,Inc_s / 1,2,3,4", {}, "could hold the declination"),
+        ("t,k / 1e400,1", {"times": "t"}, "line 2.*not a time of day"),
         ("strike,dip / 90,30E", {}, "quadrant does not fit"),
         ("year,month,day / 2021,2,30", {}, "not a day of its month"),
         ("x,y / 1,2", {}, "describe.*skip_rows="),
