@@ -22,6 +22,7 @@ from . import limbs
 
 _BASE = 2.0**limbs.BITS
 _CACHED_ENTRIES = 2**14
+_LEAST_COLUMNS = 256  # of a part of a product: the BLAS is slower on fewer
 _OVERFLOW = "a fixed-point number has overflowed: please report this"
 _CHECKED_FROM = 32  # terms in a sum, from which a checksum costs little beside the product
 
@@ -63,13 +64,13 @@ def carried(sums: Iterable[Floats], out: Floats, dropped: int = 0) -> Floats:
 
     The sums are whole numbers below 2**53 - 2**33, so with a carry they are still exact. They are overwritten.
     """
-    carry: Any = 0.0
+    carry = np.zeros(out.shape[1:])
     for place, total in enumerate(sums, -dropped):
         total += carry
         if place == len(out) - 1:
             carry = total
             break
-        carry = total * (1 / _BASE)
+        np.multiply(total, 1 / _BASE, out=carry)
         np.rint(carry, out=carry)
         if place >= 0:
             np.subtract(total, carry * _BASE, out=out[place])
@@ -101,11 +102,21 @@ def product(a: Array, b: Array, count: int) -> Array:
     if a.dtype == object:
         return _checked_integers(np.asarray(np.matmul(a[0], b[0]) >> limbs.BITS * count)[None], count)
     shape = (count, *np.broadcast_shapes(a.shape[1:-2], b.shape[1:-2]), a.shape[-2], b.shape[-1])
-    runs = [slice(start, start + _longest_sum(count)) for start in range(0, a.shape[-1], _longest_sum(count))]
-    total = carried(diagonals(a[..., runs[0]], b[..., runs[0], :]), np.empty(shape), dropped=1)
+    out = np.empty(shape)
+    # A few columns at a time stay in the cache while they are carried. Each part copies `a`, so it is the wider.
+    parts = max(shape[-1] // max(_LEAST_COLUMNS, 2 * shape[-2], 2 * _CACHED_ENTRIES // max(shape[-2], 1)), 1)
+    for start, end in pairwise(shape[-1] * part // parts for part in range(parts + 1)):
+        _fill_product(a, b[..., start:end], out[..., start:end])
+    return out
+
+
+def _fill_product(a: Floats, b: Floats, out: Floats) -> None:
+    longest = _longest_sum(len(out))
+    runs = [slice(start, start + longest) for start in range(0, a.shape[-1], longest)]
+    carried(diagonals(a[..., runs[0]], b[..., runs[0], :]), out, dropped=1)
     for run in runs[1:]:
-        total += carried(diagonals(a[..., run], b[..., run, :]), np.empty(shape), dropped=1)
-    return _checked(total if len(runs) == 1 else carried(total, total))
+        out += carried(diagonals(a[..., run], b[..., run, :]), np.empty(out.shape), dropped=1)
+    _checked(out if len(runs) == 1 else carried(out, out))
 
 
 def entrywise(a: Array, b: Array, count: int) -> Array:

@@ -9,7 +9,7 @@ from functools import partial
 from operator import mul
 from typing import Any
 
-from flint import acb, arb
+from flint import acb, arb, ctx
 
 from ...core.enclosure import Certified
 from ...core.exact import Exact
@@ -26,6 +26,8 @@ from ..integers.products import Wave, fixed_parts, unit_wave, weighted_wave
 from ..prover import Prover
 from ..symbol import multipliers, series_degree
 from .moments import weighted_sums
+
+Widths = dict[tuple[Exact, int, int], list[Ball]]
 
 
 def _waves(block: int, angles: list[Exact], weights: list[Ball], bits: int) -> list[tuple[Wave, Wave]]:
@@ -95,9 +97,15 @@ class CertifiedCircle(Prover):
         return self._sums(len(regions), waves.__getitem__, job)
 
 
-def arc_integrals(span: Span, count: int) -> list[Any]:
-    """The integrals of exp(i k x) over a span, as exp(i k centre) 2 sin(k half) / k, which does not cancel."""
+def arc_integrals(span: Span, count: int, known: Widths | None = None) -> list[Any]:
+    """The integrals of exp(i k x) over a span, as exp(i k centre) 2 sin(k half) / k, which does not cancel.
+
+    The second factors are kept in `known`, for more spans of that width.
+    """
     half = span.width / 2
-    turns = phases(span.start + half, count)
-    sines = phases(half, count)
-    return [acb(to_ball(span.width)), *(turns[k] * (2 * sines[k].imag / k) for k in range(1, count))]
+    known = {} if known is None else known
+    key = (half, count, ctx.prec)
+    if key not in known:
+        sines = phases(half, count)
+        known[key] = [to_ball(span.width), *(2 * sines[k].imag / k for k in range(1, count))]
+    return list(map(mul, phases(span.start + half, count), known[key]))

@@ -16,10 +16,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from flint import arb
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ...core import workers
 from ...core.enclosure import PrecisionError
-from ...core.types import Ball, Floats, Integers, Rational
+from ...core.types import Ball, Integers, Rational
 from ...geometry.points.observations import Observations
 from ..balls import polar_angles, working_precision
 from ..integers import limbs
@@ -31,6 +32,7 @@ from .window import Window
 _TILE = 48  # cells
 _BAND = 192  # cells
 _SHARD = 8192  # points in a task; their diagonals add up within int64: 2**13 points * 2**7 * 2**40
+_BATCH = 256  # points whose windows are made together
 _COLUMNS = 64  # in one transform
 
 
@@ -109,19 +111,26 @@ def _tiles(rows: Integers, columns: Integers, side: int, most: int) -> Iterator[
         yield from (tile[start : start + most] for start in range(0, len(tile), most))
 
 
-def _placed(values: Fixed, points: Integers, nodes: Integers, first: int | None = None) -> tuple[Floats, slice]:
-    """These points' windows side by side, with the axes (digit, point, cell), and the cells that they cover."""
-    first = nodes[points].min() if first is None else first
+def _placed(values: Fixed, nodes: Integers, first: int) -> tuple[Fixed, slice]:
+    """Each point's window at its node, in a row of the cells from `first`, and the cells that they cover."""
     width = values.shape[1]
-    placed = np.zeros((values.count, len(points), nodes[points].max() - first + width))
-    for index, start in enumerate((nodes[points] - first).tolist()):
-        placed[:, index, start : start + width] = values.digits[:, points[index]]
-    return placed, slice(first, first + placed.shape[2])
+    placed = np.zeros((values.count, len(nodes), nodes.max() - first + width))
+    windows = sliding_window_view(placed, width, axis=2, writeable=True)
+    windows[:, np.arange(len(nodes)), nodes - first] = values.digits  # one in each row, so none overlap
+    return replace(values, digits=placed), slice(first, first + placed.shape[2])
 
 
-def _windows(window: Window, turns: Turns) -> list[Fixed]:
-    """A row for each point, in each direction."""
-    return [window.values(offsets).T.moved(np.ascontiguousarray) for offsets in turns.offsets(window)]
+def _windows(window: Window, turns: Turns, tiles: Sequence[Integers]) -> Iterator[tuple[Integers, Fixed, Fixed]]:
+    """Each tile's points, and a row for each in both directions. They are made a few at a time, to stay in cache."""
+    starts = np.cumsum([0, *map(len, tiles)])
+    for _, group in itertools.groupby(range(len(tiles)), lambda index: starts[index] // _BATCH):
+        batch = [tiles[index] for index in group]
+        down, along = (window.values(offsets).T for offsets in turns.take(np.concatenate(batch)).offsets(window))
+        start = 0
+        for points in batch:
+            own = slice(start, start + len(points))
+            yield points, down[own], along[own]
+            start = own.stop
 
 
 def _spread(window: Window, band: int, shard: Observations, largest: Rational, scale: int) -> tuple[int, list[Fixed]]:
@@ -132,11 +141,11 @@ def _spread(window: Window, band: int, shard: Observations, largest: Rational, s
     count = window.count
     turns = Turns.of_points(shard, position_bits(window))
     rows, columns = turns.nodes(window.size)
-    down, along = _windows(window, turns)
+    weights = None
     if not shard.is_plain:
         shares = [weight / largest for weight in shard.exact_weights()]
         integers = np.array([[int((x.numerator << limbs.BITS * count) // x.denominator)] for x in shares], dtype=object)
-        down = down * Fixed.of_integers(integers, count, 0, 1)
+        weights = Fixed.of_integers(integers, count, 0, 1)
     rows += 1 - band * _BAND  # floats chose the band, so a point may lie a row outside it
     if rows.min() < 0 or rows.max() > _BAND + 1:
         raise PrecisionError("a point lies outside its band of the grid: please report this")
@@ -144,16 +153,20 @@ def _spread(window: Window, band: int, shard: Observations, largest: Rational, s
     rows -= first
     width = -(-(window.size + 2 * window.reach) // window.sizes[1]) * window.sizes[1]  # as the transform takes it
     sums = np.zeros(((rows.max() + 2 * window.reach) // _TILE + 1, count, width, _TILE), dtype=np.int64)
-    for points in _tiles(rows, columns, _TILE, limbs.MOST_TERMS // (count + 4)):
+    tiles = list(_tiles(rows, columns, _TILE, limbs.MOST_TERMS // (count + 4)))
+    error = 0
+    for points, plain, along in _windows(window, turns, tiles):
+        down = plain if weights is None else plain * weights[points]
+        # Each point adds one product to an entry, whose error is as in `Fixed`.
+        error += len(points) * (down[:1, :1] * along[:1, :1]).error
         top = rows[points[0]] // _TILE
-        left, wide = _placed(along, points, columns)
-        right, _ = _placed(down, points, rows, top * _TILE)
-        block = np.array(list(diagonals(left.swapaxes(1, 2), right)), dtype=np.int64)
+        left, wide = _placed(along, columns[points], columns[points].min())
+        right, _ = _placed(down, rows[points], top * _TILE)
+        block = np.array(list(diagonals(left.T.digits, right.digits)), dtype=np.int64)
         for start in range(0, block.shape[2], _TILE):
             part = block[:, :, start : start + _TILE]
             sums[top + start // _TILE, :, wide, : part.shape[2]] += part
-    # Each point adds one product to an entry, whose error is as in `Fixed`. The lowest diagonal is in units of 1 / B.
-    error = len(shard) * (down[:1, :1] * along[:1, :1]).error
+    # The lowest diagonal is in units of 1 / B.
     parts = [Fixed(shifted(part, -limbs.BITS - scale, count), count, scale, (error >> scale) + 2) for part in sums]
     return band * _BAND + first, parts
 
@@ -235,17 +248,16 @@ def _interpolate(window: Window, along: Transform, functions: Sequence[Fixed], f
     """Each function at some points, from its rings on the rows from `first` that their windows cover."""
     grids = [along.synthesise(rings.T, (0, 1)).T.moved(np.ascontiguousarray) for rings in functions]
     rows, columns = turns.nodes(window.size)
-    down, across = _windows(window, turns)
     rows += 1 - first
     tiles = list(_tiles(rows, columns, _TILE // 2, 256))
     values = [list[Fixed]() for _ in grids]
     grids = [grid.rescaled(window.count, grid.scale + 2 * window.growth) for grid in grids]  # to hold the sums
-    for points in tiles:
-        left, high = _placed(down, points, rows)
-        right, wide = _placed(across, points, columns)
+    for points, down, across in _windows(window, turns, tiles):
+        left, high = _placed(down, rows[points], rows[points].min())
+        right, wide = _placed(across, columns[points], columns[points].min())
         for grid, found in zip(grids, values, strict=True):
-            lines = replace(down, digits=left) @ grid[high, wide]
-            found.append((replace(across, digits=right)[:, None] @ lines[:, :, None]).reshaped(-1))
+            lines = left @ grid[high, wide]
+            found.append((right[:, None] @ lines[:, :, None]).reshaped(-1))
     return [Fixed.joined(found, -1)[np.argsort(np.concatenate(tiles))] for found in values]
 
 

@@ -37,7 +37,7 @@ from ..integers.fixed import Fixed, digits_for
 from ..prover import Prover
 from ..special import legendre
 from ..symbol import multipliers, series_degree
-from .circle import arc_integrals
+from .circle import Widths, arc_integrals
 from .flux import flux_rule
 from .fourier import Waves, eastward, in_pairs, on_mesh, southward, wave_columns, weights_of
 from .gridding import Turns, gridded_values, position_bits
@@ -59,10 +59,10 @@ def _cap_means(radius: Exact, degree: int) -> list[Ball]:
         return [integral / integrals[0] for integral in integrals]
 
 
-def band_integrals(band: Span, count: int) -> list[Any]:
+def band_integrals(band: Span, count: int, known: Widths | None = None) -> list[Any]:
     """The integrals of exp(i k theta) sin(theta) over a band, from those of the waves k + 1 and k - 1."""
     with working_precision(ctx.prec + bits_below_one(min(band.end, PI - band.start))):  # they cancel beside a pole
-        plain = arc_integrals(band, count + 1)
+        plain = arc_integrals(band, count + 1, known)
         below = [plain[1].conjugate(), *plain]  # from k = -1
         over_two_i = acb(0, -0.5)
         return [(after - before) * over_two_i for before, after in zip(below, plain[1:], strict=False)]
@@ -176,8 +176,10 @@ class CertifiedSphere(Prover):
             return on_mesh(series, weights_of(rows, count), weights_of(columns, count))
 
     def _boxes(self, bands: Sequence[Span], sectors: Sequence[Span], bits: int, executor: Any) -> list[Ball]:
-        rows = (band_integrals(band, self.degree + 1) for band in bands)
-        return self._mesh(rows, (arc_integrals(sector, self.degree + 1) for sector in sectors), bits, executor)
+        known: Widths = {}
+        rows = (band_integrals(band, self.degree + 1, known) for band in bands)
+        columns = (arc_integrals(sector, self.degree + 1, known) for sector in sectors)
+        return self._mesh(rows, columns, bits, executor)
 
     def _polygons(self, outlines: Sequence[Outline], bits: int, executor: Any) -> Iterator[Ball]:
         potential = self._series(_POTENTIAL, bits, executor)
