@@ -17,6 +17,8 @@ from .types import Floats, Number
 ARITHMETICS = ("fast", "certified", "expansion")
 DIMENSIONS = {"circle": 1, "sphere": 2}
 EPSILON = 2.0**-52
+FLOAT_BITS = 53
+PROVED_FLOAT_DIGITS = 12  # a proved sum is off by some hundreds of roundings at best, so it never holds more
 FLOAT_DIGITS = 18  # enough proved digits to give a float to within its own rounding
 
 # A three-term Legendre recurrence widens a ball by at most 1 + sqrt 2 a step: 1.272 bits.
@@ -73,8 +75,21 @@ def tolerance(rtol: Number) -> float:
     return value
 
 
+def _uncut_plan(lowest: Plan, digits: int | None) -> Plan:
+    """From the plan for a series of degree 0."""
+    if lowest.arithmetic == "fast":
+        return Plan("fast", FLOAT_BITS, "compiled sums keep the relative error near 1e-9")
+    if lowest.arithmetic == "expansion":
+        return lowest
+    balls = plan(0, digits or FLOAT_DIGITS, space="circle")
+    if arguments.digit_count(digits or FLOAT_DIGITS) > PROVED_FLOAT_DIGITS:
+        return balls
+    why = f"float64 sums with proved bounds; a value that they leave too wide goes on to {balls.bits} bits"
+    return Plan("certified", FLOAT_BITS, why)
+
+
 def plan(
-    degree: int,
+    degree: int | None,
     digits: int | None = None,
     *,
     rtol: Number | None = None,
@@ -84,14 +99,18 @@ def plan(
     """Say which arithmetic a job at this degree starts in, with how many bits, and why.
 
     With `rtol`, the plan is for a result of order 1; `probability` and `pdf` check each actual result
-    against its own error estimate. A result that is far below 1 starts with more bits. An uncut fit has no
-    degree: it starts as at degree 0.
+    against its own error estimate. A result that is far below 1 starts with more bits. The degree of an
+    uncut fit is None. Each result's own `bits` say which precision served it: 53 is float64.
 
     >>> print(plan(degree=92))
     fast, 53 bits: stable recurrences keep the error near 1e-13 at degree 92
     >>> plan(degree=92, digits=50).bits, plan(degree=92, digits=50, arithmetic="expansion").bits
     (232, 467)
+    >>> print(plan(degree=None, digits=10))
+    certified, 53 bits: float64 sums with proved bounds; a value that they leave too wide goes on to 70 bits
     """
+    if degree is None:
+        return _uncut_plan(plan(0, digits, rtol=rtol, arithmetic=arithmetic, space=space), digits)
     degree = arguments.integer(degree, "degree", 0)
     check_limit("degree", degree, MAX_DEGREE[1], "choose a lower degree")
     sphere = arguments.choice(space, "space", DIMENSIONS) == "sphere"
@@ -104,7 +123,7 @@ def plan(
         if digits is not None:
             raise InputError("the fast arithmetic proves no digits: drop digits, or choose certified")
         why = f"stable recurrences keep the error near {float_error(degree):.2g} at degree {degree}"
-        return Plan("fast", 53, why)
+        return Plan("fast", FLOAT_BITS, why)
     digits = FLOAT_DIGITS if digits is None else arguments.digit_count(digits)
     needed = digit_bits(digits)
     spare = guard_bits(degree)

@@ -55,10 +55,15 @@ class Estimate(Model):
         from ..certified.prover import AxialProver
         from ..certified.series.circle import CertifiedCircle
         from ..certified.series.sphere import CertifiedSphere
-        from ..certified.sums.kernel_sum import CertifiedSum
 
-        series = CertifiedCircle if self.smoothing.dimension == 1 else CertifiedSphere
-        prover = (CertifiedSum if self.smoothing.degree is None else series)(self.data, self.smoothing)
+        prover: Prover
+        if self.smoothing.degree is None:
+            from ..certified.floats.prover import FloatsFirst  # which loads Numba
+
+            prover = FloatsFirst(self.data, self.smoothing)
+        else:
+            series = CertifiedCircle if self.smoothing.dimension == 1 else CertifiedSphere
+            prover = series(self.data, self.smoothing)
         return AxialProver(prover) if self.space.axial else prover
 
     def densities(self, where: Observations, accuracy: Accuracy) -> Any:

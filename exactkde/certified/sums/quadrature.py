@@ -54,7 +54,8 @@ class Panel:
         self._half = half
         self.depth = depth
         self.centre = curve.at(middle)[0]
-        self.length = max(float(curve.speed(middle, half) * half), 1e-300)  # about half its length
+        self.half_length = curve.speed(middle, half) * half  # or more
+        self.length = max(float(self.half_length), 1e-300)
         self.highest_rung = math.floor(math.log(3 / max(float(curve.turn * half), 1e-300) / _FIRST_ELLIPSE, _GROWTH))
         self.ellipse = cache(self._ellipse)
         self.rule = cache(self._rule)
