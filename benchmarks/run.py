@@ -11,7 +11,8 @@ import subprocess
 import sys
 import warnings
 
-import catalogues  # noqa: F401 (each registers its benchmarks)
+import battery  # noqa: F401 (each registers its benchmarks)
+import catalogues  # noqa: F401
 import certified  # noqa: F401
 import fast  # noqa: F401
 import forecasts  # noqa: F401

@@ -9,15 +9,13 @@ import numpy as np
 
 from ..core.errors import warn
 from ..densities.density import Density
-from ..geometry.points.observations import Observations
-from ..geometry.points.points import observations_of
-from ..geometry.spaces.angles import KILOMETRE
 from ..geometry.spaces.space import TOTAL_AREA
-from ..selection.bursts import comes_in_bursts
+from ..selection.sample import Sample
 from ..selection.search import BandwidthSelection
 from .estimate import Estimate
 
 _MUCH_NEGATIVE_MASS = -0.05
+_MANY_IN_BURSTS = 0.1
 _REMEDY = 'use kernel="auto" (--kernel auto), or give a bandwidth'
 
 
@@ -29,34 +27,30 @@ def _negative_mass(density: Density, dimension: int) -> float:
     return float(np.minimum(density.on_grid(theta, 0, math.tau / count, count), 0).mean() * TOTAL_AREA[dimension])
 
 
-def _complaint(estimate: Estimate) -> str | None:
+def _complaint(estimate: Estimate, sample: Sample) -> str | None:
     """What is wrong with a fit that chose its own bandwidth for a kernel with side lobes, if anything is."""
     smoothing = estimate.smoothing
     causes = []
-    on_earth = smoothing.dimension == 2 and estimate.count >= 100
-    if on_earth and comes_in_bursts(
-        observations_of(estimate.points).take(slice(10**5)).locations(), 2 * smoothing.bandwidth
-    ):
-        size = smoothing.bandwidth / float(KILOMETRE)
-        causes.append(f"its bandwidth, {size:.3g} km, was set by bursts of points such as aftershocks")
+    if smoothing.dimension == 2 and sample.burst_share > _MANY_IN_BURSTS:
+        causes.append("its one bandwidth cannot fit bursts of points such as aftershocks")
     mass = _negative_mass(estimate.density, smoothing.dimension) / estimate.space.ends
     if mass < _MUCH_NEGATIVE_MASS:
         causes.append(f"its side lobes have a mass of about {mass:.2f}, so probabilities can be negative")
     return f"the paper's kernel serves these data badly, as {', and '.join(causes)}" if causes else None
 
 
-def warn_of_ties(data: Observations) -> None:
+def warn_of_ties(sample: Sample) -> None:
     """Say if points that are on no lattice mostly repeat the same places."""
-    places = len(data.distinct.masses) // data.rows_each
-    count = len(data) // data.rows_each
-    if 2 * places <= count:
+    places = len(sample.places)
+    count = int(sample.rows.counts.sum())
+    if sample.lattice is None and 1 < places <= count / 2:
         warn(
             f"the {count:,} points lie at only {places:,} places, on no regular lattice, and are smoothed as if "
             'each place were one point: if they were rounded, give kernel="vmf" and a bandwidth of about their step'
         )
 
 
-def reviewed(estimate: Estimate, selection: BandwidthSelection) -> Estimate:
+def reviewed(estimate: Estimate, selection: BandwidthSelection, sample: Sample) -> Estimate:
     """The estimate, after at most one warning about the bandwidth that it chose."""
     smoothing = estimate.smoothing
     h = selection.bandwidth
@@ -68,7 +62,7 @@ def reviewed(estimate: Estimate, selection: BandwidthSelection) -> Estimate:
     if selection.on_bound and smoothing.neighbors is None and not selection.step:
         warn(f"the bandwidth search ended on its lower bound, {h:.3g}, as the data are tightly clustered: {_REMEDY}")
         return replace(estimate, advised=True)
-    cause = _complaint(estimate) if smoothing.kernel.uses_paper_rule else None
+    cause = _complaint(estimate, sample) if smoothing.kernel.uses_paper_rule else None
     if cause is None:
         return estimate
     warn(f"{cause}: {_REMEDY}")

@@ -12,20 +12,18 @@ from ..core.exact import Exact, to_exact
 from ..core.progress import stage
 from ..core.types import Number, Numbers
 from ..densities.series import layered_harmonics
-from ..fast.series.moments import Harmonics, moments_of
+from ..fast.series.moments import moments_of
 from ..geometry.points.observations import Observations
 from ..geometry.points.points import CirclePoints, Points, SpherePoints, observations_of
 from ..geometry.spaces.angles import Angles
 from ..kernels import AUTO, KERNELS, KernelName
 from ..kernels.bandwidths import given_bandwidth, own_bandwidths
-from ..kernels.kernel import ClosedForm, closed_form
+from ..kernels.kernel import closed_form
 from ..kernels.model import Model, Smoothing
 from ..kernels.recipe import NARROWEST, Recipe
 from ..kernels.symbol import Symbol
-from ..selection.bandwidth import by_likelihood, by_spectrum, one_place
-from ..selection.bursts import with_bursts_tied
-from ..selection.rounding import Rounding, find_rounding
-from ..selection.search import BandwidthSelection, at_least, rounded
+from ..selection.bandwidth import Choice, choose_bandwidth
+from ..selection.sample import Sample, sample_of
 from .advice import reviewed, warn_of_ties
 from .classes import CircleKDE, SphereKDE, kde_of
 from .estimate import Estimate, estimate_from
@@ -157,49 +155,15 @@ def fit(
     return kde_of(_estimate(points, request))
 
 
-def _search(
-    data: Observations, recipe: Recipe, criterion: str, rounding: Rounding | None
-) -> tuple[BandwidthSelection, Harmonics | None]:
-    """The search for h, and any moments that it computed for the fit to reuse."""
-    lone = one_place(data, criterion)
-    if lone is not None:
-        return lone, None
-    if criterion in ("auto", "lscv") and recipe.neighbors is None and recipe.kernel.is_cut:
-        return by_spectrum(data, recipe, criterion, rounding)
-    distinct = data if rounding is None else rounding.spread
-    if criterion == "lscv":
-        return by_spectrum(distinct, recipe, criterion, None)[0], None
-    if criterion == "blocked" or recipe.neighbors is not None or not recipe.kernel.is_cut:
-        from ..selection.auto import by_trials  # loads Numba
-
-        return by_trials(distinct, recipe, criterion), None
-    return by_likelihood(distinct, recipe), None
-
-
-def _chosen(data: Observations, request: Request) -> tuple[Recipe, BandwidthSelection, Harmonics | None]:
-    """What the data choose. On a lattice, a series ends before its spectrum repeats, or the kernel is wide enough."""
-    recipe = request.recipe
-    rounding = find_rounding(data)
-    known = None
-    if rounding is not None and request.may_cut and not isinstance(recipe.kernel, ClosedForm):
-        recipe = replace(recipe, cap=rounding.last_degree)
+def _chosen(sample: Sample, request: Request) -> Choice:
     if request.chooses_kernel:
-        from ..selection.auto import choose  # loads Numba
+        from ..selection.auto import choose_kernel  # loads Numba
 
-        recipe, selection = choose(data, recipe.background, rounding)
+        choice = choose_kernel(sample, request.recipe.background)
+        warn_of_ties(sample)
     else:
-        selection, known = _search(data, recipe, str(request.criterion), rounding)
-    if rounding is not None:
-        selection = replace(selection, step=rounding.step)
-        floor = rounding.narrowest(recipe.kernel_on(data.dimension))
-        heavy_tailed = request.may_cut and data.dimension == 1 and not recipe.kernel.is_cut and recipe.neighbors is None
-        if heavy_tailed and selection.bandwidth < floor:  # that wide, its tails would flatten everything
-            recipe = replace(recipe, cap=rounding.last_degree)
-        elif recipe.cap is None and (recipe.degree is None or recipe.degree > rounding.last_degree):
-            selection = at_least(selection, floor)
-    elif recipe.degree is None:
-        selection = at_least(selection, data.space.scale.finest)
-    return recipe, rounded(selection) if request.chooses_kernel else selection, known
+        choice = choose_bandwidth(sample, request.recipe, str(request.criterion), request.may_cut)
+    return choice._replace(selection=replace(choice.selection, step=sample.step))
 
 
 def _smoothing(data: Observations, recipe: Recipe, h: Exact | Angles | None) -> Smoothing:
@@ -216,16 +180,13 @@ def _smoothing(data: Observations, recipe: Recipe, h: Exact | Angles | None) -> 
 def _estimate(points: Points, request: Request) -> Estimate:
     recipe, h, criterion, chooses_kernel, _ = request
     data = observations_of(points).both_ends()
+    sample = None
     selection = None
     known = None
     if criterion is not None:
         with stage("Choosing the bandwidth"):
-            given = observations_of(points)
-            tied = with_bursts_tied(given) if criterion == "auto" else given
-            recipe, selection, known = _chosen(data if tied is given else tied.both_ends(), request)
-            known = known if tied is given else None
-        if chooses_kernel and not selection.step and len(selection.bandwidths) > 1:
-            warn_of_ties(data)
+            sample = sample_of(data, pools_bursts=criterion == "auto")
+            recipe, selection, known = _chosen(sample, request)
     smoothing = _smoothing(data, recipe, h if selection is None else to_exact(selection.bandwidth))
     model = Model(smoothing, data.size, points, data.space)
     degree = smoothing.degree
@@ -237,4 +198,6 @@ def _estimate(points: Points, request: Request) -> Estimate:
         enough = known if known is not None and known.degree >= degree else moments_of(data, degree)
         harmonics = enough.filtered(smoothing.multipliers)
     estimate = estimate_from(model, harmonics, selection)
-    return estimate if selection is None or chooses_kernel else reviewed(estimate, selection)
+    if sample is None or selection is None or chooses_kernel:
+        return estimate
+    return reviewed(estimate, selection, sample)

@@ -1,118 +1,112 @@
 """kernel="auto": the kernel, its neighbours and its bandwidth, from the points alone.
 
-Two candidates meet. One is the vMF estimate that suits independent samples. The other is whatever best predicts
-long stretches of the record from the rest of it, which aftershocks cannot fool. The first stands unless the second
-clearly predicts better.
+Three candidates meet. The first is the vMF estimate that suits independent samples. The others are the vMF and the
+power-law estimates that best predict long stretches of the record from the rest of it, which aftershocks cannot fool.
+The earliest that no other clearly beats is taken: heavy tails cost a likelihood little, but swell a 99% region.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple, cast
 
 import numpy as np
 from gmpy2 import mpq
 
 from ..core.exact import to_exact
-from ..core.progress import collect, stage
-from ..core.types import Floats, Integers, Rational
-from ..geometry.points.observations import Observations
-from ..geometry.spaces.locations import is_sorted, unit_vectors
-from ..kernels.kernel import ClosedForm
+from ..core.progress import stage
+from ..core.types import Floats, Rational
 from ..kernels.powerlaw import PowerLaw
 from ..kernels.recipe import Recipe
 from ..kernels.vmf import VonMisesFisher
-from .bandwidth import by_spectrum, one_place
-from .rounding import Rounding
-from .search import BandwidthSelection
-from .trials import Record, Trials
+from .bandwidth import Choice, one_place
+from .criteria import TOP_DEGREE, by_spectrum
+from .sample import Sample
+from .search import TIE
+from .trials import FOLDS, Record, Trials
 
-_FOLDS = 4
-_SERIES_FOLDS = 5  # for one vMF bandwidth, as the guide says
-_RANKS = (1, 2, 4, 8)
-_BLOCKS = 48  # short stretches, dealt out to the folds in turn, on which the two candidates meet
-# Finer detail than this degree shows is left to the second candidate, which tries the vMF kernel at any width.
-_TOP_DEGREE = {1: 2**16, 2: 1152}
-# The second must win by this much. The gain is in log-density.
+_HEAVY_RANKS = (1, 2, 4, 8)
+_THIN_RANKS = (8, 16, 32, 64)  # a bell must reach past more neighbours, as it has no tails to fill the gaps
+_HOPELESS = 0.2  # in log-density: more neighbours do not make up so much
+_BLOCKS = 48  # short stretches on which the candidates meet: enough to give a standard error to 10%
+_SPHERE_DEGREE = 1152  # finer detail is left to the second candidate, which tries the vMF kernel at any width
+_MOST_STRAY = 0.001  # a tenth of what a 99% region leaves out
+# A clear win, in log-density.
 _STANDARD_ERRORS = 2.0
 _LEAST_GAIN = 0.03
 
 
-class Choice(NamedTuple):
-    """Options for `fit`, and the search that gave the bandwidth."""
-
-    recipe: Recipe
-    selection: BandwidthSelection
-
-    def log_densities(self, trials: Trials, dimension: int) -> Floats:
-        """Of the held-out points."""
-        kernel = cast(ClosedForm, self.recipe.kernel_on(dimension))
-        recipe = self.recipe
-        return trials.log_densities(kernel, self.selection.bandwidth, recipe.neighbors, float(recipe.background))
+def _score(choice: Choice) -> float:
+    return float(choice.selection.scores.min())
 
 
-def in_record_order(data: Observations) -> Record:
-    """The rows that have weight. An order by position says nothing of time, so it is shuffled."""
-    places, _, place_of = data.distinct
-    weights = data.weights
-    rows = np.flatnonzero(weights > 0)
-    if is_sorted(places[place_of[rows[:: data.rows_each]]]):
-        rows = np.random.default_rng(0).permutation(rows.reshape(-1, data.rows_each)).ravel()
-    return Record(unit_vectors(places), place_of[rows], weights[rows])
+def _searched(trials: Trials, recipe: Recipe, rank: int | None, near: Choice | None) -> Choice:
+    recipe = replace(recipe, neighbors=rank)
+    return Choice(recipe, trials.search("blocked", recipe, near and near.selection.bandwidth))
 
 
-def _stretches(count: int, parts: int) -> Integers:
-    return np.arange(count) * min(parts, count) // count
+def _better(simpler: Choice, other: Choice) -> Choice:
+    return other if _score(other) < _score(simpler) - TIE else simpler
 
 
-def _searched(trials: Trials, recipe: Recipe, dimension: int, criterion: str) -> Choice:
-    kernel = cast(ClosedForm, recipe.kernel_on(dimension))
-    return Choice(recipe, trials.search(criterion, kernel, recipe.neighbors, float(recipe.background)))
+def _climbed(trials: Trials, best: Choice, ranks: Sequence[int]) -> Choice:
+    """With more neighbours, for as long as that helps."""
+    for rank in ranks:
+        other = _searched(trials, best.recipe, rank, best)
+        if _better(best, other) is best:
+            break
+        best = other
+    return best
 
 
-def by_trials(data: Observations, recipe: Recipe, criterion: str) -> BandwidthSelection:
-    """The bandwidth, or its floor, with the best likelihood: left out a place at a time, or else in stretches."""
-    record = in_record_order(data)
-    parts = _SERIES_FOLDS if recipe.kernel.is_cut and recipe.neighbors is None else _FOLDS
-    folds = _stretches(len(record.weights), 1 if criterion == "likelihood" else parts)
-    trials = Trials(record, folds, [] if recipe.neighbors is None else [recipe.neighbors])
-    return _searched(trials, recipe, data.dimension, "likelihood" if criterion == "likelihood" else "blocked").selection
+def _forecasts(record: Record, thin: Recipe, heavy: Recipe) -> list[Choice]:
+    """The best with each kernel, but not a vMF that has no hope."""
+    trials = Trials(record, FOLDS, FOLDS)
+    places = len(record.sample.places)
+    heavy_ranks = [rank for rank in _HEAVY_RANKS if rank < places]
+    thin_ranks = [rank for rank in _THIN_RANKS if rank < places]
+    trials.measure(heavy_ranks + thin_ranks[:1])
+    even = _searched(trials, heavy, None, None)
+    best_heavy = _better(even, _climbed(trials, _searched(trials, heavy, heavy_ranks[0], even), heavy_ranks[1:]))
+    best_thin = _searched(trials, thin, None, even)
+    hope = _score(best_heavy) + _HOPELESS
+    if thin_ranks:
+        adaptive = _searched(trials, thin, thin_ranks[0], best_heavy)
+        if _score(adaptive) < hope:
+            adaptive = _climbed(trials, adaptive, thin_ranks[1:])
+        best_thin = _better(best_thin, adaptive)
+    return [best_thin, best_heavy] if _score(best_thin) < hope else [best_heavy]
 
 
-def _best_forecast(record: Record, smooth: Recipe, heavy: Recipe) -> Choice:
-    places = np.count_nonzero(np.bincount(record.place_of))
-    ranks = [rank for rank in _RANKS if 4 * rank < places]
-    trials = Trials(record, _stretches(len(record.weights), _FOLDS), ranks)
-    recipes = [smooth, heavy, *(replace(heavy, neighbors=rank) for rank in ranks)]
-    choices = collect(lambda recipe: _searched(trials, recipe, record.dimension, "blocked"), recipes, "Kernels")
-    return min(choices, key=lambda choice: round(choice.selection.scores.min(), 3))  # a tie goes to the simpler
-
-
-def _clearly_beats(second: Choice, first: Choice, record: Record) -> bool:
+def _unbeaten(record: Record, candidates: Sequence[Choice]) -> Choice:
     """Short stretches still hold most sequences whole, but not a group that was listed together."""
-    stretches = _stretches(len(record.weights), _BLOCKS)
-    rank = second.recipe.neighbors
-    trials = Trials(record, stretches % _FOLDS, [] if rank is None else [rank])
-    gains = second.log_densities(trials, record.dimension) - first.log_densities(trials, record.dimension)
-    mean = trials.weights @ gains
-    by_stretch = np.bincount(stretches[trials.rows], trials.weights * (gains - mean))
-    return bool(mean > max(_STANDARD_ERRORS * np.linalg.norm(by_stretch), _LEAST_GAIN))
+    trials = Trials(record, _BLOCKS, FOLDS)
+    trials.measure([each.recipe.neighbors for each in candidates])
+    logs = [trials.log_densities(each.recipe, each.selection.bandwidth) for each in candidates]
+
+    def is_clear(gains: Floats) -> bool:
+        mean = trials.weights @ gains
+        by_stretch = np.bincount(trials.labels, trials.weights * (gains - mean))
+        return bool(mean > max(_STANDARD_ERRORS * np.linalg.norm(by_stretch), _LEAST_GAIN))
+
+    beaten = [any(is_clear(other - own) for other in logs) for own in logs]
+    return candidates[beaten.index(False)]  # the best on average is never beaten
 
 
-def choose(data: Observations, background: Rational, rounding: Rounding | None) -> Choice:
+def choose_kernel(sample: Sample, background: Rational) -> Choice:
     """A `background` of 0 is left to the choice."""
-    # vMF tails are so thin that one stray point would sink a score, so a point's worth of mass is spread out.
-    stray = to_exact(float(f"{min(1 / data.effective_size, 0.01):.1g}")).rational
-    smooth = Recipe(VonMisesFisher(), None, None, None, background or stray, uncut=True)
+    # vMF tails are so thin that one stray point would sink a score, so up to a point's worth of mass is spread out.
+    stray = to_exact(float(f"{min(1 / sample.data.effective_size, _MOST_STRAY):.1g}")).rational
+    thin = Recipe(VonMisesFisher(), None, None, None, background or stray, uncut=True)
     heavy = Recipe(PowerLaw(), None, None, None, background, uncut=True)
-    lone = one_place(data, "auto")
+    lone = one_place(sample, "auto")
     if lone is not None:
-        return Choice(smooth, lone)
+        return Choice(thin, lone)
     with stage("Choosing the kernel"):
-        plain = replace(smooth, background=mpq(0))
-        independent = Choice(smooth, by_spectrum(data, plain, "auto", rounding, _TOP_DEGREE[data.dimension])[0])
-        if data.dimension == 1 and (rounding is not None or data.space.scale.is_clock):
+        limit = _SPHERE_DEGREE if sample.dimension == 2 else TOP_DEGREE[1]
+        selection, _ = by_spectrum(sample, replace(thin, background=mpq(0)), "auto", limit)
+        independent = Choice(thin, selection)
+        if sample.dimension == 1 and (sample.lattice is not None or sample.data.space.scale.is_clock):
             return independent
-        record = in_record_order(data if rounding is None else rounding.spread)
-        clustered = _best_forecast(record, smooth, heavy)
-        return clustered if _clearly_beats(clustered, independent, record) else independent
+        record = Record(sample)
+        return _unbeaten(record, [independent, *_forecasts(record, thin, heavy)])

@@ -1,51 +1,61 @@
-"""Bursts: rows that follow one another at nearly one place, as aftershocks and a camera's frames of one visit do."""
+"""Bursts: rows that follow one another at nearly one place, as aftershocks and a camera's frames of one visit do.
+
+Nothing fixes their size. The steps from each row to the next are compared with those between rows far apart.
+"""
 
 from __future__ import annotations
 
-from dataclasses import replace
+import math
 
 import numpy as np
 
-from ..core.types import Floats
-from ..geometry.points.observations import Observations
-from ..geometry.spaces.locations import is_sorted, unit_vectors
+from ..core.types import Floats, Mask
+from ..geometry.spaces.locations import unit_vectors
+from .chance import beyond_luck, some_rows
 
-# radians from one row to the next, and over a whole burst: 2 and 23 minutes of a day
-_CLOSE = 0.01
-_LONGEST = 0.1
-# on a clock: half a minute, half an hour and two hours
-_FRAME = 0.002
-_VISIT = 0.13
-_LONGEST_VISIT = 0.5
-_FEW = 50  # among fewer times of day, chance hardly puts two within a frame
+_ODDS = 4.0  # a step is within a burst if steps of its length are this many times as common as by chance
+_ROWS = 2**12  # that are looked at, which gives a share to within 1%
+_LAGS = 8  # for each, so that chance is known better than what is seen
+_EVEN = 0.4  # among uniform points, a distance is under x times the mean with a chance of 0.41 x, or 0.44 x**2
 
 
-def comes_in_bursts(locations: Floats, reach: float) -> bool:
-    """Whether a point is within `reach` of the next far more often than of one that comes much later."""
-    if len(locations) < 10 or is_sorted(locations):
-        return False
-    vectors = unit_vectors(locations)
-    lags = 1, max(len(vectors) // 20, min(len(vectors) // 2, 50))
-    next_one, later = (np.mean(np.linalg.norm(vectors[lag:] - vectors[:-lag], axis=1) < reach) for lag in lags)
-    return bool(next_one > max(4 * later, 0.1))
+def _chords(first: Floats, second: Floats, ends: int) -> Floats:
+    """Between unit vectors, or between the nearer ends of axes."""
+    squares = np.sum((first - second) ** 2, axis=1)
+    return np.asarray(np.sqrt(squares if ends == 1 else np.minimum(squares, np.abs(4 - squares))))
 
 
-def with_bursts_tied(data: Observations) -> Observations:
-    """On the circle, with each burst moved to its first row's place, so that a search leaves it out as a whole."""
-    if data.dimension != 1 or len(data) < 2:
-        return data
-    locations = data.locations()
-    on_a_clock = data.space.scale.is_clock
-    in_bursts = comes_in_bursts(locations, _CLOSE)
-    if not (in_bursts or (on_a_clock and len(data) < _FEW)):
-        return data
-    steps = np.append(np.inf, np.linalg.norm(np.diff(unit_vectors(locations), axis=0), axis=1))
-    are_frames = on_a_clock and np.mean((steps[1:] > 0) & (steps[1:] < _FRAME)) > 0.3
-    if not (in_bursts or are_frames):
-        return data
-    close, longest = (_VISIT, _LONGEST_VISIT) if are_frames else (_CLOSE, _LONGEST)
-    firsts = np.flatnonzero(steps >= close)
-    burst = np.cumsum(steps >= close) - 1
-    is_short = np.bincount(burst, np.where(steps < close, steps, 0)) < longest  # a dense record is no burst
-    rows = np.where(is_short[burst], firsts[burst], np.arange(len(data)))
-    return replace(data, angles=(data.angles[0][rows],))
+def _reach(locations: Floats, ends: int) -> float:
+    """The longest step within a burst, or 0 if there are no bursts."""
+    count, dimension = locations.shape
+    rows = some_rows(count - 1, _ROWS)
+    here = unit_vectors(locations[rows])
+
+    def distances(lag: int) -> Floats:
+        return _chords(here, unit_vectors(locations[(rows + lag) % count]), ends)
+
+    steps = np.sort(distances(1))
+    # Longer than a burst, and mostly shorter than a group that was listed together.
+    lags = np.unique(np.ceil(np.geomspace(math.sqrt(count), count // 2, _LAGS))).astype(int)
+    far = np.sort(np.concatenate([distances(lag) for lag in lags]))
+    if not steps.any():
+        return 0.0
+    # All the steps of a track, or of a dense record in time order, are short. So chance is scaled to the mean step.
+    scale = max(far.mean() / steps.mean(), 1)
+    chance = np.searchsorted(far, scale * steps, side="right") / len(far)
+    chance = np.maximum(chance, _EVEN * (steps / steps.mean()) ** dimension)
+    seen = np.arange(1, len(steps) + 1) / len(steps)
+    best = int(np.argmax(seen - _ODDS * chance))
+    if seen[best] > _ODDS * chance[best] and beyond_luck(seen[best], chance[best], len(steps), len(steps)):
+        return float(steps[best]) * (1 + 1e-6)  # steps of a lattice are equal only to within rounding
+    return 0.0
+
+
+def follows_on(locations: Floats, ends: int) -> Mask:
+    """For places in the order of the record, none equal to the next: whether each is in a burst with the one before."""
+    follows = np.zeros(len(locations), dtype=bool)
+    reach = _reach(locations, ends) if len(locations) > 3 else 0.0
+    if reach:
+        vectors = unit_vectors(locations)
+        follows[1:] = _chords(vectors[1:], vectors[:-1], ends) <= reach
+    return follows

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..core.types import Floats
 
-_WIDEST = math.pi
+Score = Callable[[float], float]
+
+TIE = 1e-4  # log-densities this close are equal: telling them apart would take 1e8 points
+_CLOSE_ENOUGH = 0.01  # in log h. A score is flat at its least, so this costs about its square
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,45 +44,54 @@ class BandwidthSelection:
         return f"BandwidthSelection({self.criterion!r}, bandwidth={self.bandwidth:.5g}, {len(self.scores)} tried)"
 
 
-def rounded(selection: BandwidthSelection) -> BandwidthSelection:
-    """With the best h to three digits, so that it can be typed again. Its score hardly depends on the fourth."""
-    h = float(f"{selection.bandwidth:.3g}")
-    best = selection.scores.argmin()
-    kept = (np.abs(selection.bandwidths / h - 1) > 0.006) | (np.arange(len(selection.scores)) == best)
-    bandwidths = np.where(selection.bandwidths == selection.bandwidth, h, selection.bandwidths)
-    return replace(selection, bandwidths=bandwidths[kept], scores=selection.scores[kept])
+def _typed(h: float) -> float:
+    """To three digits, so that a chosen h can be typed again, and does not hang on the order of a sum."""
+    return float(f"{h:.3g}")
 
 
-def at_least(selection: BandwidthSelection, floor: float) -> BandwidthSelection:
-    """Without the bandwidths below `floor`, which takes the place of the best if that is among them."""
-    if selection.bandwidth >= floor:
-        return selection
-    kept = selection.bandwidths > floor
-    scores = np.append(selection.scores.min(), selection.scores[kept])
-    return replace(selection, bandwidths=np.append(floor, selection.bandwidths[kept]), scores=scores)
+def ladder(narrowest: float, per_octave: int) -> list[float]:
+    """Bandwidths from pi down. Only the last, which is `narrowest` rounded up, depends on the data."""
+    narrowest = min(narrowest, math.pi / 2)
+    digit = 10.0 ** (math.floor(math.log10(narrowest)) - 2)
+    last = _typed(math.ceil(narrowest / digit) * digit)
+    rungs = (_typed(math.pi / 2 ** (step / per_octave)) for step in range(int(per_octave * math.log2(4 / last)) + 1))
+    return [*(h for h in rungs if h > last), last]
 
 
-def ladder(narrowest: float, ratio: float) -> list[float]:
-    """Bandwidths from the widest down."""
-    steps = max(math.ceil(math.log(_WIDEST / narrowest) / math.log(ratio)), 1)
-    return list(np.geomspace(_WIDEST, min(narrowest, _WIDEST / ratio), steps + 1).tolist())
+def walked(score: Score, rungs: list[float], start: float | None = None, patience: int = 2) -> dict[float, float]:
+    """Log-density scores of the rungs round a minimum, going down until `patience` in a row are no better.
+
+    Without a `start`, it takes in all from pi to pi / 16, as evenly spread clusters look uniform until there.
+    """
+    first = min(sum(h > (start or math.pi / 16) for h in rungs), len(rungs) - 1)
+    top = first if start else 0
+    scores = [score(h) for h in rungs[top : first + 1]]
+    while top > 0 and scores[0] < min(scores) + TIE:
+        top -= 1
+        scores.insert(0, score(rungs[top]))
+    while top + len(scores) < len(rungs) and min(scores[-patience:]) < min(scores[:-patience], default=np.inf) - TIE:
+        scores.append(score(rungs[top + len(scores)]))
+    return dict(zip(rungs[top:], scores, strict=False))
 
 
-def polished(criterion: str, score: Callable[[float], float], tried: dict[float, float]) -> BandwidthSelection:
-    """Narrow an interior minimum to about 1% by trying the vertices of parabolas in log h."""
+def polished(criterion: str, score: Score, tried: dict[float, float]) -> BandwidthSelection:
+    """Narrow an interior minimum by trying the vertices of parabolas in log h."""
     narrowest, second = sorted(tried)[:2]
     if min(tried, key=tried.__getitem__) == narrowest:  # the minimum may yet lie inside the bound
-        tried[narrowest**0.75 * second**0.25] = score(narrowest**0.75 * second**0.25)
-    for _ in range(4):
+        inside = _typed(narrowest**0.75 * second**0.25)
+        tried[inside] = score(inside)
+    while True:
         rungs = sorted(tried)
         best = min(range(len(rungs)), key=lambda rung: tried[rungs[rung]])
         if best in (0, len(rungs) - 1):
             break
         three = rungs[best - 1 : best + 2]
-        bend, slope, _ = np.polyfit(np.log(three) - math.log(three[1]), [tried[h] for h in three], 2)
+        rises = [tried[h] - tried[three[1]] for h in three]
+        bend, slope, _ = np.polyfit(np.log(three) - math.log(three[1]), rises, 2)
         shift = -slope / (2 * bend) if bend > 0 else 0
-        if abs(shift) < 0.01:
+        vertex = _typed(three[1] * math.exp(shift))
+        if abs(shift) < _CLOSE_ENOUGH or vertex in tried:
             break
-        tried[three[1] * math.exp(shift)] = score(three[1] * math.exp(shift))
+        tried[vertex] = score(vertex)
     bandwidths, scores = np.array(sorted(tried.items())).T
     return BandwidthSelection(criterion, bandwidths, scores)

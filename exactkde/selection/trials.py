@@ -7,98 +7,146 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import cast
 
 import numpy as np
 
 from ..core.threads import thread_map
 from ..core.types import Floats, Integers
-from ..fast.sums.pairs import Pairs, boxes_of, pair_sums, pairs_with
+from ..fast.sums.pairs import boxes_of, pair_sums, pairs_with
 from ..fast.sums.profiles import form_of
 from ..geometry.points.distinct import neighbor_distances
+from ..geometry.spaces.locations import unit_vectors
 from ..geometry.spaces.space import TOTAL_AREA
 from ..kernels.kernel import ClosedForm
-from ..kernels.recipe import NARROWEST
-from .search import BandwidthSelection, ladder, polished
+from ..kernels.recipe import NARROWEST, Recipe
+from .chance import some_rows
+from .criteria import narrowest_for
+from .sample import Sample
+from .search import BandwidthSelection, ladder, polished, walked
 
-_MOST_TARGETS = 16_000
-_MOST_PAIRS = 2_000_000  # up to here every pair is listed
+FOLDS = 4  # as the guide defines "blocked"
+_SERIES_FOLDS = 5  # likewise
+_MOST_TARGETS = 16_000  # their mean log-density is then known to about 0.01, and a difference of two far better
+_LISTED = 1400  # up to so many places every pair is listed, which is as many as the most targets have
 _OPENING = {1: 0.05, 2: 0.3}  # by dimension: 100 to 200 pairs a target. Half of each moves a score by under 0.004
 
 
 class Record:
-    """Rows in their order: each one's place and weight, and the unit vectors of the distinct places."""
+    """A sample's places as unit vectors, with both ends of each axis, and their tree."""
 
-    def __init__(self, vectors: Floats, place_of: Integers, weights: Floats) -> None:
-        self.dimension: int = vectors.shape[1] - 1
-        self.vectors = np.pad(vectors, ((0, 0), (0, 2 - self.dimension)))  # the circle is the sphere's equator
-        self.place_of = place_of
-        self.weights = weights
+    def __init__(self, sample: Sample) -> None:
+        self.sample = sample
+        locations, _ = sample.both_ends(sample.masses)
+        # The circle is the sphere's equator.
+        self.vectors = np.pad(unit_vectors(locations), ((0, 0), (0, 2 - sample.dimension)))
         self.boxes = boxes_of(self.vectors)
+        self.opening = _OPENING[sample.dimension] * max(1 - _LISTED / len(locations), 0)
 
 
-class _Fold(NamedTuple):
-    pairs: Pairs
-    spacings: dict[int, Floats]  # each source's distance to its neighbour of each rank
+class _Fold:
+    """The estimate from `masses` at the places, at some `targets` among them. Their own places count by `shares`."""
 
+    def __init__(self, record: Record, masses: Floats, targets: Integers, shares: Floats) -> None:
+        self._vectors = record.vectors
+        self._masses = np.tile(masses / masses.sum() / record.sample.ends, record.sample.ends)
+        self._own = self._masses[targets] * shares[targets]
+        pairs = pairs_with(record.boxes, record.vectors, self._masses, record.vectors[targets], record.opening)
+        is_used = np.zeros(len(self._masses), dtype=bool)
+        is_used[pairs.sources] = True
+        is_used[targets] = True
+        numbers = np.cumsum(is_used, dtype=np.int32) - 1
+        self._used = np.flatnonzero(is_used)
+        self._pairs = pairs._replace(sources=numbers[pairs.sources])
+        self._targets = numbers[targets]
+        self._spacings: dict[int, Floats] = {}
+        self._forms: dict[tuple[ClosedForm, int], tuple[Floats, Floats]] = {}
 
-def _fold(record: Record, scored: Integers, kept: Integers | slice, ranks: Sequence[int]) -> _Fold:
-    masses = np.bincount(record.place_of[kept], record.weights[kept], len(record.vectors)).astype(np.float64)
-    opening = 0.0 if len(record.weights) ** 2 <= _MOST_PAIRS else _OPENING[record.dimension]
-    targets = record.vectors[record.place_of[scored]]
-    pairs = pairs_with(record.boxes, record.vectors, masses / masses.sum(), targets, opening)
-    if not ranks:
-        return _Fold(pairs, {})
-    is_used = np.zeros(len(masses), dtype=bool)
-    is_used[pairs.sources] = True
-    spacings = np.minimum(neighbor_distances(record.vectors, masses, ranks, np.flatnonzero(is_used)), math.pi)
-    renumbered = (np.cumsum(is_used, dtype=np.int32) - 1)[pairs.sources]
-    return _Fold(pairs._replace(sources=renumbered), dict(zip(ranks, spacings, strict=True)))
+    def measure(self, ranks: Sequence[int]) -> None:
+        """Each source's distance to its neighbour of each rank."""
+        distances = neighbor_distances(self._vectors, self._masses, ranks, self._used)
+        self._spacings.update(zip(ranks, np.minimum(distances, math.pi), strict=True))
+
+    def densities(self, kernel: ClosedForm, h: float, rank: int | None) -> Floats:
+        """At the targets."""
+        heights, shapes = kernel.height_and_shape(np.array([h]))
+        if rank is not None:
+            if (kernel, rank) not in self._forms:
+                self._forms = {(kernel, rank): kernel.height_and_shape(np.maximum(self._spacings[rank], NARROWEST))}
+            is_wider = self._spacings[rank] > h
+            own_heights, own_shapes = self._forms[kernel, rank]
+            heights = np.where(is_wider, own_heights, heights)
+            shapes = np.where(is_wider, own_shapes, shapes)
+        values = pair_sums(form_of(kernel), self._pairs, heights, shapes)
+        if self._own.any():
+            sources = self._targets % len(heights)
+            values += self._own * kernel.profile(np.zeros(len(values)), heights[sources], shapes[sources])
+        return values
 
 
 class Trials:
-    """Points of each label in `folds` are scored by the estimate from the other labels, or if all share one, from all.
+    """The record in so many `stretches`, dealt in turn to the `folds`. Each fold is scored by the rest.
 
-    `rows` are the points that are scored. `ranks` are the counts of neighbours that can be tried.
+    With one stretch, each unit is scored by all the others. `labels` and `weights` are those of what is scored.
     """
 
-    def __init__(self, record: Record, folds: Integers, ranks: Sequence[int] = ()) -> None:
-        count = len(record.weights)
-        scored = np.linspace(0, count - 1, min(count, _MOST_TARGETS)).astype(int)
-        labels = np.flatnonzero(np.bincount(folds)).tolist()
-        held_out = {label: scored[folds[scored] == label] for label in labels}
+    def __init__(self, record: Record, stretches: int, folds: int) -> None:
+        sample = self._sample = record.sample
+        place_of, weights, labels = sample.stretches(stretches)
+        fold_of = labels % folds
+        numbers = np.flatnonzero(np.bincount(fold_of)).tolist()
+        scored = some_rows(len(weights), _MOST_TARGETS)
+        held_out = {number: scored[fold_of[scored] == number] for number in numbers}
+        # Other units at a target's place count, unless they may be copies of it.
+        shares = 1 - sample.unit_shares
+        if len(numbers) > 1 and sample.copies == 1:
+            shares = np.ceil(shares)
 
-        def fold(label: int) -> _Fold:
-            kept = np.flatnonzero(folds != label) if len(labels) > 1 else slice(None)
-            return _fold(record, held_out[label], kept, ranks)
+        def fold(number: int) -> _Fold:
+            kept = weights * (fold_of != number) if len(numbers) > 1 else weights
+            return _Fold(record, np.bincount(place_of, kept, len(shares)), place_of[held_out[number]], shares)
 
-        self._folds = thread_map("Pairing points", fold, labels)
-        self.rows = np.concatenate(list(held_out.values()))
-        self.weights = record.weights[self.rows] / record.weights[self.rows].sum()
+        self._folds = thread_map("Pairing points", fold, numbers)
+        self._ranks: set[int | None] = {None}
+        rows = np.concatenate(list(held_out.values()))
+        self.labels = labels[rows]
+        self.weights = weights[rows] / weights[rows].sum()
 
-    def log_densities(self, kernel: ClosedForm, h: float, neighbors: int | None, background: float) -> Floats:
-        """At `rows`."""
+    def measure(self, ranks: Sequence[int | None]) -> None:
+        """Get ready for these counts of neighbours. Several at once cost little more than the largest."""
+        new = cast(list[int], list(set(ranks) - self._ranks))
+        if new:
+            thread_map("Finding neighbours", lambda fold: fold.measure(new), self._folds)
+            self._ranks.update(new)
 
-        def densities(fold: _Fold) -> Floats:
-            bandwidths = np.array([h]) if neighbors is None else np.maximum(fold.spacings[neighbors], h)
-            return pair_sums(form_of(kernel), fold.pairs, *kernel.height_and_shape(bandwidths))
-
-        values = np.concatenate(thread_map("Scoring", densities, self._folds))
-        floor = max(background / TOTAL_AREA[kernel.dimension], 1e-300)
+    def log_densities(self, recipe: Recipe, h: float) -> Floats:
+        """Of what is scored."""
+        sample = self._sample
+        kernel = cast(ClosedForm, recipe.kernel_on(sample.dimension))
+        self.measure([recipe.neighbors])
+        values = np.concatenate(
+            thread_map("Scoring", lambda fold: fold.densities(kernel, h, recipe.neighbors), self._folds)
+        )
+        if recipe.cap is not None:  # narrower than a step, the kernel must be made to sum to 1 over the nodes
+            squares = 4 * np.sin(np.arange(0, math.tau - sample.step / 2, sample.step) / 2) ** 2
+            values /= sample.step * np.exp(kernel.log_profile(squares, h)).sum()
+        background = float(recipe.background)
+        floor = max(background / TOTAL_AREA[sample.dimension], 1e-300)
         return np.asarray(np.log((1 - background) * values + floor))
 
-    def search(
-        self, criterion: str, kernel: ClosedForm, neighbors: int | None, background: float
-    ) -> BandwidthSelection:
-        """Halve h until the score has twice failed to improve."""
+    def search(self, criterion: str, recipe: Recipe, start: float | None = None) -> BandwidthSelection:
+        """Halve or double h until the score stops improving."""
 
         def score(h: float) -> float:
-            return float(-np.sum(self.weights * self.log_densities(kernel, h, neighbors, background)))
+            return float(-np.sum(self.weights * self.log_densities(recipe, h)))
 
-        tried: dict[float, float] = {}
-        for h in ladder(100 * NARROWEST, 2):
-            tried[h] = score(h)
-            scores = list(tried.values())
-            if len(scores) > 4 and min(scores[-2:]) > min(scores[:-2]) - 1e-4:
-                break
-        return polished(criterion, score, tried)
+        narrowest = max(100 * NARROWEST, narrowest_for(self._sample, recipe))
+        return polished(criterion, score, walked(score, ladder(narrowest, 1), start))
+
+
+def by_trials(sample: Sample, recipe: Recipe, criterion: str) -> BandwidthSelection:
+    """The bandwidth, or its floor, with the best likelihood: left out a unit at a time, or else in stretches."""
+    if criterion == "likelihood":
+        return Trials(Record(sample), 1, 1).search(criterion, recipe)
+    folds = _SERIES_FOLDS if recipe.kernel.is_cut and recipe.neighbors is None else FOLDS
+    return Trials(Record(sample), folds, folds).search("blocked", recipe)

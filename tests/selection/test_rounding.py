@@ -9,7 +9,7 @@ from support import quiet, real_data
 
 import exactkde as ek
 from exactkde.geometry.points.points import observations_of
-from exactkde.selection.rounding import find_rounding
+from exactkde.selection.sample import sample_of
 
 WINDS = np.degrees(np.random.default_rng(0).vonmises(np.pi / 2, 8, 5000)) % 360
 TENS = np.round(WINDS, -1)
@@ -86,7 +86,7 @@ def test_no_lattice_is_found_in_repeats_of_unrounded_angles():
     rng = np.random.default_rng(0)
     for count in [10, 30, 100, 300] * 10:
         angles = np.repeat(rng.vonmises(0, rng.uniform(0, 5), count), rng.integers(1, 12, count))
-        assert find_rounding(observations_of(ek.CirclePoints(radians=angles))) is None
+        assert sample_of(observations_of(ek.CirclePoints(radians=angles))).lattice is None
 
 
 def test_a_cameras_bursts_are_one_visit():
