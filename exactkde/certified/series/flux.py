@@ -7,13 +7,16 @@ from __future__ import annotations
 
 import itertools
 import math
-from typing import NamedTuple
+from collections.abc import Hashable, Iterator
+from typing import NamedTuple, cast
 
 from flint import arb, ctx
 
 from ...core.types import Ball
+from ...geometry.regions.boundary import Straight, boundary_of
+from ...geometry.regions.polygons.great_circles import GreatCircleOutline
 from ...geometry.regions.polygons.outlines import Outline
-from ..boundaries.curves import curves_of, edgeless, gauss_balls
+from ..boundaries.curves import Curve, Line, curves_of, edgeless, gauss_balls
 
 _PANEL_PHASE = 120  # radians, at most, through which the fastest wave turns in a panel
 
@@ -40,29 +43,56 @@ class FluxRule(NamedTuple):
     weights: list[tuple[Ball, Ball]]
     constant: Ball
 
+    def applied(self, slopes: Iterator[tuple[Ball, ...]]) -> Ball:
+        """The integral, from the next of these values of grad U, one for each angle."""
+        own = itertools.islice(slopes, len(self.weights))
+        return sum((a * x + b * y for (a, b), (x, y) in zip(self.weights, own, strict=True)), self.constant)
 
-def flux_rule(outline: Outline, degree: int, bits: int) -> FluxRule:
+
+def flux_rule(curve: Curve, degree: int, bits: int) -> FluxRule:
     """For multipliers of at most 1, to about 2**-bits. The rule's remainder is in its constant.
 
     grad U is a polynomial in y of degree at most L + 1, and n has waves up to 2 Omega, so their product has none beyond
     (L + 3) Omega. For all real t, |n| <= Omega. As |d P_l / d theta| <= l, |grad U| is at most the sum over l of
     (2 l + 1) l / (4 pi l (l + 1)), which is below L / (2 pi).
     """
-    curves, area = curves_of(outline)
-    if not curves or not area.is_finite():
-        return FluxRule([], [], edgeless(area))
+    phase = (degree + 3) * curve.turn  # (L + 3) Omega
+    panels = math.floor(float(phase) / max(_PANEL_PHASE, bits)) + 1
+    order = _order(float(phase) / panels, bits)
+    remainder = gauss_remainder(order, phase.upper() / panels) * curve.turn * degree / (2 * arb.pi())
     angles = []
     weights = []
-    remainder = arb(0)
-    for curve in curves:
-        phase = (degree + 3) * curve.turn  # (L + 3) Omega
-        panels = math.floor(float(phase) / max(_PANEL_PHASE, bits)) + 1
-        order = _order(float(phase) / panels, bits)
-        remainder += gauss_remainder(order, phase.upper() / panels) * curve.turn * degree / (2 * arb.pi())
-        for panel, (node, weight) in itertools.product(range(panels), gauss_balls(order, ctx.prec)):
-            theta, phi, southward, eastward = curve.polar((2 * panel + 1 + node) / (2 * panels))
-            angles.append((theta, phi))
-            weights.append((southward * weight / (2 * panels), eastward * weight / (2 * panels)))
+    for panel, (node, weight) in itertools.product(range(panels), gauss_balls(order, ctx.prec)):
+        theta, phi, southward, eastward = curve.polar((2 * panel + 1 + node) / (2 * panels))
+        angles.append((theta, phi))
+        weights.append((southward * weight / (2 * panels), eastward * weight / (2 * panels)))
     if not all(angle.is_finite() and angle.rad() < 1e-9 for pair in angles for angle in pair):
         return FluxRule([], [], arb.nan())
-    return FluxRule(angles, weights, area / (4 * arb.pi()) + arb(0, remainder.upper()))
+    return FluxRule(angles, weights, arb(0, remainder.upper()))
+
+
+class Side(NamedTuple):
+    """A curve, which a boundary follows forward (`sign` 1) or backward (-1). One `key` means one curve."""
+
+    key: Hashable
+    sign: int
+    curve: Curve
+
+
+def sides_of(outline: Outline) -> tuple[list[Side], Ball]:
+    """The sides, and the constant that their fluxes are added to.
+
+    Neighbours follow a border in opposite directions, and n changes sign with the direction. So a straight edge is
+    taken from its lesser end, and its flux serves both.
+    """
+    curves, area = curves_of(outline)
+    if not curves or not area.is_finite():
+        return [], edgeless(area)
+    if isinstance(outline, GreatCircleOutline):
+        return [Side(object(), 1, curve) for curve in curves], area / (4 * arb.pi())
+    sides = []
+    for edge in cast("list[Straight]", boundary_of(outline)):
+        if not edge.is_polar:
+            forward = Straight(*sorted(edge))
+            sides.append(Side(forward, 1 if forward == edge else -1, Line(forward)))
+    return sides, area / (4 * arb.pi())

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from operator import mul
@@ -38,7 +38,7 @@ from ..prover import Prover
 from ..special import legendre
 from ..symbol import multipliers, series_degree
 from .circle import Widths, arc_integrals
-from .flux import flux_rule
+from .flux import FluxRule, flux_rule, sides_of
 from .fourier import Waves, eastward, in_pairs, on_mesh, southward, wave_columns, weights_of
 from .gridding import Turns, gridded_values, position_bits
 from .means import memory, seconds, wave_means
@@ -184,23 +184,30 @@ class CertifiedSphere(Prover):
     def _polygons(self, outlines: Sequence[Outline], bits: int, executor: Any) -> Iterator[Ball]:
         potential = self._series(_POTENTIAL, bits, executor)
         gradient = [southward(potential), eastward(potential)]
-        rules = []
         accuracy = max(bits - 8 * (self.degree + 1).bit_length() + 4, 53)  # about what the gradient's errors leave
         working = limbs.BITS * potential[0].coefficients.count + 96
+        rules: dict[Hashable, FluxRule] = {}
+        waiting = []
+        nodes = 0
         for index, outline in enumerate(track(outlines, "Boundaries"), 1):
             with working_precision(working):
-                rules.append(flux_rule(outline, self.degree, accuracy))
-            if index < len(outlines) and sum(len(rule.angles) for rule in rules) < _MOST_NODES:
+                sides, constant = sides_of(outline)
+                for key, _, curve in sides:
+                    if key not in rules:
+                        rules[key] = flux_rule(curve, self.degree, accuracy)
+                        nodes += len(rules[key].angles)
+            waiting.append((sides, constant))
+            if index < len(outlines) and nodes < _MOST_NODES:
                 continue
-            angles = [pair for rule in rules for pair in rule.angles]
+            angles = [pair for rule in rules.values() for pair in rule.angles]
             slopes = zip(*self._values(gradient, angles, accuracy, executor), strict=True) if angles else iter(())
             with working_precision(working):
-                sums = [
-                    sum((a * x + b * y for (a, b), (x, y) in zip(rule.weights, slopes, strict=False)), rule.constant)
-                    for rule in rules
-                ]
+                fluxes = {key: rule.applied(slopes) for key, rule in rules.items()}
+                sums = [sum((sign * fluxes[key] for key, sign, _ in sides), constant) for sides, constant in waiting]
             yield from sums
-            rules = []
+            rules = {}
+            waiting = []
+            nodes = 0
 
     def _integrals(self, shapes: Sequence[Any], bits: int, executor: Any) -> dict[int, Ball]:
         """By the shape's id."""
