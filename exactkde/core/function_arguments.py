@@ -34,6 +34,20 @@ def within(value: Number, name: str, domain: str = "x") -> Exact:
     return number
 
 
+def is_below(l: int, m: int, normalized: bool) -> bool:
+    """Whether the order is below minus the degree, where P_l^m is not 0 and has a pole at -1. N_lm is 0 there."""
+    return m < -l and not normalized
+
+
+def check_integrable(l: int, m: int, normalized: bool) -> None:
+    """Refuse an integral that has no formula here."""
+    if is_below(l, m, normalized):
+        raise InputError(
+            f"the order is below minus the degree, {-l}, where integrals are not offered: give m >= -l, or integrate "
+            "assoc_legendre numerically"
+        )
+
+
 def legendre_arguments(
     l: Number,
     m: Number,
@@ -42,23 +56,27 @@ def legendre_arguments(
     limit: int = MAX_SPECIAL_DEGREE,
     remedy: str = "use a lower degree",
 ) -> tuple[int | Exact, int, Exact]:
-    """A whole degree, or one that is not and is at least -1/2; an order; and an x at which the function is real."""
+    """A degree, an order, and an x at which the function is real.
+
+    The degree is an int where Rodrigues' formula holds. Otherwise it is at least -1/2.
+    """
     nu = to_exact(l, "the degree l")
     whole = order(m)
     at = to_exact(x, "x")
     if not nu.pi and nu.rational.denominator == 1:
         if nu.rational < 0:
             raise InputError(f"the degree l is {shown(l)}: give the same function's other degree, {-nu.rational - 1}")
-        return degree(nu, limit, remedy), whole, at
+        if not is_below(int(nu.rational), whole, normalized):
+            return degree(nu, limit, remedy), whole, at
     nu = max(nu, -nu - ONE)  # the same function
     check_limit(
-        "a degree that is not whole, plus its order,",
+        "a degree that is not whole or is below -m, plus its order,",
         float(nu) + min(abs(whole), 10**9),
         min(limit, _MAX_REAL_DEGREE),
         remedy,
     )
     if at <= -ONE:
-        raise InputError(f"x is {shown(x)}, where a function of degree {shown(l)} is infinite or complex: give x > -1")
+        raise InputError(f"x is {shown(x)}, at or past a singularity of degree {shown(l)}, order {whole}: give x > -1")
     if normalized and not (nu + ONE > ONE * abs(whole) and nu > -ONE / 2):
         raise InputError(
             f"degree {shown(l)} and order {whole} have no normalised form, which needs |m| < l + 1: drop normalized"

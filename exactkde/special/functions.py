@@ -107,12 +107,14 @@ def assoc_legendre(l: Numbers, m: Numbers, x: Numbers, normalized: bool = False,
 def assoc_legendre(
     l: Numbers, m: Numbers, x: Numbers, normalized: bool = False, *, digits: int | None = None
 ) -> object:
-    """P_l^m(x) for any whole m, with the Condon-Shortley phase for x in [-1, 1]. For whole l it is 0 if |m| > l.
+    """P_l^m(x) for any whole m, with the Condon-Shortley phase for x in [-1, 1]. For whole l it is 0 if m > l.
 
     Beyond 1 it is (x**2 - 1)**(m / 2) times the m-th derivative of P_l, with no phase, and for whole l P(-x) is
-    (-1)**l P(x) there. These are DLMF 14.3.1 and 14.3.6, and mpmath's types 2 and 3. A real degree needs x > -1.
+    (-1)**l P(x) there. These are DLMF 14.3.1 and 14.3.6, and mpmath's types 2 and 3. A real degree needs x > -1,
+    and so does m < -l, where the function is not 0.
 
-    `normalized` multiplies by N_lm = sqrt((2l + 1) (l - m)! / (4 pi (l + m)!)), which cannot overflow.
+    `normalized` multiplies by N_lm = sqrt((2l + 1) (l - m)! / (4 pi (l + m)!)), which cannot overflow. For whole l
+    the product is 0 if |m| > l.
 
     >>> round(assoc_legendre(700, 300, "0.3", normalized=True), 11)
     -0.29613109972
@@ -135,6 +137,7 @@ def assoc_legendre(
     def floats() -> tuple[Floats, Mask, Mask]:
         whole = _are_whole(l_column)
         degrees, orders = indices(Column(np.where(whole, l_column.floats, 0)), m_column, MAX_SPECIAL_DEGREE)
+        whole &= (orders >= -degrees) | normalized
         at = Arguments.of(xs)
         held = floats_hold(degrees, orders, at, xs.written is not None) & whole
         if is_plain and xs.written is None and held.all():
@@ -234,6 +237,8 @@ def assoc_legendre_integral(
 ) -> object:
     """The integral of `assoc_legendre(l, m, x, normalized)` over x from a to b, both in [-1, 1].
 
+    Unless it is normalised, it needs m >= -l.
+
     >>> round(assoc_legendre_integral(7, 3, "-0.3", "0.8"), 10)
     -12.92272139
     >>> print(assoc_legendre_integral(300, 280, "0.9", 1, normalized=True, digits=10))
@@ -241,6 +246,8 @@ def assoc_legendre_integral(
     """
     (l_column, m_column, lows, highs), shape = columns(l=l, m=m, a=a, b=b)
     degrees, orders = indices(l_column, m_column, MAX_INTEGRAL_DEGREE)
+    for row in np.flatnonzero(orders < -degrees)[:1]:
+        function_arguments.check_integrable(int(degrees[row]), int(orders[row]), normalized)
     check_within(lows, "a")
     check_within(highs, "b")
 

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import assert_encloses, fraction, quiet
 
-from exactkde import expansion, special, symbolic
+from exactkde import InputError, expansion, special, symbolic
 from exactkde.fast.special.legendre import Arguments, values
 
 degrees = st.integers(0, 300) | st.sampled_from([646, 900])
@@ -215,3 +215,27 @@ def test_floats_keep_their_stated_error(scan):
 @pytest.mark.parametrize("given", [(845, 581, 0.344, "-0.344"), (1418, 1395, 0.0, "0.169")])
 def test_integrals_far_smaller_than_the_start_of_their_climb(given):
     assert integral_error(*given) < 2e-13
+
+
+@pytest.mark.parametrize(("l", "m"), [(0, -1), (2, -3), (2, -4), (7, -30), (60, -61)])
+@pytest.mark.parametrize("x", ["-0.999", "0", "1/2", "1", "7/2"])
+def test_an_order_below_minus_the_degree(l, m, x):
+    with mpmath.workdps(60):
+        at = mpmath.mpf(Fraction(x).numerator) / Fraction(x).denominator
+        right = 0 if at == 1 else mpmath.legenp(l, m, at, type=2 if at < 1 else 3).real
+        proved = special.assoc_legendre(l, m, x, digits=30)
+        for value in (proved, expansion.assoc_legendre(l, m, x), symbolic.assoc_legendre(l, m, x).evalf(40)):
+            assert abs(mpmath.mpf(str(value)) - right) <= 1e-28 * abs(right)
+    assert special.assoc_legendre(l, [m, -m], x) == pytest.approx([float(right), 0], rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("module", [special, expansion, symbolic])
+def test_the_edges_of_orders_below_minus_the_degree(module):
+    assert float(module.assoc_legendre(2, -3, 0)) == pytest.approx(1 / 15, rel=1e-15)
+    assert float(module.assoc_legendre(0, -1, 0.5)) == pytest.approx(3**-0.5, rel=1e-15)
+    assert module.assoc_legendre(2, -3, 0, True) == module.sph_harm(2, -3, theta=1, phi=1) == 0
+    assert module.assoc_legendre_integral(2, -3, 0, 1, True) == 0
+    with pytest.raises(InputError, match="x > -1"):
+        module.assoc_legendre(2, -3, -1)
+    with pytest.raises(InputError, match="m >= -l"):
+        module.assoc_legendre_integral(2, -3, 0, 1)

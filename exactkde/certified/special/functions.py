@@ -68,7 +68,7 @@ def assoc_legendre(l: int, m: int, x: Exact, normalized: bool, digits: int) -> C
 
 
 def of_real_degree(degree: Exact, m: int, x: Exact, normalized: bool, digits: int) -> Certified:
-    """P_nu^m(x) for x > -1 and a degree that is not whole: Ferrers's function, and past 1 Hobson's."""
+    """P_nu^m(x) for x > -1 and a degree that is not whole or is below -m: Ferrers's function, and past 1 Hobson's."""
     if x == ONE and m:
         return exactly(0, digits)
 

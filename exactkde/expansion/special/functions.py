@@ -36,7 +36,7 @@ def _nothing(ctx: Context) -> Sum:
 
 
 def _of_real_degree(degree: Exact, m: int, u: Exact, normalized: bool, ctx: Context) -> Sum:
-    """The printed sum no longer ends, so it is mpmath's hypergeometric function (DLMF 14.3.4, 14.3.5 and 14.9.13)."""
+    """The printed sum does not hold, so it is mpmath's hypergeometric function (DLMF 14.3.4, 14.3.5 and 14.9.13)."""
     nu = real(ctx, degree)
     order = abs(m)
     at = _split(ctx, u)
@@ -150,6 +150,7 @@ def assoc_legendre_integral(
     def one(l: Number, m: Number, a: Number, b: Number) -> Any:
         l = checked.degree(l, _MAX_INTEGRAL_DEGREE, _REMEDY)
         m = checked.order(m)
+        checked.check_integrable(l, m, normalized)
         a = checked.within(a, "a")
         b = checked.within(b, "b")
         order = abs(m)

@@ -37,6 +37,20 @@ def _factor(l: int, m: int, normalized: bool) -> Expr:
     return to_sympy(mpq((-1) ** -m * fac(l + m), fac(l - m))) if m < 0 else 1
 
 
+def _below(l: int, order: int, x: Expr) -> Expr:
+    """P_l^-order for an order beyond l (DLMF 14.3.1 and 14.3.6), whose hypergeometric series ends."""
+    check_limit("minus the order m", order, _MAX_DEGREE, _REMEDY)
+    ratio = (1 - x) / (1 + x)
+    if x.is_number and x.is_real:
+        if x <= -1:
+            raise InputError(f"x is {shown(x)}, at or past a singularity of degree {l}, order {-order}: give x > -1")
+        ratio = abs(ratio)
+    coefficients = [mpq(1, fac(order))]
+    for k in range(l):
+        coefficients.append(coefficients[-1] * (k - l) * (l + k + 1) / ((k + 1) * (order + k + 1)))
+    return sympy.sqrt(ratio) ** order * exact.polynomial(coefficients, (1 - x) / 2)
+
+
 def legendre(l: Number, x: Number) -> Expr:
     """P_l(x), exactly.
 
@@ -55,6 +69,8 @@ def assoc_legendre(l: Number, m: Number, x: Number, normalized: bool = False) ->
     x = _expression(x, "x", None)
     m = checked.order(m)
     l = checked.degree(l, _MAX_DEGREE if x.is_Rational else _MAX_POLYNOMIAL_DEGREE, _REMEDY)
+    if checked.is_below(l, m, normalized):
+        return _below(l, -m, x)
     if abs(m) > l:
         return sympy.S.Zero
     sine = sympy.sqrt(1 - x**2)
@@ -87,6 +103,7 @@ def assoc_legendre_integral(l: Number, m: Number, a: Number, b: Number, normaliz
     """
     l = checked.degree(l, _MAX_POLYNOMIAL_DEGREE, _REMEDY)
     m = checked.order(m)
+    checked.check_integrable(l, m, normalized)
     ends = _expression(a, "a"), _expression(b, "b")
     if abs(m) > l:
         return sympy.S.Zero
