@@ -61,6 +61,14 @@ class Line:
         sine = abs((self._theta + t * self._down).sin()) + abs(self._down) * reach
         return abs(self._down) + abs(self._along) * sine.min(arb(1))
 
+    def bend(self, x: Triple) -> Ball:
+        """Times exp(Omega |Im t|), this bounds the second derivative of x . y at complex t.
+
+        x . y is |(x0, x1)| sin(theta) cos(phi - the longitude of x) + x2 cos(theta). That product is the mean of two
+        sines whose frequencies are at most Omega.
+        """
+        return abs(acb(x[0], x[1])) * self.turn**2 + abs(x[2]) * self._down * self._down
+
 
 class Circular:
     """y = centre + radius (first cos(Omega t) + second sin(Omega t)), for orthonormal axes normal to `centre`."""
@@ -89,6 +97,10 @@ class Circular:
     def speed(self, t: Ball, reach: Ball) -> Ball:
         """As for `Line`, since |sin|**2 + |cos|**2 = cosh(2 Im) <= exp(2 |Im|)."""
         return abs(self._radius) * self.turn
+
+    def bend(self, x: Triple) -> Ball:
+        """As for `Line`, since x . y is a constant and one wave."""
+        return abs(self._radius * acb(dot(x, self._first), dot(x, self._second))) * self.turn**2
 
 
 Curve: TypeAlias = Line | Circular

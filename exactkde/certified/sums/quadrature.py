@@ -8,20 +8,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import NamedTuple, TypeAlias
 
 from flint import arb, ctx
 
 from ...core.types import Ball
 from ..boundaries.curves import Curve, gauss_balls
-from ..vectors import Triple, dot, mix
+from ..vectors import Triple, cross, dot, mix
 
 Profile: TypeAlias = Callable[[Ball], Ball]
 _FIRST_ELLIPSE = 1.5
 _GROWTH = 1.5
 _DEEPEST = 200  # halvings
 _KEPT_PANELS = 4096
+_CLEAR = 4  # half-lengths from x, beyond which a panel fails for a steep profile, not for a pole. It only saves time
 
 
 def ellipse_size(rung: int) -> Ball:
@@ -96,15 +97,36 @@ class Panel:
         offset = mix(1, x, -1, self.centre)
         return dot(offset, offset).nonnegative_part().sqrt()
 
+    @cached_property
+    def _velocity(self) -> Triple:
+        """dy/dt = n cross y, at its middle."""
+        y, n = self._curve.at(self._middle)
+        return cross(n, y)
 
-def integrand_bound(profile: Profile, distance: Ball, ellipse: Ellipse, flux: bool) -> Ball:
+    def most_fall(self, x: Triple, ellipse: Ellipse) -> Ball:
+        """How far s = 2 - 2 x . y can be from its value at the middle, on an ellipse.
+
+        By Taylor's theorem, within R of the middle |s - s(middle)| <= |s'(middle)| R + max |s''| R**2 / 2. Unlike
+        `Ellipse.reach`, this is small where the curve keeps its distance from x.
+        """
+        rho = ellipse.rho
+        major = self._half * (rho + 1 / rho) / 2
+        minor = self._half * (rho - 1 / rho) / 2
+        bend = self._curve.bend(x) * (self._curve.turn * minor).exp()
+        return 2 * abs(dot(x, self._velocity)) * major + bend * major**2
+
+
+def integrand_bound(profile: Profile, distance: Ball, ellipse: Ellipse, flux: bool, fall: Ball | None = None) -> Ball:
     """M on an ellipse, times the panel's half-length.
 
     With y = p + i q, the real part of (x - y) . (x - y) is |x - p|**2 - |q|**2, and |x - p| is at least the distance
-    less the reach. As y . n = 0, x . n is (x - y) . n, which is at most (distance + reach) |n|.
+    less the reach. As y . n = 0, x . n is (x - y) . n, which is at most (distance + reach) |n|. Given the panel's
+    `most_fall`, that real part is also at least the squared distance less the fall.
     """
     gap = (distance - ellipse.reach).lower().max(arb(0))
     lowest = (gap * gap - ellipse.off_squared).lower()
+    if fall is not None:
+        lowest = lowest.max((distance * distance - fall).lower())
     return profile(lowest) * ellipse.normal * (distance + ellipse.reach if flux else 1)
 
 
@@ -138,17 +160,20 @@ class Integrator:
     def _whole(self) -> list[Panel]:
         return [Panel(curve, arb(0.5), arb(0.5)) for curve in self._curves]
 
-    def _plan(self, panel: Panel, profile: Profile, distance: Ball, reach: float, allowed: float) -> tuple[float, Ball]:
+    def _plan(
+        self, panel: Panel, profile: Profile, distance: Ball, reach: float, allowed: float, x: Triple | None = None
+    ) -> tuple[float, Ball]:
         """The fewest nodes that some ellipse allows, and their remainder.
 
-        With no nodes, the bound itself is small enough.
+        With no nodes, the bound itself is small enough. Given `x`, it takes the dearer and sharper bound.
         """
         top = math.floor(math.log(max(1.2 * reach / panel.length / _FIRST_ELLIPSE, 1e-9), _GROWTH))
         best = math.inf
         chosen = None
         for rung in range(min(top, panel.highest_rung, 200), -1, -1):
             ellipse = panel.ellipse(rung)
-            bound = integrand_bound(profile, distance, ellipse, self._flux)
+            fall = None if x is None else panel.most_fall(x, ellipse)
+            bound = integrand_bound(profile, distance, ellipse, self._flux, fall)
             excess = _bits(bound) + 3 - allowed
             if excess < 0:
                 return 0, 2 * bound
@@ -171,6 +196,7 @@ class Integrator:
         if self._visits > _KEPT_PANELS:  # so that memory does not grow with the number of points
             self._panels = self._whole()
             self._visits = 0
+        most_nodes = max(ctx.prec / 4, 24)
         total = arb(0)
         waiting = self._by_distance(x, self._panels)
         while waiting:
@@ -184,8 +210,11 @@ class Integrator:
                 if own < math.inf:
                     self.scale_bits = max(self.scale_bits, own)
             tolerance = self.scale_bits - self._bits if allowed is None else allowed
-            order, remainder = self._plan(panel, profile, distance, math.hypot(gap, 2 * width), tolerance)
-            if order <= max(ctx.prec / 4, 24):
+            plan = partial(self._plan, panel, profile, distance, math.hypot(gap, 2 * width), tolerance)
+            order, remainder = plan()
+            if order > most_nodes and gap > _CLEAR * panel.length:
+                order, remainder = plan(x)
+            if order <= most_nodes:
                 total += arb(0, remainder.upper()) + (self._sum(panel.rule(order), x, profile) if order else 0)
             elif panel.depth < min(_DEEPEST, ctx.prec - 8):
                 if "halves" not in vars(panel):  # they are made now, and kept

@@ -1,5 +1,7 @@
 """The remainder of a kernel's integral along a boundary, and the property of the profiles that it rests on."""
 
+import itertools
+
 import numpy as np
 import pytest
 from certified.bounds import used
@@ -7,7 +9,7 @@ from flint import acb, arb
 
 import exactkde as ek
 from exactkde.certified.balls import working_precision
-from exactkde.certified.boundaries.curves import curves_of
+from exactkde.certified.boundaries.curves import Line, curves_of
 from exactkde.certified.sums import quadrature
 from exactkde.certified.sums.profiles import PowerLawBalls, VonMisesFisherBalls, reciprocal
 from exactkde.certified.vectors import unit_vector
@@ -77,3 +79,36 @@ def test_the_profiles_are_largest_on_the_real_line(kind):
                 assert abs(profile(arb(x)) / on_the_line - 1) < 1e-100
                 assert abs(off_it) < on_the_line
         assert abs(kernel.density(acb(x, y))) < kernel.density(arb(x)) * (1 + 1e-15)
+
+
+def complex_place(curve, t):
+    """y at a complex t, from the curve's definition."""
+    if isinstance(curve, Line):
+        theta = curve._theta + t * curve._down
+        phi = curve._phi + t * curve._along
+        return theta.sin() * phi.cos(), theta.sin() * phi.sin(), theta.cos()
+    sin, cos = (curve.turn * t).sin_cos()
+    axes = zip(curve._centre, curve._first, curve._second, strict=True)
+    return [centre + curve._radius * (first * cos + second * sin) for centre, first, second in axes]
+
+
+@pytest.mark.parametrize("shape", SHAPES, ids=["box", "cap", "straight", "great"])
+def test_the_fall_of_the_squared_chord(shape, monkeypatch):
+    places = ek.SpherePoints(lat=[9, 12.01, 5, -3, 89, -60], lon=[5, 10, 15, 1, 0, 200])
+    vectors = list(map(unit_vector, observations_of(places).exact_locations()))
+    curves, _ = curves_of(terms_of(shape).shapes[0])
+
+    def shares():
+        for curve, x, half in itertools.product(curves, vectors, (0.5, 0.01)):
+            panel = quadrature.Panel(curve, arb(0.5), arb(half))
+            for rung in (0, 3):
+                ellipse = panel.ellipse(rung)
+                for eighth in range(8):
+                    z = ellipse.rho * acb(eighth / 4).exp_pi_i()
+                    y = complex_place(curve, 0.5 + half * (z + 1 / z) / 2)
+                    square = sum((a - b) * (a - b) for a, b in zip(x, y, strict=True))
+                    yield float(abs(square - panel.distance(x) ** 2)) / (float(panel.most_fall(x, ellipse)) + 1e-50)
+
+    assert 0.9 < max(shares()) <= 1
+    monkeypatch.setattr(type(curves[0]), "bend", lambda curve, x: arb(0))
+    assert max(shares()) > 1
