@@ -148,7 +148,7 @@ class Complement(Region):
 
     @property
     def area(self) -> float:
-        return TOTAL_AREA[self._dimension] - self.region.area
+        return area_in(self._terms(), self._dimension)
 
     def _terms(self) -> Terms:
         constant, sign, shapes = self.region._terms()
@@ -176,6 +176,16 @@ def intervals(region: Terms) -> list[tuple[Exact, Exact]]:
         return pieces
     ends = [ZERO, *(end for interval in sorted(pieces) for end in interval), TURN]
     return [(start, end) for start, end in zip(ends[::2], ends[1::2], strict=True) if start < end]
+
+
+def area_in(region: Terms, dimension: int) -> float:
+    """A region's area. That of a complement is no difference, so it keeps its digits however small."""
+    if not region.shapes:
+        return region.constant * TOTAL_AREA[dimension]
+    if dimension == 1:
+        return sum(float(end - start) for start, end in intervals(region))
+    (shape,) = region.shapes
+    return float(shape.rest if region.constant else shape.area)
 
 
 class ArcUnion(Region):

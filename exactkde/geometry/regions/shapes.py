@@ -20,6 +20,10 @@ from .polygons.rings import filled
 from .region import EVERYTHING, NOTHING, Region, Terms
 
 
+def _cap_area(radius: Exact) -> float:
+    return 2 * math.tau * math.sin(float(radius) / 2) ** 2
+
+
 @dataclass(frozen=True)
 class Rectangle:
     """A span of colatitude by a span of longitude."""
@@ -40,6 +44,12 @@ class Rectangle:
         """In steradians."""
         _, half_height, sine, _, half_width = self.floats.tolist()
         return float(4 * sine * math.sin(half_height) * half_width)
+
+    @property
+    def rest(self) -> float:
+        """The area outside, as a sum of positive parts."""
+        caps = _cap_area(self.theta.start) + _cap_area(PI - self.theta.end)
+        return caps + Rectangle(self.theta, Span(ZERO, TURN - self.phi.width)).area
 
     @property
     def shape(self) -> Any:
@@ -64,7 +74,12 @@ class Disc(NamedTuple):
     @property
     def area(self) -> float:
         """In steradians."""
-        return 2 * math.tau * math.sin(float(self.radius) / 2) ** 2
+        return _cap_area(self.radius)
+
+    @property
+    def rest(self) -> float:
+        """The area outside."""
+        return _cap_area(PI - self.radius)
 
     @property
     def shape(self) -> Any:

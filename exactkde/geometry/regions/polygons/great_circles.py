@@ -6,11 +6,12 @@ import contextlib
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import islice, pairwise
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
 
+from ....core.enclosure import PrecisionError
 from ....core.errors import InputError
 from ....core.types import Floats, Integers, Mask
 from ...points.observations import Observations
@@ -123,6 +124,24 @@ def _overlap(parts: Sequence[Sequence[Any]]) -> bool:
     return bool(abs(covered - signed) > 1e-9 * covered)
 
 
+def _come_close(shapes: Sequence[Any]) -> bool:
+    """Whether two plane rings are so near that their chords may lie otherwise than their arcs.
+
+    A chord spans about 0.002 radians, which the projection stretches by at most S = (1 + r**2) / 2. The image of a
+    great circle has a curvature of at most 1, so it is within (0.002 S)**2 / 8 of the chord. Twice that is allowed.
+    """
+    import shapely
+
+    if len(shapes) == 1:
+        return False
+    lines = shapely.boundary(shapes)
+    if shapely.is_empty(lines).any():
+        return True
+    stretch = (1 + np.square(shapely.get_coordinates(lines)).sum(axis=1).max()) / 2
+    first, second = shapely.STRtree(lines).query(lines, predicate="dwithin", distance=2e-6 * stretch**2)
+    return bool((first != second).any())
+
+
 def _is_other_side(shape: Any, ring: Floats, area: float) -> bool:
     """Whether a shape on the chart is what lies right of a ring, which has `area` on its left."""
     if area < 6:  # the two sides differ by far more than the chart's chords do from the arcs
@@ -146,22 +165,49 @@ class GreatCircleOutline:
 
     def __init__(self, given: Parts) -> None:
         wound = [[_smaller_side(ring) for ring in rings] for rings in given]
-        planes = iter(_stereographic([vectors for rings in wound for vectors, _ in rings]))
         self._given = given
         self._turned_areas = [[area for _, area in rings] for rings in wound]
         self.doubts: set[str] = set()
-        plane_parts = []
-        sides = []
-        for their_sides in wound:
-            insides = list(islice(planes, len(their_sides)))
-            for part in nested(insides, self.doubts):
-                plane_parts.append([insides[ring] for ring in part])
-                sides.append([their_sides[ring] for ring in part])
-        if _overlap(plane_parts):
-            raise InputError(TANGLED)
+        every = [side for rings in wound for side in rings]
+        sides = [[every[ring] for ring in part] for part in self._parts([vectors for vectors, _ in every])]
         self._rings = [(ring, abs(area), -1 if hole else 1) for part in sides for hole, (ring, area) in enumerate(part)]
         self.area = math.fsum(sign * area for _, area, sign in self._rings)
+        self.rest = max(2 * math.tau - self.area, 0.0)  # where that is small, the rings are long
         self._follow(*ring_edges([ring[::sign] for ring, _, sign in self._rings], 3))
+
+    def _parts(self, rings: Sequence[Floats]) -> list[list[int]]:
+        """Each shell's number, and then its holes'. Chords only stand in for arcs, so balls hear any doubtful case."""
+        try:
+            parts, is_clear = self._parts_by_chords(rings)
+        except InputError:
+            proved = self._proved_parts()
+            if proved is None:
+                raise
+            return proved
+        return parts if is_clear else self._proved_parts() or parts
+
+    def _parts_by_chords(self, rings: Sequence[Floats]) -> tuple[list[list[int]], bool]:
+        planes = _stereographic(rings)
+        parts = []
+        is_clear = True
+        for first, last in pairwise([0, *accumulate(map(len, self._given))]):
+            parts += [[first + ring for ring in part] for part in nested(planes[first:last], self.doubts)]
+            is_clear = is_clear and not _come_close(planes[first:last])
+        if _overlap([[planes[ring] for ring in part] for part in parts]):
+            raise InputError(TANGLED)
+        return parts, is_clear
+
+    def _proved_parts(self) -> list[list[int]] | None:
+        try:
+            shells = [shell for _, shell in self._proof]
+        except (InputError, PrecisionError):
+            return None
+        self.doubts.clear()
+        parts = {ring: [ring] for ring, shell in enumerate(shells) if ring == shell}
+        for ring, shell in enumerate(shells):
+            if ring != shell:
+                parts[shell].append(ring)
+        return list(parts.values())
 
     def _follow(self, starts: Floats, ends: Floats) -> None:
         poles = np.cross(starts, ends - starts)
@@ -186,6 +232,10 @@ class GreatCircleOutline:
     @cached_property
     def exact_loops(self) -> list[tuple[Side, bool]]:
         """Each ring as it was written, wound round its smaller side, and whether it is a hole."""
+        return [(side, shell != ring) for ring, (side, shell) in enumerate(self._proof)]
+
+    @cached_property
+    def _proof(self) -> list[tuple[Side, int]]:
         polygons = [
             [Side(_distinct_corners(ring), area) for ring, area in zip(rings, areas, strict=True)]
             for rings, areas in zip(self._given, self._turned_areas, strict=True)

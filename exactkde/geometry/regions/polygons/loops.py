@@ -279,13 +279,16 @@ def _survey(rings: Sequence[Side]) -> tuple[list[Side], set[frozenset[int]]]:
         return with_enough_bits(decide)
     except UndecidedError:
         raise PrecisionError(
-            "a polygon's inside cannot be proved, as a ring halves the sphere or a corner lies on another edge's great "
-            'circle: move a corner slightly, or use edges="straight"'
+            "a polygon's inside cannot be proved, as a ring holds nothing or halves the sphere, or a corner lies on "
+            'the great circle of another edge: move a corner slightly, or use edges="straight"'
         ) from None
 
 
-def proved_loops(polygons: Sequence[Sequence[Side]]) -> list[tuple[Side, bool]]:
-    """Each ring wound round its smaller side, and whether it is a hole. They hold each place once or not at all."""
+def proved_loops(polygons: Sequence[Sequence[Side]]) -> list[tuple[Side, int]]:
+    """Each ring wound round its smaller side, and the number of its shell: its own, unless it is a hole.
+
+    The shells less the holes hold each place once or not at all.
+    """
     sides, cells = _survey([ring for rings in polygons for ring in rings])
     part_of: dict[int, int] = {}  # each ring's shell
     for first, last in pairwise([0, *accumulate(map(len, polygons))]):
@@ -299,11 +302,11 @@ def proved_loops(polygons: Sequence[Sequence[Side]]) -> list[tuple[Side, bool]]:
             covers[part_of[ring]] += 1 if part_of[ring] == ring else -1
         if min(covers.values(), default=0) < 0 or sum(covers.values()) > 1:
             raise InputError(TANGLED)
-    return [(side, part_of[ring] != ring) for ring, side in enumerate(sides)]
+    return [(side, part_of[ring]) for ring, side in enumerate(sides)]
 
 
 def ends_held(loops: Sequence[tuple[Side, bool]]) -> set[int]:
-    """How many of an axis's two ends can lie in the region that some `proved_loops` bound."""
+    """How many of an axis's two ends can lie in the region that some proved loops bound, each marked if a hole."""
     sides = [side for side, _ in loops]
     opposites = [side._replace(corners=[(lon + 180, -lat) for lon, lat in side.corners[::-1]]) for side in sides]
     signs = 2 * [-1 if is_hole else 1 for _, is_hole in loops]

@@ -39,7 +39,10 @@ def _without_seams(starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
 
 
 class FlatOutline:
-    """Edges that are straight in longitude and latitude, as rows of (lon, lat). `doubts` are what to warn of."""
+    """Edges that are straight in longitude and latitude, as rows of (lon, lat). `doubts` are what to warn of.
+
+    `rest` is the area outside, which keeps its digits where 4 pi less `area` would not.
+    """
 
     def __init__(self, parts: Parts, wrap: bool) -> None:
         import shapely
@@ -60,6 +63,7 @@ class FlatOutline:
         edges = ring_edges([shapely.get_coordinates(ring) for ring in rings], 2)
         self.edges = _without_seams(*edges)
         self.area = flat_area(*edges)
+        self.rest = flat_area(*edges[::-1], spheres=1)
 
     def _corners(self, ring: Ring) -> list[Corner]:
         rows = exactly_unwrapped(ring) if self._wrap else ring.exact()
@@ -94,7 +98,8 @@ class FlatOutline:
         lon, lat = (np.radians(starts[..., axis] + shares * steps[..., axis]) for axis in (0, 1))
         cos_lon = np.cos(lon)
         sin_lon = np.sin(lon)
-        cos_lat = np.cos(lat)
+        pole = np.where(lat < 0, -1, 1)  # an angle from it keeps its digits, and the boundary then closes
+        cos_lat = np.sin(np.radians((90 - pole * starts[..., 1]) - pole * shares * steps[..., 1]))
         sin_lat = np.sin(lat)
         east = np.radians(steps[..., 0]) * cos_lat
         north = np.radians(steps[..., 1])

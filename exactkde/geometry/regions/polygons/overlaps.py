@@ -48,8 +48,10 @@ class GreatCircleUnion(GreatCircleOutline):
         repeats = KDTree(middles[outer]).query_pairs(_BESIDE / 10, output_type="ndarray")[:, 1]
         kept = np.delete(outer, repeats)
         self._follow(starts[kept], ends[kept])
-        area = math.fsum(triangle_areas(clear_apex(starts)[None], *self.edges)[0]) % (2 * math.tau)
+        fan = math.fsum(triangle_areas(clear_apex(starts)[None], *self.edges)[0])
+        area = fan % (2 * math.tau)
         self.area = area if area > max(member.area for member in members) - 1e-9 else area + 2 * math.tau
+        self.rest = abs(math.remainder(fan, 2 * math.tau)) if self.area > math.tau else 2 * math.tau - self.area
 
     def _cuts(self) -> tuple[Integers, Floats]:
         """Edges, and shares of them in order, between which no other edge crosses or touches. Spare cuts do no harm."""

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
+from numpy.polynomial.polynomial import polyval
 
 from ....core import arguments
 from ....core.errors import InputError
@@ -21,6 +22,8 @@ from .fixed import Fixed, UndecidedError, pi, sin_cos, with_enough_bits
 SLIP = 1e-9
 # Steradians from a hemisphere within which floats ask the balls for a ring's smaller side. Digits always ask them.
 NEARLY_HALF = 1e-9
+# 1 - sin(x) / x in powers of x**2. Up to pi / 2, the first term left out is below 1e-18.
+_SAG = (0, *((-1) ** (k + 1) / math.factorial(2 * k + 1) for k in range(1, 11)))
 
 
 class Ring(NamedTuple):
@@ -44,11 +47,21 @@ def ring_edges(rings: Sequence[Floats], columns: int) -> tuple[Floats, Floats]:
     return np.concatenate([none, *(r[:-1] for r in rings)]), np.concatenate([none, *(r[1:] for r in rings)])
 
 
-def flat_area(starts: Floats, ends: Floats) -> float:
-    """Minus the integral of sin(lat) d(lon) along straight edges."""
-    steps = np.radians(ends - starts)
+def flat_area(starts: Floats, ends: Floats, spheres: int = 0) -> float:
+    """Minus the integral of sin(lat) d(lon) along straight edges, plus 4 pi times `spheres`.
+
+    Beside a pole sin(lat) is split into 1 or -1, whose integral is summed exactly, and a rest that is below cos(lat).
+    So each rounded term is no larger than about its edge is long, and the error is a few roundings of the perimeter.
+    """
+    east, north = np.radians(ends - starts).T
     middles = np.radians(starts + ends)[:, 1] / 2
-    return -math.fsum(steps[:, 0] * np.sin(middles) * np.sinc(steps[:, 1] / math.tau))
+    poles = np.round(np.sin(middles))
+    from_pole = np.radians((90 - poles * starts[:, 1]) + (90 - poles * ends[:, 1])) / 2
+    sag = polyval((north / 2) ** 2, _SAG)
+    polar_rests = -poles * (2 * np.sin(from_pole / 2) ** 2 + np.cos(from_pole) * sag)
+    rests = np.where(poles == 0, np.sin(middles) * (1 - sag), polar_rests)
+    whole = math.fsum(np.concatenate([poles * starts[:, 0], -poles * ends[:, 0], [720 * spheres]]))
+    return math.radians(whole) - math.fsum(east * rests)
 
 
 def area_of(shape: Any) -> float:
