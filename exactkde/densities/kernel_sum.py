@@ -6,6 +6,7 @@ import itertools
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -89,6 +90,7 @@ class KernelSum:
         weighted[:, 3] *= weights * (1 - background)
         self._total = unweighted._replace(sources=weighted, floor=background / TOTAL_AREA[dimension])
         self.finest = min(float(bandwidths.min()), 1)
+        self._drifts: WeakKeyDictionary[Outline, float] = WeakKeyDictionary()  # they come with the probabilities
 
     def __reduce__(self) -> tuple[Any, ...]:
         return KernelSum, (self._model,)
@@ -143,6 +145,13 @@ class KernelSum:
         return values
 
     def probabilities(self, regions: Sequence[Terms], executor: Workers | None = None) -> Floats:
+        values, drifts = self._with_drifts(regions, executor).T
+        for region, drift in zip(regions, drifts.tolist(), strict=True):
+            if in_regions.has_boundary(region):
+                self._drifts[region.shapes[0]] = drift
+        return np.array(values)
+
+    def _with_drifts(self, regions: Sequence[Terms], executor: Workers | None) -> Floats:
         clusters = self._clusters if any(map(in_regions.has_boundary, regions)) else None
         if executor is None or not regions:
             return in_regions.probabilities(self._kernels, clusters, regions)
@@ -162,12 +171,15 @@ class KernelSum:
         return np.asarray(values * np.maximum(RELATIVE_ERROR, _POSITION_ERROR * reach / self.finest) + _SMALLEST)
 
     def probability_errors(self, regions: Sequence[Terms], values: Floats) -> Floats:
-        def thinness(region: Terms) -> float:
-            """A polygon's corners are rounded too."""
-            outlines = (shape for shape in region.shapes if isinstance(shape, Outline))
-            return sum(each.lengths()[0].sum() / max(abs(each.area), 1e-300) for each in outlines)
+        def drift(region: Terms) -> float:
+            """A polygon's boundary is rounded too, and the terms along it may cancel."""
+            if not in_regions.has_boundary(region):
+                return 0
+            if region.shapes[0] not in self._drifts:
+                self.probabilities([region])
+            return self._drifts[region.shapes[0]]
 
-        errors = self.density_errors(values) + values * _POSITION_ERROR * np.array(list(map(thinness, regions)))
+        errors = self.density_errors(values) + _POSITION_ERROR * np.array(list(map(drift, regions)))
         return np.asarray(errors * np.array([bool(region.shapes) for region in regions]))
 
     def cut_shows(

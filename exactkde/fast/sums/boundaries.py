@@ -9,6 +9,10 @@ The first form keeps the digits of a faint mass. The second serves kernels whose
 
 A kernel takes the first of a run's rules that serves it. If none does it goes on to the run's parts, and from a panel
 to its halves.
+
+If rounding moves the boundary or a node by up to d, a mass changes by about d times its *drift*, or less. That is the
+integral along the boundary of the density, for the area gained or lost, and of `beyond` or `excess` over 2 pi, since
+N changes by up to d |y cross dy/dt|.
 """
 
 from __future__ import annotations
@@ -29,6 +33,8 @@ from .tree import Sum
 
 _TOLERANCE = 2e-9  # the errors that it is held against are generous bounds
 _NEGLIGIBLE = 0.01  # tolerances
+_LEAST_SHARE = 1e-6  # of the tolerance, which is then as small as the rounding
+_SURPRISE = 6  # the terms' size times the share is twice the mass for a small polygon, and is allowed thrice that
 _DEEPEST = 200  # runs and halves that may wait
 
 
@@ -111,23 +117,38 @@ class _Room(NamedTuple):
     waiting: Floats
 
 
+class _Found(NamedTuple):
+    """An integral, and the least chord that was seen. `size` is about the sum of its terms without their signs."""
+
+    integral: float
+    gap: float
+    size: float
+    drift: float
+
+
+@formula
+def _share(thickness: float, gap: float, h: float) -> float:
+    """The terms cancel down to the polygon's thickness over its distance, so the tolerance is less by as much."""
+    return min(max(thickness / max(gap, h), _LEAST_SHARE), 1.0)
+
+
 @formula
 def _chord(kernel: _Kernel, x: float, y: float, z: float) -> float:
     return math.sqrt((kernel.x - x) ** 2 + (kernel.y - y) ** 2 + (kernel.z - z) ** 2)
 
 
 @step
-def _integral(form: int, kernel: _Kernel, boundary: Boundary, gap: float, room: _Room) -> tuple[float, float]:
-    """Along the boundary, and the least chord to it that was seen, which starts as `gap`.
+def _integral(form: int, kernel: _Kernel, boundary: Boundary, thickness: float, gap: float, room: _Room) -> _Found:
+    """Along the boundary, which comes at least as near as `gap`.
 
     If `gap` is under h / 2 it takes the second form. Otherwise it takes the first, and gives up once the gap is.
     """
-    balls, links, rules, sizes, nodes, pieces, charts, gauss, _, _, thickness, _ = boundary
+    balls, links, rules, sizes, nodes, pieces, charts, gauss, _, _, _, _, _ = boundary
     terms, traced, waiting = room
     h = kernel.h
     close = gap < h / 2
     whole_tail = 4.0 if close else _tail(form, gap, kernel.shape)
-    integral = 0.0
+    integral = size = drift = 0.0
     waiting[0, 0] = len(balls) - 1
     waiting[0, 2] = 0.0
     count = 1
@@ -151,10 +172,10 @@ def _integral(form: int, kernel: _Kernel, boundary: Boundary, gap: float, room: 
                 whole_tail = _tail(form, gap, kernel.shape)
         distance = max(chord - scale * balls[run, 3], 0.0)
 
-        # How large the kernel's own part and the pole's part of the integrand are there, in tolerances. The terms
-        # cancel down to the polygon's thickness over its distance, so the tolerance is less by as much.
-        allowed = kernel.tolerance * min(max(thickness / max(gap, h), 1e-6), 1.0)
-        own = min(_tail(form, distance, kernel.shape) / (whole_tail + 1e-300), 1.0) / allowed
+        # How large the kernel's own part and the pole's part of the integrand are there, in tolerances.
+        allowed = kernel.tolerance * _share(thickness, gap, h)
+        tail = _tail(form, distance, kernel.shape)
+        own = min(tail / (whole_tail + 1e-300), 1.0) / allowed
         pole = 1 / allowed if close else own
         if pole <= _NEGLIGIBLE:
             continue
@@ -172,6 +193,15 @@ def _integral(form: int, kernel: _Kernel, boundary: Boundary, gap: float, room: 
             if form != FISHER or own * roughness(FISHER, distance, kernel.shape, length, rules[rule, 2], cap) <= 1:
                 served = rule
                 break
+
+        if served >= 0:
+            # `excess` is below 1 / max(s, h**2), and 2 pi times the density below about `beyond` (1 + kappa s).
+            square = max(distance, h if close else h / 2) ** 2
+            weight = scale * balls[run, 4] * (1.0 if close else tail) / (square * math.tau)
+            lever = max(chord, h)
+            height = min(chord / h, 1.0) if close else _tail(form, lever, kernel.shape)
+            size += scale * balls[run, 4] * height / (lever * math.tau)
+            drift += weight * (2 + kernel.shape * square if form == FISHER and not close else 2.0)
 
         if served >= 0 and not half:
             integral += _by_rule(form, close, kernel, nodes, rules[served, 0], rules[served, 1], terms)
@@ -191,7 +221,7 @@ def _integral(form: int, kernel: _Kernel, boundary: Boundary, gap: float, room: 
                 waiting[count, 2] = (half or pieces[run, 2]) / 2
                 waiting[count, 1] = (middle if half else pieces[run, 1]) + (2 * side - 1) * waiting[count, 2]
                 count += 1
-    return integral, gap
+    return _Found(integral, gap, size, drift)
 
 
 @loop
@@ -211,7 +241,8 @@ def _masses(
 
     # A kernel that adds little to a small polygon may be as far off as the average one.
     average = 0.0
-    if boundary.span < 1 and boundary.area < math.pi and not outside:
+    area = boundary.rest if outside else boundary.area
+    if boundary.span < 1 and area < math.pi:
         for row in range(len(sources)):
             farthest = min(math.sqrt(squared_chord(sources, row, first[0], first[1], first[2])) + boundary.span, 2.0)
             average += weights[row] * sources[row, 3] * profile(total.form, farthest * farthest, sources[row, 4])
@@ -228,14 +259,24 @@ def _masses(
             square = min(
                 square, squared_chord(sources, row, corners[corner, 0], corners[corner, 1], corners[corner, 2])
             )
-        integral, gap = _integral(total.form, kernel, boundary, math.sqrt(square), room)
-        mass = (inside[row] != outside) + (integral if outside else -integral)
-        if gap < kernel.h / 2:
-            if math.sqrt(square) >= kernel.h / 2:
-                integral, _ = _integral(total.form, kernel, boundary, gap, room)
-            mass = boundary.area / (4 * math.pi) + integral
-            mass = 1 - mass if outside else mass
-        results[row] = min(max(mass, 0.0), 1.0)
+        gap = math.sqrt(square)
+        thickness = boundary.thickness
+        while True:
+            close = gap < kernel.h / 2
+            found = _integral(total.form, kernel, boundary, thickness, gap, room)
+            gap = found.gap
+            if gap < kernel.h / 2 and not close:
+                continue
+            integral = -found.integral if outside else found.integral
+            mass = area / (4 * math.pi) + integral if close else (inside[row] != outside) - integral
+            share = _share(thickness, gap, kernel.h)
+            scale = max(mass, average * area, 1e-300) * _TOLERANCE / tolerance
+            if share == _LEAST_SHARE or not found.size * share > _SURPRISE * scale:
+                break
+            # It is thinner here than on the whole. The share falls by `_SURPRISE` or more, so this ends.
+            thickness = scale / found.size * max(gap, kernel.h)
+        results[row, 0] = min(max(mass, 0.0), 1.0)
+        results[row, 1] = found.drift
 
 
 def outline_masses(
@@ -243,10 +284,10 @@ def outline_masses(
 ) -> Floats:
     """Each kernel's mass in the polygon, or `outside` it, so that their sum with these weights keeps its digits.
 
-    `inside` says where their centres are.
+    A row is a mass and its drift. `inside` says where their centres are.
     """
     room = _Room(np.empty(boundary.rules[:, 1].max()), np.zeros((7, GAUSS_ORDER)), np.zeros((_DEEPEST, 3)))
-    results = np.empty(len(weights))
+    results = np.empty((len(weights), 2))
     _masses(total, boundary, bandwidths, weights, inside, outside, room, results)
     return results
 

@@ -12,7 +12,7 @@ from ...core.exact import HALF_PI, PI, TURN, ZERO
 from ...core.threads import each_block, thread_map
 from ...core.types import Floats
 from ...geometry.regions.polygons.outlines import Outline
-from ...geometry.regions.region import Terms, intervals
+from ...geometry.regions.region import Terms, area_in, intervals
 from ...geometry.regions.shapes import Disc, Rectangle
 from ...geometry.spaces.angles import Span
 from ...geometry.spaces.locations import angles_between, unit_vectors
@@ -78,24 +78,28 @@ def _in_disc(kernels: Kernels, disc: Disc, sign: int, rows: slice) -> Floats:
     return 2 * _in_rectangle(total._replace(sources=about), Span(ZERO, radius), Span(ZERO, PI))
 
 
-def _within(kernels: Kernels, outline: Outline, boundary: Boundary, outside: bool) -> Callable[[slice], Floats]:
+def _within(kernels: Kernels, outline: Outline, boundary: Boundary, outside: bool) -> tuple[Floats, Floats]:
+    """Each kernel's mass, and its drift."""
     inside = centres_inside(outline, kernels.locations, kernels.unweighted.sources[:, :3])
+    drifts = np.empty(len(inside))
 
     def masses(rows: slice) -> Floats:
         total = kernels.some(rows)
-        return outline_masses(total, boundary, kernels.bandwidths[rows], kernels.weights[rows], inside[rows], outside)
+        found = outline_masses(total, boundary, kernels.bandwidths[rows], kernels.weights[rows], inside[rows], outside)
+        drifts[rows] = found[:, 1]
+        return found[:, 0]
 
-    return masses
+    return each_block("Points", len(inside), _BLOCK, masses), drifts
 
 
-def _in_outline(kernels: Kernels, outline: Outline, outside: bool) -> Callable[[slice], Floats]:
+def _in_outline(kernels: Kernels, outline: Outline, outside: bool) -> tuple[Floats, Floats]:
     if not len(outline.edges[0]):  # all of the sphere, or none of it
-        return lambda rows: np.full(len(kernels.weights[rows]), float((outline.area > 1) != outside))
+        return np.full(len(kernels.weights), float((outline.area > 1) != outside)), np.zeros(len(kernels.weights))
     return _within(kernels, outline, prepared_boundary(outline, len(kernels.weights)), outside)
 
 
-def _by_clusters(kernels: Kernels, clusters: Clusters, outline: Outline, outside: bool) -> float:
-    """The kernels' weighted mass in a polygon, with stand-ins for the crowds that are far from its boundary."""
+def _by_clusters(kernels: Kernels, clusters: Clusters, outline: Outline, outside: bool) -> tuple[float, float]:
+    """The weighted mass in a polygon and its drift, with stand-ins for the crowds that are far from its boundary."""
     boundary = prepared_boundary(outline, len(kernels.weights))
     stand_ins, is_left = clusters.seen_from(boundary.balls[: len(boundary.pieces)])
     rows = np.flatnonzero(is_left)
@@ -105,17 +109,16 @@ def _by_clusters(kernels: Kernels, clusters: Clusters, outline: Outline, outside
     sources = source_rows(stand_ins.locations, *PowerLaw().height_and_shape(stand_ins.bandwidths))
     total = kernels.unweighted._replace(sources=np.vstack([sources, kernels.unweighted.sources[rows]]))
     fewer = Kernels(total, locations, bandwidths, weights, 0.0)
-    masses = each_block("Points", len(weights), _BLOCK, _within(fewer, outline, boundary, outside))
+    masses, drifts = _within(fewer, outline, boundary, outside)
     theirs, own = np.split(masses, [len(sources)])
     is_in = theirs > 0.5
     whole = clusters.masses[np.unique(stand_ins.clusters[is_in])].sum()
-    return float(whole + np.sum(stand_ins.weights * (theirs - is_in)) + np.sum(kernels.weights[rows] * own))
+    mass = whole + np.sum(stand_ins.weights * (theirs - is_in)) + np.sum(kernels.weights[rows] * own)
+    return float(mass), float(np.sum(weights * drifts))
 
 
 def _masses_in(kernels: Kernels, region: Terms) -> Callable[[slice], Floats]:
     shape = region.shapes[0]
-    if isinstance(shape, Outline):
-        return _in_outline(kernels, shape, region.sign < 0)
     if isinstance(shape, Disc):
         return partial(_in_disc, kernels, shape, region.sign)
     parts = _rectangles(region)
@@ -123,13 +126,16 @@ def _masses_in(kernels: Kernels, region: Terms) -> Callable[[slice], Floats]:
 
 
 def _uniform_mass(kernels: Kernels, region: Terms) -> float:
-    area = sum(shape.area for shape in region.shapes) / TOTAL_AREA[kernels.unweighted.dimension]
-    return float(kernels.background * (region.constant + region.sign * area))
+    dimension = kernels.unweighted.dimension
+    return kernels.background * area_in(region, dimension) / TOTAL_AREA[dimension]
 
 
 def shares(kernels: Kernels, region: Terms) -> Floats:
     """The probability of a region that has shapes, under each kernel mixed with the background."""
-    own = each_block("Points", len(kernels.weights), _BLOCK, _masses_in(kernels, region))
+    if isinstance(region.shapes[0], Outline):
+        own, _ = _in_outline(kernels, region.shapes[0], region.sign < 0)
+    else:
+        own = each_block("Points", len(kernels.weights), _BLOCK, _masses_in(kernels, region))
     own *= 1 - kernels.background
     own += _uniform_mass(kernels, region)
     return own
@@ -148,14 +154,23 @@ def clusters_of(kernels: Kernels) -> Clusters | None:
 
 
 def probabilities(kernels: Kernels, clusters: Clusters | None, regions: Sequence[Terms]) -> Floats:
-    """Under the whole sum."""
+    """Under the whole sum. A row is a probability and, for a polygon, its drift as in `boundaries`."""
 
-    def one(region: Terms) -> float:
+    def weighted(values: Floats) -> float:
+        return float(np.sum(kernels.weights * values))  # the BLAS's sum would hang on its threads
+
+    def one(region: Terms) -> tuple[float, float]:
         if not region.shapes:
-            return region.constant
-        if clusters is not None and has_boundary(region):
-            own = _by_clusters(kernels, clusters, region.shapes[0], region.sign < 0)
-            return (1 - kernels.background) * own + _uniform_mass(kernels, region)
-        return float(np.sum(kernels.weights * shares(kernels, region)))  # the BLAS's sum would hang on its threads
+            return region.constant, 0
+        if not has_boundary(region):
+            return weighted(shares(kernels, region)), 0
+        (outline,) = region.shapes
+        if clusters is None:
+            mass, drift = map(weighted, _in_outline(kernels, outline, region.sign < 0))
+        else:
+            mass, drift = _by_clusters(kernels, clusters, outline, region.sign < 0)
+        kept = 1 - kernels.background
+        uniform_drift = outline.lengths()[0].sum() / TOTAL_AREA[2]
+        return kept * mass + _uniform_mass(kernels, region), kept * drift + kernels.background * uniform_drift
 
-    return np.array(thread_map("Regions", one, regions), dtype=np.float64)
+    return np.array(thread_map("Regions", one, regions), dtype=np.float64).reshape(-1, 2)

@@ -29,7 +29,7 @@ _FAMILY = 4
 class Boundary(NamedTuple):
     """Flat tables. The first runs are the panels, and the last is the whole boundary."""
 
-    balls: Floats  # for each run: the centre and the radius of a ball that holds it and its rules
+    balls: Floats  # for each run: the centre and the radius of a ball that holds it and its rules, and its length
     links: Integers  # for each run: its first part, the count of those, its first rule, and the count of those
     rules: Integers  # for each rule: its first node, the count of those, and the order that it reaches
     sizes: Floats  # for each rule: the half-length of what it spans, on the sphere and in its parameter
@@ -39,8 +39,9 @@ class Boundary(NamedTuple):
     gauss: Floats  # rows of nodes and of weights
     corners: Floats  # a few, the first of which is within `span` of all the boundary
     span: float
-    thickness: float  # about that of the polygon
+    thickness: float  # about that of the polygon, or of the rest if that is thinner
     area: float
+    rest: float  # the area outside
 
 
 def _charts(outline: Outline) -> Floats:
@@ -142,7 +143,8 @@ class _Tables:
         counts = np.diff(firsts, append=len(self.middles))
         centres = np.add.reduceat(self.middles, firsts) / counts[:, None]
         reaches = np.linalg.norm(self.middles - np.repeat(centres, counts, axis=0), axis=1) + self.sizes[:, 0]
-        return np.column_stack([centres, np.maximum.reduceat(reaches, firsts)])
+        lengths = 2 * np.add.reduceat(self.sizes[:, 0], firsts)
+        return np.column_stack([centres, np.maximum.reduceat(reaches, firsts), lengths])
 
 
 def prepared_boundary(outline: Outline, kernels: int) -> Boundary:
@@ -182,6 +184,7 @@ def prepared_boundary(outline: Outline, kernels: int) -> Boundary:
         np.stack(gauss_rule(GAUSS_ORDER)),
         np.ascontiguousarray(corners[:: len(corners) // 4 + 1]),
         float((np.linalg.norm(corners - corners[0], axis=1) + lengths).max()),
-        float(2 * abs(outline.area) / lengths.sum()),
+        float(2 * abs(min(outline.area, outline.rest)) / lengths.sum()),
         float(outline.area),
+        float(outline.rest),
     )
