@@ -20,7 +20,7 @@ from .profiles import POWER_BEYOND, SHAPE, VMF_BEYOND, WIDTH, U, X, Y, Z, evalua
 _DISTANCE, _SQUARES, _VALUES, _OTHERS, _LEVERS, _SUMS, _SIZES, _REMAINDERS = range(8)
 ROOM = 8
 REACH, OFF_SQUARED, FACTOR = range(3)
-_SLACK = 16 * U  # a distance d is off by 4.1 u + 3 u d, and taking a reach from it rounds by 2 u
+_SLACK = 16 * U  # a distance d is off by 4.1 u + 3.6 u d, and taking a reach from it rounds by 2 u
 _DOWN = 1 - 1e-9  # far more than the roundings of a square
 # Errors are summed to first order, and in floats. This covers both while each is relatively below `_SMALL`.
 MARGIN = 1.001
