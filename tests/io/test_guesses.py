@@ -152,3 +152,28 @@ def test_a_message_shows_a_float_as_it_was_typed():
         ek.SpherePoints(lat=np.array([90.1]), lon=[0])
     with warnings.catch_warnings(action="error"), pytest.raises(ek.InputError, match=r"is -0\.3, but"):
         ek.special.incomplete_beta(0.1, -0.3, 1)
+
+
+@pytest.mark.parametrize(
+    ("header", "sign"),
+    [
+        ("Latitude (Sud);Longitude (Ouest)", -1),
+        ("latitud_sur;longitud_oeste", -1),
+        ("Breite (Süd);Länge (West)", -1),
+        ("Latitude (Nord);Longitude (Est)", 1),
+        ("Breite (Nord/Süd);Länge (Ost/West)", 1),
+    ],
+)
+def test_hemispheres_are_named_in_other_languages(header, sign):
+    with warnings.catch_warnings(action="error"):
+        points = read(f"{header}\n33.5;70.25\n34.5;71.25\n")
+    np.testing.assert_allclose(points.lat, [sign * 33.5, sign * 34.5], atol=1e-12, rtol=0)
+    np.testing.assert_allclose(points.lon, [sign * 70.25, sign * 71.25], atol=1e-12, rtol=0)
+
+
+def test_a_unit_that_is_not_listed_has_a_remedy():
+    content = "bearing_mils\n100\n200\n"
+    with pytest.warns(ek.ExactKDEWarning, match="values= and period="):
+        read(content)
+    points = read(content, values="bearing_mils", period=6400)
+    np.testing.assert_allclose(points.values, [100, 200], atol=1e-9, rtol=0)

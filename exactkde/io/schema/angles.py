@@ -47,6 +47,7 @@ def _with_unit(survey: Survey, field: Field, given: str | None) -> Field:
     if unknown is not None:
         survey.doubts.append(
             f"the unit {shown(unknown)} of {shown(field.name)} is not known, and degrees were taken: {_REMEDY}"
+            ", or for a direction in any other unit values= and period= (--values-column and --period)"
         )
     unit = units.stated_unit(label)
     if unit is None:

@@ -47,8 +47,18 @@ _SPELLINGS = {
 }
 _LENGTH = r"k?m|met(er|re)s?|kilomet(er|re)s?|ft|feet|foot|mi|miles?|nmi|fathoms?"
 _FACTOR = re.compile(r"(\*|\bx|/|\^|\be-?) ?[0-9]|\bmilli|\bcenti|hundred|^(0\.[0-9]+|[0-9]e[-+]?[0-9]+) ?deg")
+# A language to a line, without accents: north, south, east, west.
+_COMPASS_WORDS = (
+    ("n north", "s south", "e east", "w west"),
+    ("n nord", "sud", "e est", "ouest ovest"),
+    ("n norte", "sur sul", "e este leste", "oeste"),
+    ("n nord nordlich nordliche", "sud sued sudlich sudliche", "o ost ostlich ostliche", "west westlich westliche"),
+    ("n noord", "zuid zuiderbreedte", "o oost", "west westerlengte"),
+)
+# An O alone is east in German and west in French.
+_COMPASS = {word for language in _COMPASS_WORDS for side in language for word in side.split()} - {"o"}
 _REMARK = (
-    r"[nsew]|[ns]/?[ns]|[ew]/?[ew]|north|south|east|west|true|mag(netic)?|from|to|towards?|decimal|gps|approx"
+    r"[ns][ns]|[ew][ew]|true|mag(netic)?|from|to|towards?|decimal|gps|approx"
     r"|compass|mean|avg|smp|wvc|cardinal|text|[-+ ]*"
     r"|(wgs|nad|epsg|etrs|gda|icrs|fk|j|b) ?:?-?[0-9]*|(at )?[0-9.]+ ?m|[0-9]+ ?(-|to) ?360"
 )
@@ -73,12 +83,17 @@ def stated_unit(name: str) -> str | None:
     return None
 
 
+def _is_remark(bracket: str) -> bool:
+    words = names.words(bracket)
+    return bool(re.fullmatch(_REMARK, bracket) or (words and _COMPASS.issuperset(words)))
+
+
 def unknown_unit(name: str) -> str | None:
     """What stands where a unit would, and is neither a unit of angle that we know nor a harmless remark."""
     brackets = _brackets(name)
     if stated_unit(name) in (None, "degrees"):
         factors = [each for each in brackets if _FACTOR.search(each)]
-        others = [each for each in brackets if not re.fullmatch(_REMARK, each)] if stated_unit(name) is None else []
+        others = [each for each in brackets if not _is_remark(each)] if stated_unit(name) is None else []
         return next(iter([*factors, *others, *({"mil", "mils", "grad"} & set(names.words(name)))]), None)
     return None
 
@@ -94,11 +109,16 @@ def hemisphere_in(name: str, partner: str, axis: str) -> bool | None:
 
     A word that the `partner` coordinate's name also has, as in s_lat and s_lon, is no hemisphere.
     """
-    forward, backward = ({"n", "north"}, {"s", "south"}) if axis == "lat" else ({"e", "east"}, {"w", "west"})
+    start = 0 if axis == "lat" else 2
     theirs = set(names.words(partner))
     ours = set(names.words(name)) - theirs
-    said = ours & backward
-    if not said or ours & (forward | {"d", "m"}):
+    said: set[str] = set()
+    for language in _COMPASS_WORDS:
+        forward, backward = (ours & set(side.split()) for side in language[start : start + 2])
+        if forward and backward:
+            return False
+        said |= backward
+    if not said or ours & {"d", "m"}:
         return False
     fitting = {"e", "east", "w", "west"} if axis == "lat" else {"n", "north", "s", "south"}
     leads = names.words(name)[0] in ("s", "w")
