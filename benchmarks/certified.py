@@ -1,6 +1,7 @@
 """The certified path and the expansion."""
 
 import json
+import math
 import multiprocessing
 import os
 import random
@@ -80,24 +81,42 @@ def certified_627():
 
 @benchmark
 def certified_maps():
-    points, countries = ek.read(data("quakes_m55_1965_2016.csv")), ek.read_regions(data("ne_110m_countries.geojson"))
-    kde, japan = ek.fit(points, s="0.05"), ek.Box(**JAPAN)
-    kde.probability(japan, digits=30)
-    cells, _, row = timed("Then 64,800 certified cells of 1 degree", lambda: kde.cells(1, digits=30), 15)
-    assert np.abs(cells.values.astype(float) - kde.cells(1).values).max() < 1e-13
-    yield row
-    kde = ek.fit(points, s="0.05")
-    proved, _, row = timed(
-        "177 certified countries, from the start", lambda: kde.probability(countries, digits=30), 120
-    )
-    assert all(abs(float(proved[name]) - value) < 1e-11 for name, value in kde.probability(countries).items())
-    yield row
-    kde = ek.fit(points, kernel="auto")
-    proved, _, row = timed(
-        'The certified Japan box under `kernel="auto"`', lambda: kde.probability(japan, digits=30), 60
-    )
-    assert abs(float(proved) / kde.probability(japan) - 1) < 1e-9
-    yield row
+    points = ek.read(data("quakes_m55_1965_2016.csv"))
+    countries = ek.read_regions(data("ne_110m_countries.geojson"))
+    japan = ek.Box(**JAPAN)
+
+    def uncut():
+        return ek.fit(points, kernel="powerlaw", neighbors=1, bandwidth_km=10)
+
+    def series():
+        return ek.fit(points, s="0.05")
+
+    def once(job):
+        (time,), (result,) = race(job, rounds=1)
+        return time, result
+
+    def row(job, time, most):
+        return Row(
+            job, seconds(time), f"U, {seconds(unit)}", f"{time / unit:.2f} U", f"<= {most} U", time <= most * unit
+        )
+
+    ek.fit(points[:9], kernel="powerlaw", bandwidth=0.1).cells(2, box=japan, digits=5)  # loads the loops
+    unit, fine = once(lambda: uncut().probability(japan, digits=30))
+    time, box = once(lambda: uncut().probability(japan, digits=10))
+    assert fine in box
+    yield row("A power law, 10 digits: a box", time, 0.1)
+    time, proved = once(lambda: uncut().probability(countries, digits=10))
+    assert all(abs(float(proved[name]) / value - 1) < 1e-8 for name, value in uncut().probability(countries).items())
+    yield row("The same: 177 countries", time, 2)
+    time, cells = once(lambda: uncut().cells(1, digits=10))
+    assert abs(math.fsum(cells.values.astype(float).ravel()) - 1) < 1e-12
+    yield row("The same: 64,800 cells", time, 4)
+    time, cells = once(lambda: series().cells(1, digits=30))
+    assert np.abs(cells.values.astype(float) - series().cells(1).values).max() < 1e-13
+    yield row("Degree 627, 30 digits: 64,800 cells", time, 0.4)
+    time, proved = once(lambda: series().probability(countries, digits=30))
+    assert all(abs(float(proved[name]) - value) < 1e-11 for name, value in series().probability(countries).items())
+    yield row("The same: 177 countries", time, 0.9)
 
 
 @benchmark

@@ -49,8 +49,11 @@ class Line:
     def at(self, t: Ball) -> tuple[Triple, Triple]:
         """y and n."""
         theta, phi, southward, eastward = self.polar(t)
-        up, south, east = frame(acb(0, theta).exp(), acb(0, phi).exp())
-        return up, mix(southward, south, eastward, east)
+        across, height = theta.sin_cos()
+        sin, cos = phi.sin_cos()
+        outward = southward * height
+        n = (outward * cos - eastward * sin, outward * sin + eastward * cos, -southward * across)
+        return (across * cos, across * sin, height), n
 
     def speed(self, t: Ball, reach: Ball) -> Ball:
         """Times exp(Omega |Im|), this bounds |dy/dt| at complex values within `reach` of t.

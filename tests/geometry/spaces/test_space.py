@@ -5,6 +5,8 @@ import math
 import zipfile
 
 import astropy.units as u
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 import xarray
@@ -73,7 +75,9 @@ def test_a_saved_sky_of_no_stated_frame_claims_none(tmp_path):
 def test_columns_name_their_frame_and_the_user_outranks_them(header, frame, tmp_path):
     (tmp_path / "a.csv").write_text(f"{header}\n100.5,20\n200,-30\n")
     assert ek.read(tmp_path / "a.csv").frame == frame
-    assert ek.read(tmp_path / "a.csv", lon=1, lat=2, frame="galactic").frame == "galactic"
+    is_named_for_another = frame in ("icrs", "ecliptic")
+    with pytest.warns(ek.ExactKDEWarning, match="converts nothing") if is_named_for_another else nullcontext():
+        assert ek.read(tmp_path / "a.csv", lon=1, lat=2, frame="galactic").frame == "galactic"
 
 
 def test_comparing_across_frames_warns():
