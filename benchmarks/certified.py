@@ -14,7 +14,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
-from harness import Row, benchmark, data, faster, race, seconds, timed, uniform_degrees, within
+from harness import Row, benchmark, data, faster, race, seconds, uniform_degrees, within
 
 import exactkde as ek
 

@@ -30,12 +30,12 @@ class Lattice(NamedTuple):
     @property
     def steps(self) -> Floats:
         """In radians."""
-        return self.turn / np.array(self.counts)
+        return np.asarray(self.turn / np.array(self.counts))
 
     @property
     def nodes(self) -> int:
         """To a whole turn of the coarser angle."""
-        return round(math.tau / self.steps.max())
+        return round(math.tau / float(self.steps.max()))
 
     @property
     def last_degree(self) -> int:
@@ -98,7 +98,7 @@ def find_lattice(places: Floats, masses: Floats, noise: float, ends: int) -> Lat
 
     On the sphere, only a lattice that makes many ties is looked for.
     """
-    has_ties = masses @ masses > _MANY_TIES * noise
+    has_ties = float(masses @ masses) > _MANY_TIES * noise
     if places.shape[1] == 1:
         laps = ends
         found = [_along(places[:, 0] * laps, masses, noise, has_ties)]

@@ -230,7 +230,7 @@ def sample_of(data: Observations, pools_bursts: bool = True) -> Sample:
     is_used = np.bincount(place_of, minlength=len(locations)) > 0
     place_of = (np.cumsum(is_used) - 1)[place_of]
     places = locations[is_used]
-    masses = np.bincount(place_of, weights)
+    masses = np.asarray(np.bincount(place_of, weights), dtype=np.float64)
     lattice = find_lattice(places, masses, float(weights @ (weights / counts)), ends)
     if lattice is not None:
         places, _, node_of = Distinct.of(lattice.snapped(places), masses)

@@ -104,7 +104,8 @@ class Trials:
 
         def fold(number: int) -> _Fold:
             kept = weights * (fold_of != number) if len(numbers) > 1 else weights
-            return _Fold(record, np.bincount(place_of, kept, len(shares)), place_of[held_out[number]], shares)
+            masses = np.asarray(np.bincount(place_of, kept, len(shares)), dtype=np.float64)
+            return _Fold(record, masses, place_of[held_out[number]], shares)
 
         self._folds = thread_map("Pairing points", fold, numbers)
         self._ranks: set[int | None] = {None}

@@ -44,7 +44,7 @@ def rounded(balls: Iterable[Ball], scale: float | None = None) -> list[float]:
 
 
 def _above(rows: Iterable[Iterable[Ball]]) -> Floats:
-    return np.array([[float(ball.upper()) for ball in row] for row in rows]) * _UP
+    return np.array([[float(ball.upper()) * _UP for ball in row] for row in rows])
 
 
 class Rule(NamedTuple):

@@ -35,7 +35,7 @@ from .sources import Bounded, Forms, Sources
 
 Q = TypeVar("Q")
 # For each kernel and dimension, its forms and the widest h for which their errors are proved.
-_KERNELS = {
+_KERNELS: dict[tuple[type, int], tuple[Forms, float]] = {
     (PowerLaw, 1): (Forms(profiles.POWER_CIRCLE, profiles.POWER_EXCESS, profiles.POWER_BEYOND), 8),
     (PowerLaw, 2): (Forms(profiles.POWER_SPHERE, profiles.POWER_EXCESS, profiles.POWER_BEYOND), 8),
     (VonMisesFisher, 1): (Forms(profiles.VMF_DENSITY, profiles.VMF_EXCESS, profiles.VMF_BEYOND), 0.99),

@@ -19,42 +19,11 @@ from ..spaces.dates import Day, day_at, month_day_text, to_dates
 from ..spaces.frames import FrameName, frame_named
 from ..spaces.scales import Clock, Period, Scale, Year
 from ..spaces.space import SPHERE, Space
-from .counts import to_counts
+from .checks import check_latitudes, checked
 from .observations import Observations
 from .sky import sky_angles
 
 _AXES = SPHERE.with_axes(True)
-
-
-def checked(
-    space: Space,
-    angles: dict[str, Angles],
-    weights: Numbers | Column | None,
-    counts: Numbers | Column | None = None,
-    **rest: Any,
-) -> Observations:
-    """The record of named columns, which must be of one length and have some weight. Rows that count 0 are left out."""
-    given = None if weights is None else to_column(weights, "weights")
-    repeats = None if counts is None else to_counts(counts)
-    columns = {**angles, "weights": given, "counts": repeats}
-    lengths = {name: len(column) for name, column in columns.items() if column is not None}
-    if len(set(lengths.values())) > 1:
-        listed = ", ".join(f"{name} has {length}" for name, length in lengths.items())
-        raise InputError(f"the columns have unequal lengths ({listed}): give one value per point")
-    if not max(lengths.values()):
-        raise InputError("the data are empty: give at least one point")
-    if given is not None:
-        for row in np.flatnonzero(np.signbit(given.floats)):  # -1e-400 rounds to -0.0, and -0.0 is not negative
-            if given[row : row + 1].exact()[0].sign() < 0:
-                raise InputError(f"weights[{row}] is negative: give weights of 0 or more")
-    data = Observations(space, tuple(angles.values()), given, counts=repeats, **rest)
-    if repeats is not None and not repeats.all():
-        if not repeats.any():
-            raise InputError("the counts are all zero: give at least one positive count")
-        data = replace(data.take(np.flatnonzero(repeats)), counted=repeats > 0)
-    if data.given_weights is not None and data.given_weights.floats.max() < 1e-300:
-        raise InputError("the weights are all zero: give at least one positive weight")
-    return data
 
 
 class Points:
@@ -133,7 +102,7 @@ class SpherePoints(Points):
         axial: bool = False,
     ) -> None:
         latitudes = to_angles(lat, "lat", DEGREE)
-        _check_latitudes(latitudes, "lat[{}] is {}, but a latitude lies in [-90, 90]: are lat and lon swapped?")
+        check_latitudes(latitudes, "lat[{}] is {}, but a latitude lies in [-90, 90]: are lat and lon swapped?")
         self._data = checked(
             SPHERE.with_axes(axial), {"lat": latitudes, "lon": to_angles(lon, "lon", DEGREE)}, weights, counts
         )
@@ -148,7 +117,7 @@ class SpherePoints(Points):
         array([90.])
         """
         latitudes = to_angles(theta, "theta", ONE).from_pole()
-        _check_latitudes(latitudes, "theta[{}] is {}, but a colatitude lies in [0, pi]: give it in radians")
+        check_latitudes(latitudes, "theta[{}] is {}, but a colatitude lies in [0, pi]: give it in radians")
         return cls._of(checked(SPHERE, {"lat": latitudes, "lon": to_angles(phi, "phi", ONE)}, weights, counts))
 
     @classmethod
@@ -192,7 +161,7 @@ class SpherePoints(Points):
         """
         space = Space(2, frame=frame_named(frame, on_the_sky=True))
         latitudes, longitudes = sky_angles(ra, dec, space.frame)
-        _check_latitudes(latitudes, "dec[{}] is {}, but a declination lies in [-90, 90]: are ra and dec swapped?")
+        check_latitudes(latitudes, "dec[{}] is {}, but a declination lies in [-90, 90]: are ra and dec swapped?")
         return cls._of(checked(space, {"dec": latitudes, "ra": longitudes}, weights, counts))
 
     @classmethod
@@ -205,7 +174,7 @@ class SpherePoints(Points):
         SpherePoints(n=1, axial, lat -30 to -30, lon 120 to 120)
         """
         down = to_angles(plunge, "plunge", DEGREE)
-        _check_latitudes(down, "plunge[{}] is {}, but a plunge lies in [-90, 90]: are trend and plunge swapped?")
+        check_latitudes(down, "plunge[{}] is {}, but a plunge lies in [-90, 90]: are trend and plunge swapped?")
         angles = {"plunge": Angles(down.values, -down.unit), "trend": to_angles(trend, "trend", DEGREE)}
         return cls._of(checked(_AXES, angles, weights, counts))
 
@@ -292,18 +261,6 @@ def _poles(
         )
     angles = {"dip": replace(dips, offset=-HALF_PI), name: replace(azimuths, offset=azimuths.offset - behind)}
     return checked(_AXES, angles, weights, counts)
-
-
-def _check_latitudes(latitudes: Angles, complaint: str) -> None:
-    degrees = latitudes.degrees()
-    if not len(degrees) or max(degrees.max(), -degrees.min()) < 90 - 1e-9:
-        return
-    # Floats in degrees are exact. Anything else may be past the pole by less than a rounding.
-    binary = latitudes.unit == DEGREE and latitudes.values.written is None
-    for row in np.flatnonzero(np.abs(degrees) > (90 if binary else 90 - 1e-9)):
-        suspect = latitudes[row : row + 1]
-        if abs(suspect.exact()[0]) > HALF_PI:
-            raise InputError(complaint.format(row, shown(suspect.values.exact()[0])))
 
 
 class CirclePoints(Points):

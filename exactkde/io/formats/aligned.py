@@ -78,6 +78,12 @@ def _fields(header: list[str], words: list[Extent], lines: Sequence[str]) -> lis
     return kept
 
 
+def _are_two_names(first: str, second: str) -> bool:
+    """As "lat" and "lon" are, but not "dip" and "direction", or a name and its unit."""
+    is_one = second.startswith(("(", "[")) or names.is_known(f"{first} {second}")
+    return names.is_known(first) and names.is_known(second) and not is_one
+
+
 def _named(header: list[str], words: list[Extent], fields: list[_Field]) -> list[str]:
     """Each field's name. A word with nothing below it belongs to the name one space away, or heads an empty column."""
     owners = {word: place for place, field in enumerate(fields) for word in field.words}
@@ -85,7 +91,11 @@ def _named(header: list[str], words: list[Extent], fields: list[_Field]) -> list
         for index in range(len(words))[::-step]:
             other = index + step
             beside = other in owners and -_overlap(words[index], words[other]) == 1
-            if index not in owners and beside and not (names.is_known(header[index]) and names.is_known(header[other])):
+            if (
+                index not in owners
+                and beside
+                and not _are_two_names(header[min(index, other)], header[max(index, other)])
+            ):
                 owners[index] = owners[other]
     named: list[list[str]] = [[] for _ in fields]
     for index in sorted(owners):

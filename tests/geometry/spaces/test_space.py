@@ -3,10 +3,9 @@
 import json
 import math
 import zipfile
-
-import astropy.units as u
 from contextlib import nullcontext
 
+import astropy.units as u
 import numpy as np
 import pytest
 import xarray
