@@ -18,8 +18,9 @@ from ..estimator.classes import CircleKDE, SphereKDE, kde_of
 from ..estimator.estimate import estimate_from, estimate_of
 from ..estimator.kde import KDE
 from ..fast.series.moments import HARMONICS
+from ..geometry.points.checks import checked
 from ..geometry.points.observations import Observations
-from ..geometry.points.points import Points, checked, observations_of, points_of
+from ..geometry.points.points import Points, observations_of, points_of
 from ..geometry.spaces.angles import UNITS, Angles
 from ..geometry.spaces.frames import EARTH, ICRS, UNSTATED_SKY, frame_named
 from ..geometry.spaces.scales import SCALES, Period, Scale, Year

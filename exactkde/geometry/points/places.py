@@ -10,8 +10,9 @@ from ...core.errors import InputError, shown
 from ...core.exact import DEGREE, ONE
 from ..spaces.angles import to_angles, without_unit
 from ..spaces.space import Space
+from .checks import checked
 from .observations import Observations
-from .points import CirclePoints, Points, SpherePoints, checked, observations_of
+from .points import CirclePoints, Points, SpherePoints, observations_of
 
 _FORMS = {1: [{"degrees"}, {"radians"}, {"values"}], 2: [{"lat", "lon"}]}
 _REMEDY = {1: "CirclePoints, degrees=, radians= or values=", 2: "SpherePoints, or both lat= and lon="}
