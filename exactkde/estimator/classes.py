@@ -89,7 +89,7 @@ class SphereKDE(KDE[SpherePoints]):
         """Densities at nodes `step` degrees apart, over the globe or a box, as accurate as `pdf`.
 
         With `digits` they are `Certified`. A float step that divides the box but for rounding, as 0.1 does, then
-        divides it exactly.
+        divides it exactly. An `executor` may share a proof, or an uncut fit's floats.
 
         >>> import exactkde as ek
         >>> ek.fit(ek.datasets.earthquake_week(), s=1).grid(step=1)
@@ -123,8 +123,8 @@ class SphereKDE(KDE[SpherePoints]):
         """The probability of every cell of `step` degrees, over the globe or a box.
 
         Each is an integral, not a sample: as accurate as `probability`, or for an uncut fit to 1e-6 of itself.
-        `digits` is as for `grid`. With a `region`, the grid's `inside` marks the cells whose centres lie in it, and
-        the others hold 0.
+        `digits` and `executor` are as for `grid`. With a `region`, the grid's `inside` marks the cells whose centres
+        lie in it, and the others hold 0.
 
         >>> import exactkde as ek
         >>> round(float(ek.fit(ek.datasets.earthquake_week(), s=1).cells(step=0.5).values.sum()), 12)

@@ -157,8 +157,8 @@ class KDE(Fitted, Generic[P]):
 
         By default it is a float, with a measured error of at most 1e-15 * max(degree, 100), or if uncut 1e-9 of itself.
         With `rtol` it is a float with that relative error, certified where float64's error estimate does
-        not allow it. With `digits` it is a `Certified`, and `executor` (from `concurrent.futures`, or a
-        Dask client) may share the work. A negative value is returned as it is, with a warning.
+        not allow it. With `digits` it is a `Certified`. An `executor` (from `concurrent.futures`, or a Dask client) may
+        share a proof, or an uncut fit's regions. A negative value is returned as it is, with a warning.
 
         >>> import exactkde as ek
         >>> kde = ek.fit(ek.datasets.earthquake_week(), s="0.05")

@@ -90,12 +90,8 @@ def _named(header: list[str], words: list[Extent], fields: list[_Field]) -> list
     for step in (-1, 1):
         for index in range(len(words))[::-step]:
             other = index + step
-            beside = other in owners and -_overlap(words[index], words[other]) == 1
-            if (
-                index not in owners
-                and beside
-                and not _are_two_names(header[min(index, other)], header[max(index, other)])
-            ):
+            is_beside = index not in owners and other in owners and -_overlap(words[index], words[other]) == 1
+            if is_beside and not _are_two_names(header[min(index, other)], header[max(index, other)]):
                 owners[index] = owners[other]
     named: list[list[str]] = [[] for _ in fields]
     for index in sorted(owners):
