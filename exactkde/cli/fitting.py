@@ -64,7 +64,7 @@ def _expected(options: Options) -> str | None:
     return "angle" if options.get("arc") or options.get("labels") == "compass" else None
 
 
-def _groups(rows: Rows) -> dict[str, Any]:
+def groups_of(rows: Rows) -> dict[str, Any]:
     """The rows of each value of --by, the largest group first."""
     names, codes = rows.columns["by"].distinct()
     if len(names) > _MOST_GROUPS:
@@ -101,6 +101,7 @@ class Fits(NamedTuple):
     provenance: str | None
     rows: Rows | None
     left_out: int = 0  # groups
+    points: Points | None = None  # of all the rows
 
 
 def fits_from(
@@ -136,7 +137,7 @@ def fits_from(
         given = dict(defaults or {})
     with stage("Fitting"):
         if not by:
-            return Fits({"": fit(points, **given, **sizes)}, points.provenance, rows)  # type: ignore[call-overload]
-        groups = _groups(rows)
+            return Fits({"": fit(points, **given, **sizes)}, points.provenance, rows, points=points)  # type: ignore[call-overload]
+        groups = groups_of(rows)
         kept = dict(list(groups.items())[:most])
-        return Fits(_fit_groups(points, kept, given, sizes), points.provenance, rows, len(groups) - len(kept))
+        return Fits(_fit_groups(points, kept, given, sizes), points.provenance, rows, len(groups) - len(kept), points)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import json
+import math
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -16,13 +17,17 @@ from . import options as shared
 from .fitting import reading_from, smoothing_from
 from .inputs import Options, keep_input, magnitudes_from, regions_from
 from .layout import GroupedCommand
+from .needs import PICTURES
+
+if TYPE_CHECKING:
+    from ..forecasting.rates import Evidence
 
 
 def _catalogue_options(file: str, options: Options) -> dict[str, Any]:
     keep_input(file, options["output"])
     given, columns = smoothing_from(options)
     roles, reading = reading_from(options)
-    own = {name: options[name] for name in ("min_magnitude", "start", "end", "span")}
+    own = {name: options[name] for name in ("min_magnitude", "start", "end", "span", "completeness", "decluster")}
     own |= {"origin_time": options["origin_time_column"], "magnitude": options["magnitude_column"]}
     read = {name: value for name, value in reading._asdict().items() if name not in ("period", "axial", "frame")}
     return given | own | read | {"lat": roles["lat"], "lon": roles["lon"], "bandwidth_columns": columns}
@@ -39,6 +44,34 @@ def _lines(text: str) -> str:
     return "".join(f"{printable(line)}\n" for line in text.splitlines())
 
 
+def _plot(evidence: Evidence, path: str) -> None:
+    from ..plotting.magnitudes import Record, draw_magnitudes
+    from .maps import save_figure
+
+    events, coverage, law = evidence
+    if events.days is None or events.magnitudes is None:
+        raise InputError(
+            "--plot needs the events' times and magnitudes: name their columns with --origin-time-column and "
+            "--magnitude-column"
+        )
+    parts = coverage.parts(events)
+    least = min(parts, key=lambda part: part.edge)
+    yearly = law.yearly(parts, least.edge)
+    error = "" if law.error is None else f" ± {law.error:.2g}"
+    taper = "" if math.isinf(law.corner) else f", corner {law.corner:g}"
+    record = Record(
+        days=events.days,
+        magnitudes=events.magnitudes,
+        counted=coverage.holds(events),
+        yearly=events.weights / coverage.years_of(events),
+        half_step=least.rounding.main.step / 2,
+        eras=[(era.period.first, era.period.last, era.lowest) for era in coverage.counted],
+        law=lambda magnitudes: yearly * law.ratio(magnitudes, least.edge),
+        label=f"b = {law.b:.3f}{error}{taper}",
+    )
+    save_figure(lambda: draw_magnitudes(record), path)
+
+
 @click.command(cls=GroupedCommand, short_help="From a catalogue to a CSEP forecast of events in every cell.")
 @click.argument("file")
 @shared.group(
@@ -52,6 +85,12 @@ def _lines(text: str) -> str:
     click.option("--depth", nargs=2, default=("0", "70"), metavar="TOP BOTTOM", help="The layer to write, in km."),
     click.option("--rate", metavar="EVENTS", help="Events expected anywhere in the period, from the first bin up."),
     click.option("--b-value", metavar="B", help="The Gutenberg-Richter slope, in place of the catalogue's."),
+    click.option(
+        "--corner-magnitude", metavar="M", help="Taper the law here, so that far larger events are ruled out."
+    ),
+    click.option(
+        "--plot", metavar="FILE", help="Draw the magnitudes against the law and against time: .png, .svg, .pdf."
+    ),
 )
 @shared.catalogue
 @shared.areas
@@ -60,7 +99,7 @@ def _lines(text: str) -> str:
 def forecast(file: str, **options: Any) -> None:
     """Write the events expected in every cell and magnitude bin, from the catalogue in FILE.
 
-    The rate and the b-value come from the catalogue, and the map from --kernel auto, unless options give them.
+    The rate and the b-value come from the catalogue's complete part, and the map from --kernel auto, unless options give them.
 
     \b
     exactkde forecast quakes.csv --years 5 -o forecast.dat
@@ -69,9 +108,17 @@ def forecast(file: str, **options: Any) -> None:
     from ..forecasting import rates
 
     arguments.choice(Path(options["output"]).suffix.lower(), "the output's ending", [".dat"])
-    own = {name: options[name] for name in ("years", "step", "rate", "b_value", "depth")}
-    own |= {"magnitudes": magnitudes_from(options), "region": _one_region(options)}
-    found = rates.forecast(file, **own, **_catalogue_options(file, options))
+    if options["plot"] is not None:
+        arguments.choice(Path(options["plot"]).suffix.lower(), "the figure's ending", PICTURES)
+        keep_input(file, options["plot"])
+    years = float(arguments.positive(options["years"], "years"))
+    magnitudes = magnitudes_from(options)
+    region = _one_region(options)
+    chosen = _catalogue_options(file, options)
+    evidence = rates.evidence_of(file, chosen, options["rate"], options["b_value"], options["corner_magnitude"])
+    if options["plot"] is not None:
+        _plot(evidence, options["plot"])
+    found = rates.forecast_from(evidence, years, options["step"], region, magnitudes, options["rate"], options["depth"])
     click.echo(_lines(found.summary), nl=False)
     size = found.file_size
     rows = found.cells.inside.sum() * len(found.magnitudes)
@@ -86,6 +133,9 @@ def forecast(file: str, **options: Any) -> None:
     "The score",
     click.option("--split", required=True, metavar="DATE", help="The first day that is scored, such as 2005-01-01."),
     click.option("--step", metavar="DEGREES", help="Score the cells of a forecast, as CSEP's tests do."),
+    click.option(
+        "--target-magnitude", metavar="M", help="Fit all the earlier events, and score only those this large."
+    ),
     shared.output_format("table", "json"),
     shared.output,
 )
@@ -104,7 +154,9 @@ def score(file: str, **options: Any) -> None:
     from ..forecasting import scoring
 
     own = {"split": options["split"], "step": options["step"], "region": _one_region(options)}
-    found = scoring.score(file, **own, **_catalogue_options(file, options))
+    found = scoring.score(
+        file, **own, target_magnitude=options["target_magnitude"], **_catalogue_options(file, options)
+    )
     skills = {"this fit": found.skill, "the paper's estimator": found.paper}
 
     def as_table() -> str:

@@ -44,6 +44,16 @@ def _listed(_context: Any, _option: Any, text: str | None) -> list[str] | None:
     return None if text is None else [part.strip() for part in text.split(",")]
 
 
+def _completeness(_context: Any, _option: Any, text: str | None) -> dict[str, str] | None:
+    if text is None:
+        return None
+    entries = [entry.rpartition(":") for entry in text.split(",")]
+    table = {since.strip(): magnitude.strip() for since, _, magnitude in entries}
+    if len(table) < len(entries) or not all([*table, *table.values()]):
+        raise InputError(f"--completeness is {shown(text)}: give each year once with a magnitude, as in 1940:5,2000:3")
+    return table
+
+
 fitting = group(
     "Smoothing",
     option(
@@ -154,6 +164,17 @@ catalogue = group(
     option("--start", metavar="DATE", help="The first day that it covers. Earlier events are left out."),
     option("--end", metavar="DATE", help="The last day that it covers. Later events are left out."),
     span,
+    option(
+        "--completeness",
+        metavar="YEAR:M,...",
+        callback=_completeness,
+        help="The least complete magnitude from each year on, such as 1940:5,2000:3 (default: found).",
+    ),
+    option(
+        "--decluster/--no-decluster",
+        default=None,
+        help="Weigh sequences down in the map (default: with --kernel auto, if held-out years gain by it).",
+    ),
     option("--magnitude-column", metavar="COLUMN", help="The events' magnitudes."),
 )
 

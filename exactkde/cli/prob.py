@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple, cast
 
 import click
 import numpy as np
@@ -14,20 +14,26 @@ from ..core.errors import InputError, warn
 from ..core.plan import ARITHMETICS, float_error, plan, tolerance
 from ..estimator.estimate import Accuracy, estimate_of
 from ..estimator.kde import KDE
-from ..geometry.points.points import observations_of
+from ..geometry.points.points import SpherePoints, observations_of
 from ..geometry.regions.region import Region, terms_of
 from ..geometry.spaces.space import SPACES
 from ..io.write.output import aligned, csv_text, spreadsheet_text
 from . import options as shared
-from .fitting import Fits, fits_from
+from .fitting import Fits, fits_from, groups_of
 from .inputs import Options, executor_from, required_regions
 from .layout import GroupedCommand
 from .results import choose_arithmetic, number_text, summary, working_bits
 
-if TYPE_CHECKING:
-    from ..forecasting.catalogue import Coverage
-
 _INDEPENDENT = "The chance of at least one in a year assumes independent events."
+_NEGATIVE = "negative, so not a rate: use --kernel auto"
+
+
+class Yearly(NamedTuple):
+    """The events a year of each group, over so many `years`, which the `text` describes."""
+
+    rates: dict[str, float]
+    years: float
+    text: str
 
 
 def _by_expansion(kde: KDE[Any], regions: list[Region], digits: int, fixed: str | None) -> tuple[list[Any], int, str]:
@@ -69,7 +75,7 @@ def _compute(
 
 
 def _rows(
-    kde: KDE[Any], regions: dict[str, Region], values: list[Any], options: Options, span: Coverage | None
+    kde: KDE[Any], regions: dict[str, Region], values: list[Any], options: Options, rate: float | None
 ) -> list[dict[str, Any]]:
     rows: list[dict[str, Any]] = []
     kept = estimate_of(kde).kept
@@ -80,10 +86,10 @@ def _rows(
             count = int(inside.sum())
             frequency = observations_of(kept).share(inside)
         rows.append({"name": name, "count": count, "frequency": frequency, "probability": value})
-        if span is not None:
+        if rate is not None:
             from ..forecasting.rates import annual_rate
 
-            rows[-1] |= annual_rate(float(value), kde.n / span.years)._asdict() | {"probability": value}
+            rows[-1] |= annual_rate(float(value), rate)._asdict() | {"probability": value}
     if options["interval"] is not None:
         for row, (low, high) in zip(rows, kde.interval(regions.values(), options["interval"]).tolist(), strict=True):
             row |= {"low": low, "high": high}
@@ -92,18 +98,36 @@ def _rows(
     return rows
 
 
-def _fits_and_span(file: str, options: Options) -> tuple[Fits, Coverage | None]:
+def _yearly(fits: Fits, options: Options) -> Yearly:
+    """A group has its share of the file's rate."""
+    from ..forecasting.catalogue import catalogue_of, in_order, warn_of_weights
+    from ..forecasting.coverage import coverage_in_time, events_a_year
+    from ..forecasting.periods import span_of
+
+    if fits.rows is None:
+        span = span_of(None, options)
+        count = fits.by_group[""].n
+        return Yearly({"": count / span.years}, span.years, f"{count:,} events in {span}")
+    events = catalogue_of(cast(SpherePoints, fits.points), fits.rows, {"span": options["span"]})
+    warn_of_weights(events)
+    coverage = coverage_in_time(in_order(events))
+    groups = {"": np.arange(len(events.points))} if not options["by"] else groups_of(fits.rows)
+    members = {name: events.take(rows).one_by_one() for name, rows in groups.items()}
+    rates = {name: events_a_year(each, coverage) for name, each in members.items()}
+    count = sum(int(coverage.holds(each).sum()) for each in members.values())
+    return Yearly(rates, coverage.years, f"{count:,} events in {coverage}")
+
+
+def _fits_and_span(file: str, options: Options) -> tuple[Fits, Yearly | None]:
     """With --per-year, the time that the points cover."""
     if not options["per_year"]:
         if options["span"] or options["origin_time_column"]:
             warn("--span and --origin-time-column change nothing without --per-year: add it, or drop them")
         return fits_from(file, options), None
-    from ..forecasting.catalogue import span_of, times_of
-
     if options["span"] and options["origin_time_column"]:
         warn("--origin-time-column changes nothing, as --span gives the years: drop one of them")
     fits = fits_from(file, options, beside={} if options["span"] else {"origin": options["origin_time_column"]})
-    return fits, span_of(None if fits.rows is None else times_of(fits.rows), options)
+    return fits, _yearly(fits, options)
 
 
 def _described(kde: KDE[Any]) -> dict[str, Any]:
@@ -162,13 +186,16 @@ def prob(file: str, **options: Any) -> None:
         checked = list(map(estimate_of(kde).checked, regions.values()))
         values, used, bits, promise = _compute(kde, checked, arithmetic, digits, options)
         label = {"group": group} if options["by"] else {}
-        rows += [label | row for row in _rows(kde, regions, values, options, span)]
+        rows += [
+            label | row for row in _rows(kde, regions, values, options, None if span is None else span.rates[group])
+        ]
         promises.append((bits, kde.degree or math.inf, used, promise))
     bits, _, arithmetic, promise = max(promises)  # the weakest, or the dearest
     heading = f"{summary(fits)}\narithmetic {arithmetic}, {bits} bits: {promise}\n"
     if span is not None:
-        count = sum(each.n for each in fits.by_group.values())
-        heading += f"{count:,} events in {span}: {count / span.years:.4g} a year. {_INDEPENDENT}\n"
+        heading += f"{span.text}: {sum(span.rates.values()):.4g} a year. {_INDEPENDENT}\n"
+        if any(row["per_year"] < 0 for row in rows):
+            rows = [row | {"note": _NEGATIVE if row["per_year"] < 0 else ""} for row in rows]
     if options["regions"] is not None and len(rows) > 1 and not options["by"]:
         heading += f"the {len(rows)} probabilities add up to {sum(float(row['probability']) for row in rows):.6g}\n"
 

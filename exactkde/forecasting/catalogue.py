@@ -1,30 +1,36 @@
-"""A catalogue's events in time order, with their magnitudes and the span that it covers."""
+"""A catalogue's events in time order, with their magnitudes and weights."""
 
 from __future__ import annotations
 
+import copy
+import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, cast
+from typing import Any, cast
 
 import numpy as np
 
 from ..core import arguments
-from ..core.column import Column
+from ..core.column import Column, to_column
 from ..core.errors import InputError, shown, warn
 from ..core.types import Floats, Integers, Mask, Number
-from ..estimator.classes import SphereKDE
-from ..estimator.fit import FitOptions, fit
-from ..geometry.points.points import SpherePoints
-from ..geometry.spaces.dates import DAY, Day, to_dates
+from ..estimator.fit import FitOptions
+from ..geometry.points.points import SpherePoints, observations_of, points_of
+from ..geometry.spaces.dates import Day
+from ..io.decode.filters import apply_filters
 from ..io.decode.rows import Account, Rows
 from ..io.decode.times import event_days
 from ..io.points import FileOptions, TableOptions, read_points
 from ..io.schema.record import Basis, Key, Reading, option, parts_of
-from ..io.text import times
-from ..kernels import AUTO
-from .magnitudes import Threshold, threshold_of
+from ..io.text import names, times
+from ..io.text.filters import Comparison
+from ..io.write.output import printable
+from .periods import limits_of
+from .rounding import Rounding, rounding_of
 
-YEAR = 365.25  # days
+# The types that ComCat, QuakeML and regional networks give to what people cause.
+_NOT_NATURAL = re.compile(r"blast|explos|quarry|burst|collapse|mining|nuclear|sonic|^(qb|ex|nt|sn|km|sm|kh|sh|kn)$")
 
 
 class CatalogueOptions(FitOptions, TableOptions, FileOptions, total=False):
@@ -38,39 +44,9 @@ class CatalogueOptions(FitOptions, TableOptions, FileOptions, total=False):
     start: Day | None
     end: Day | None
     span: Number | None
+    completeness: Mapping[Any, Number] | None
+    decluster: bool | None
     weights: Key
-
-
-class Coverage(NamedTuple):
-    """So many `years`, from `first` to `last` in days since 1970 if those are known."""
-
-    years: float
-    first: float | None = None
-    last: float | None = None
-
-    @classmethod
-    def between(cls, first: float, last: float) -> Coverage:
-        """From one day to another."""
-        return cls((last - first) / YEAR, first, last)
-
-    def __str__(self) -> str:
-        ends = [str(np.datetime64(int(np.floor(end)), "D")) for end in (self.first, self.last) if end is not None]
-        return f"{self.years:.4g} years" + (f", from {ends[0]} to {ends[1]}" if ends else "")
-
-
-def day_number(date: Day, name: str, share: float = 0) -> float:
-    """Days since 1970. A date with no time stands at this `share` of its day."""
-    days, nanoseconds = to_dates([date], where=lambda _: name)
-    return float(days[0].astype(np.int64) + (nanoseconds[0] / DAY if ":" in str(date) else share))
-
-
-def _limits(options: Mapping[str, Any]) -> tuple[float | None, float | None]:
-    """The day numbers of the options `start` and `end`. A date with no time counts with its whole day."""
-    start = options.get("start")
-    end = options.get("end")
-    first = None if start is None else day_number(start, "start")
-    last = None if end is None else day_number(end, "end", share=1)
-    return first, last
 
 
 def _unless_empty(rows: Rows, values: Floats | None, role: str, keyword: str) -> Floats | None:
@@ -105,7 +81,7 @@ def _check_limits(rows: Rows, days: Floats | None, options: Mapping[str, Any]) -
         field = rows.schema.fields["origin"]
         is_years = field.spelling == times.YEARS and not parts_of(rows.schema.fields, "origin")
         is_days = bool((days[~np.isnan(days)] % 1 == 0.5).all())
-        limits = np.array([limit for limit in _limits(options) if limit is not None])
+        limits = np.array([limit for limit in limits_of(options) if limit is not None])
         dates = np.floor(limits).astype(np.int64).astype("datetime64[D]")
         splits_days = (limits % 1 > 0) & np.isin(np.floor(limits) + 0.5, days)
         if (is_years and (dates != dates.astype("datetime64[Y]")).any()) or (is_days and splits_days.any()):
@@ -116,32 +92,58 @@ def _check_limits(rows: Rows, days: Floats | None, options: Mapping[str, Any]) -
             )
 
 
-def span_of(days: Floats | None, options: Mapping[str, Any], remedy: str = "") -> Coverage:
-    """As the options give it, or from the first event to the last. An end close to a new year is moved to it."""
-    if options.get("span") is not None:
-        return Coverage(float(arguments.positive(options["span"], "span")))
-    first, last = _limits(options)
-    if days is not None and np.nanmax(days) > np.nanmin(days):
-        low = float(np.nanmin(days))
-        high = float(np.nanmax(days))
-        calendar = np.array([low, high]).astype("datetime64[D]").astype("datetime64[Y]") + np.array([0, 1])
-        starts, ends = calendar.astype("datetime64[D]").astype(float)
-        slack = min(6 * (high - low) / len(np.unique(days)), 0.51 * YEAR)  # a gap of six mean waits is no surprise
-        if first is None:
-            first = starts if low - starts < slack else low
-        if last is None:
-            last = ends if ends - high < slack else high
-    if first is None or last is None or last <= first:
-        raise InputError(
-            "the catalogue has no times that span a period, so its rate is not known: give the years that it covers "
-            f"with span= (--span), or its column of times with origin_time= (--origin-time-column){remedy}"
+def _listed_days(rows: Rows, days: Floats | None, options: Mapping[str, Any]) -> Floats | None:
+    """The times of all the file's events, but for those that a filter on time or an option leaves out."""
+    if days is None:
+        return None
+    fields = rows.schema.fields
+    if rows.schema.filters:
+        of_time = {fields[role].index for role in ("origin", *parts_of(fields, "origin").values())}
+
+        def is_on_time(test: Comparison) -> bool:
+            field = fields[test.role]
+            return test.is_of_dates or field.index in of_time or names.has_role(field.name, "year")
+
+        filters = [[list(filter(is_on_time, tests)) for tests in each] for each in rows.schema.filters]
+        whole = copy.copy(rows)
+        whole.columns = dict(rows.unfiltered)
+        whole.numbers = {}
+        whole.account = Account()
+        whole.schema = replace(rows.schema, filters=[each for each in filters if all(each)])
+        apply_filters(whole)
+        try:
+            days = np.asarray(event_days(whole))
+        except InputError:
+            warn("the times of some rows that the filter leaves out cannot be read, so the span is that of the rest")
+    first, last = limits_of(options)
+    return days[(days >= (-math.inf if first is None else first)) & (days < (math.inf if last is None else last))]
+
+
+def _warn_of_blasts(rows: Rows) -> None:
+    if "type" not in rows.columns:
+        return
+    column = rows.columns["type"]
+    texts, codes = column.distinct()
+    counts = np.bincount(codes, minlength=len(texts))
+    kinds = {text: count for text, count in zip(texts, counts, strict=True) if count}
+    made = {text: count for text, count in kinds.items() if _NOT_NATURAL.search(text.lower())}
+    natural = [text for text in kinds if text not in made]
+    if made and natural:  # a catalogue of blasts alone is meant as one
+        is_plain = len(natural) == 1 and natural[0].isalpha()
+        tests = [f"{column.name}=={natural[0]}"] if is_plain else [f"{column.name}!='{text}'" for text in made]
+        listed = ", ".join(f"{count:,} {shown(text)}" for text, count in made.items())
+        warn(
+            f"{sum(made.values()):,} event(s) are not earthquakes ({listed}), and are counted: leave them out with "
+            f'where="{printable(" and ".join(tests))}" (--where)'
         )
-    return Coverage.between(first, last)
 
 
 @dataclass(frozen=True)
 class Catalogue:
-    """Events, their `days` since 1970, their `magnitudes`, and any bandwidths of their own in `sizes`."""
+    """Events, their `days` since 1970, their `magnitudes`, and any bandwidths of their own in `sizes`.
+
+    `listed_days` are those of the file, whichever of its events are here. None is below the listed magnitude `minimum`.
+    """
 
     points: SpherePoints
     days: Floats | None
@@ -149,7 +151,21 @@ class Catalogue:
     sizes: dict[str, Column]
     options: Mapping[str, Any]
     provenance: str
-    threshold: Threshold | None = None
+    listed_days: Floats | None
+    rounding: Rounding | None = None
+    minimum: float = -math.inf
+
+    @property
+    def weights(self) -> Floats:
+        """How many events each counts as."""
+        given = observations_of(self.points).given_weights
+        return np.ones(len(self.points)) if given is None else given.floats
+
+    def reach(self, lowest: float) -> Mask:
+        """Which are listed with the magnitude `lowest` or more."""
+        if self.magnitudes is None or self.rounding is None:
+            return np.full(len(self.points), lowest < math.inf)
+        return self.rounding.reach(self.magnitudes, lowest)
 
     def take(self, rows: Integers | Mask) -> Catalogue:
         """Some events."""
@@ -169,20 +185,34 @@ class Catalogue:
             warn(f"{np.sum(~rows):,} event(s) {why} were left out")
         return replace(self.take(rows), provenance=f"{self.provenance}; then {np.sum(~rows):,} {why}")
 
-    def fit(self) -> SphereKDE:
-        """With kernel="auto", unless the options say how to smooth."""
-        given = {name: self.options[name] for name in FitOptions.__annotations__ if self.options.get(name) is not None}
-        chosen: dict[str, Any] = given | self.sizes
-        if set(chosen) <= {"background"}:
-            chosen["kernel"] = AUTO
-        return cast(SphereKDE, fit(self.points, **chosen))
+    def _with(self, **changes: Any) -> Catalogue:
+        return replace(self, points=cast(SpherePoints, points_of(replace(observations_of(self.points), **changes))))
+
+    def reweighted(self, factors: Floats) -> Catalogue:
+        """With each weight times its factor."""
+        if (factors == 1).all():
+            return self
+        return self._with(given_weights=to_column(self.weights * factors, "weights"))
+
+    def unweighted(self) -> Catalogue:
+        """With each event counted once."""
+        return self._with(given_weights=None)
+
+    def without_magnitudes(self) -> Catalogue:
+        """For a question that is only about times and places."""
+        return replace(self, magnitudes=None, rounding=None, minimum=-math.inf)
+
+    def one_by_one(self) -> Catalogue:
+        """With a row for each event, where the rows have counts."""
+        counts = observations_of(self.points).counts
+        return self if counts is None else self._with(counts=None).take(np.repeat(np.arange(len(counts)), counts))
 
 
 def _within_dates(catalogue: Catalogue) -> Catalogue:
     """In time order."""
     if catalogue.days is None:
         return catalogue
-    first, last = _limits(catalogue.options)
+    first, last = limits_of(catalogue.options)
     order = np.argsort(catalogue.days, kind="stable")
     days = catalogue.days[order]
     timed = ~np.isnan(days)
@@ -197,17 +227,41 @@ def _within_dates(catalogue: Catalogue) -> Catalogue:
 
 def _within_limits(catalogue: Catalogue) -> Catalogue:
     given = catalogue.options.get("min_magnitude")
-    minimum = None if given is None else float(arguments.rational(given, "min_magnitude"))
+    minimum = -math.inf if given is None else float(arguments.rational(given, "min_magnitude"))
     catalogue = _within_dates(catalogue)
     magnitudes = catalogue.magnitudes
     if magnitudes is None:
-        return replace(catalogue, threshold=None if minimum is None else Threshold(minimum, 0))
+        return replace(catalogue, minimum=minimum)
     usable = (magnitudes > -5) & (magnitudes < 9.8)  # beyond are placeholders
     catalogue = catalogue.keep(usable, "with no magnitude", aloud=True)
-    threshold = threshold_of(magnitudes[usable], minimum)
-    large = magnitudes[usable] >= threshold.edge - 1e-6
-    catalogue = catalogue.keep(large, f"below magnitude {threshold.lowest:g}")
-    return replace(catalogue, threshold=threshold)
+    rounding = rounding_of(magnitudes[usable])
+    if given is not None:
+        minimum = rounding.first(minimum)
+    catalogue = replace(catalogue, rounding=rounding, minimum=minimum)
+    return catalogue.keep(catalogue.reach(minimum), f"below magnitude {minimum:g}")
+
+
+def catalogue_of(points: SpherePoints, rows: Rows | None, options: Mapping[str, Any]) -> Catalogue:
+    """Points that were read from these rows, with no more than their times, as a rate needs them."""
+    days = None if rows is None else times_of(rows)
+    listed = None if rows is None else _listed_days(rows, days, options)
+    if rows is not None:
+        _warn_of_blasts(rows)
+    return Catalogue(points, days, None, {}, options, str(points.provenance), listed)
+
+
+def in_order(events: Catalogue) -> Catalogue:
+    """One to a row, in time order, and within the limits that the options set."""
+    return _within_limits(events.one_by_one())
+
+
+def warn_of_weights(events: Catalogue) -> None:
+    """A rate adds the weights up, which suits chances and not sizes."""
+    if events.weights.max() > 1:
+        warn(
+            f"the rate counts each event by its weight, and these reach {events.weights.max():.4g}: if they are not "
+            "numbers of events, divide them by their mean"
+        )
 
 
 def read_catalogue(source: object, options: Mapping[str, Any], with_magnitudes: bool = True) -> Catalogue:
@@ -217,22 +271,22 @@ def read_catalogue(source: object, options: Mapping[str, Any], with_magnitudes: 
     if unknown:
         raise InputError(f"there is no option {shown(min(unknown))}: give those of fit or read that suit a catalogue")
     beside = columns | {"origin": options.get("origin_time")}
-    if with_magnitudes or options.get("min_magnitude") is not None:
+    if with_magnitudes or options.get("min_magnitude") is not None or options.get("completeness") is not None:
         beside["magnitude"] = options.get("magnitude")
     elif options.get("magnitude") is not None:
         warn("magnitude= changes nothing here without min_magnitude= (--min-magnitude): give that too, or drop it")
     reading = Reading(**{name: options[name] for name in Reading._fields if name in options})
     points, rows = read_points(source, {axis: options.get(axis) for axis in ("lat", "lon")}, reading, "sphere", beside)
-    days = times_of(rows)
-    _check_limits(rows, days, options)
+    events = catalogue_of(cast(SpherePoints, points), rows, options)
+    _check_limits(rows, events.days, options)
     magnitudes = rows.floats("magnitude") if "magnitude" in rows.columns else None
     magnitudes = _unless_empty(rows, magnitudes, "magnitude", "magnitude")
-    if magnitudes is None and not with_magnitudes and "magnitude" in beside:  # a forecast's bins still start there
+    if (
+        magnitudes is None and not with_magnitudes and options.get("min_magnitude") is not None
+    ):  # a forecast's bins still start there
         warn(
             "the catalogue has no magnitudes, so min_magnitude= left no event out: drop it, or name their column with "
             f"{option('magnitude')}"
         )
     sizes = {name: rows.sizes(name) for name in columns}
-    return _within_limits(
-        Catalogue(cast(SpherePoints, points), days, magnitudes, sizes, options, str(points.provenance))
-    )
+    return in_order(replace(events, magnitudes=magnitudes, sizes=sizes))

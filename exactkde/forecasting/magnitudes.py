@@ -1,93 +1,157 @@
-"""The Gutenberg-Richter law of a catalogue's magnitudes."""
+"""The Gutenberg-Richter law of a catalogue's magnitudes, and the magnitude from which it holds."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..core.errors import InputError, warn
 from ..core.types import Floats
+from .rounding import Rounding
 
-_STEPS = (0.5, 0.25, 0.2, 0.1, 0.05, 0.01)
-_FEWEST = 10
+FEWEST = 10  # events for a b-value, whose error is then a third of it
+LN10 = math.log(10)
+_MOMENT = 1.5 * LN10  # the slope of the seismic moment's logarithm in magnitude
+_BANDS = (0.1, 0.2, 0.3, 0.5, 0.8)  # the widths of the lowest magnitudes that are tried against the rest
 
 
-class Threshold(NamedTuple):
-    """The `lowest` magnitude that counts, on a lattice of this `step`, or 0 if they are not rounded."""
+class Part(NamedTuple):
+    """The events of so many `years`, which are all there from the listed magnitude `lowest` up."""
 
+    magnitudes: Floats
+    weights: Floats
+    rounding: Rounding
     lowest: float
-    step: float
+    years: float = 1.0
 
     @property
     def edge(self) -> float:
-        """The true magnitude from which events are listed."""
-        return round(self.lowest - self.step / 2, 10)
+        """The true magnitude from which they are listed. Where roundings are mixed, it is their mean."""
+        lattices = self.rounding.lattices
+        if len(lattices) == 1 or not self.weights.any():
+            return self.rounding.main.edge(self.lowest)
+        shares = self.rounding.shares(self.magnitudes) @ self.weights
+        return float(np.average([lattice.edge(self.lowest) for lattice in lattices], weights=shares))
+
+    def above(self, lowest: float) -> Part:
+        """Those listed as `lowest` or more."""
+        kept = self.rounding.reach(self.magnitudes, lowest)
+        return self._replace(magnitudes=self.magnitudes[kept], weights=self.weights[kept], lowest=lowest)
+
+    @property
+    def beta(self) -> float:
+        """b ln 10, as Tinti and Mulargia (1987) give it for one lattice. Infinite if the events are all alike."""
+        step = self.rounding.main.step
+        excess = float(np.average(self.magnitudes, weights=self.weights)) - self.edge - step / 2
+        if excess < 1e-6:
+            return math.inf
+        return math.log1p(step / excess) / step if step else 1 / excess
 
 
-def threshold_of(magnitudes: Floats, minimum: float | None) -> Threshold:
-    """From `minimum`, or from the smallest event. The step is the coarsest that most magnitudes keep to."""
-    varied = len(np.unique(magnitudes)) >= 4
-    fits = (step for step in _STEPS if np.mean(np.abs(magnitudes / step - np.round(magnitudes / step)) < 1e-3) >= 0.8)
-    step = next((step for step in fits if varied or step <= 0.1), 0.0)
-    if not step:
-        return Threshold(math.floor(100 * magnitudes.min() + 1e-6) / 100 if minimum is None else minimum, 0.0)
-    steps = round(magnitudes.min() / step) if minimum is None else math.ceil(minimum / step - 1e-3)
-    return Threshold(round(steps * step, 10), step)
+class Law(NamedTuple):
+    """Gutenberg and Richter's, with Kagan's (2002) taper if it has a `corner` magnitude."""
+
+    b: float
+    error: float | None = None
+    corner: float = math.inf
+
+    def ratio(self, magnitudes: Floats | float, edge: float) -> Floats:
+        """The events from each true magnitude up, over those from `edge` up."""
+        sizes = np.asarray(magnitudes)
+        taper = np.exp(_MOMENT * (sizes - self.corner)) - math.exp(_MOMENT * (edge - self.corner))
+        return np.asarray(np.exp(-self.b * LN10 * (sizes - edge) - taper))
+
+    def yearly(self, parts: Sequence[Part], edge: float) -> float:
+        """The events a year from the true magnitude `edge` up."""
+        least = min(part.edge for part in parts)
+        exposure = sum(part.years * self.ratio(part.edge, least) for part in parts)
+        return float(sum(part.weights.sum() for part in parts) / exposure * self.ratio(edge, least))
 
 
-def _likeliest(magnitudes: Floats, threshold: Threshold) -> float:
-    """Rounded magnitudes are geometric, not exponential (Tinti and Mulargia, 1987)."""
-    excess = float(magnitudes.mean()) - threshold.lowest
-    if excess < 1e-6:
-        return math.inf
-    beta = math.log1p(threshold.step / excess) / threshold.step if threshold.step else 1 / excess
-    return beta / math.log(10)
+def fit_law(parts: Sequence[Part], corner: float = math.inf) -> Law:
+    """By Weichert's (1980) maximum likelihood, with no largest magnitude and each event in the cell of its rounding."""
+    from scipy.optimize import brentq
 
+    weights = np.concatenate([part.weights for part in parts])
+    edges = np.array([part.edge for part in parts])
+    years = np.array([part.years for part in parts])
+    cells = []  # for each lattice of each part: its step, its distinct magnitudes, and their weights
+    for part in parts:
+        values, rows = np.unique(part.magnitudes, return_inverse=True)
+        shares = part.rounding.shares(values) * np.bincount(rows, part.weights)
+        cells += [(each.step, values, row) for each, row in zip(part.rounding.lattices, shares, strict=True)]
 
-def b_value_of(magnitudes: Floats, threshold: Threshold) -> float:
-    """By maximum likelihood. Its standard error is about b / sqrt(n)."""
-    b = _likeliest(magnitudes, threshold) if len(magnitudes) >= _FEWEST else math.inf
-    if math.isinf(b):
+    def slope(b: float) -> float:
+        """Of the log-likelihood in b ln 10, with the rate at its best."""
+        exposures = years * Law(b, corner=corner).ratio(edges, edges.min())
+        total = weights.sum() * np.average(edges, weights=exposures)
+        for step, values, shares in cells:
+            decay = b * LN10 + _MOMENT * np.exp(_MOMENT * (values - corner))
+            mean_excess = step / np.expm1(np.minimum(decay * step, 700)) + step / 2 if step else 1 / decay
+            total += shares @ (mean_excess - values)
+        return float(total)
+
+    count = np.count_nonzero(weights)
+    low, high = 0.01, 20.0
+    if count < FEWEST or slope(high) > -1e-6 * weights.sum():
+        raise InputError(f"{count} event(s) are too few or too alike to give a b-value: give b_value= (--b-value)")
+    if slope(low) < 0:
         raise InputError(
-            f"{len(magnitudes)} event(s) are too few or too alike to give a b-value: give b_value= (--b-value)"
+            "no b-value fits these magnitudes: check min_magnitude= and corner_magnitude= (--min-magnitude, "
+            "--corner-magnitude), or give b_value= (--b-value)"
         )
-    if abs(math.log(b)) > math.log(2) + 2 / math.sqrt(len(magnitudes)):
+    b = float(brentq(slope, low, high, xtol=1e-14))
+    information = (slope(b * 0.999) - slope(b * 1.001)) / (0.002 * b * LN10)
+    error = math.sqrt(weights @ weights / weights.sum() / information) / LN10  # whatever the weights' scale
+    if abs(math.log(b)) > math.log(2) + 2 / math.sqrt(count):
         warn(
             f"the b-value is {b:.2f}, far from the usual 1, as when a catalogue mixes local and distant events: keep "
             "one network's area with where= (--where), raise min_magnitude= (--min-magnitude), or give b_value="
         )
-    return b
+    return Law(b, error, corner)
 
 
-def _shortfall(magnitudes: Floats, threshold: Threshold) -> float:
-    """The share that is missing of the lowest magnitudes, going by the law of those above. 0 unless that is clear."""
-    width = max(round(0.2 / threshold.step), 1) * threshold.step if threshold.step else 0.2
-    above = Threshold(threshold.lowest + width, threshold.step)
-    upper = magnitudes[magnitudes >= above.edge]
-    lower = np.count_nonzero(magnitudes >= threshold.edge) - len(upper)
-    if len(upper) < 3 * _FEWEST:
-        return 0.0
-    b = _likeliest(upper, above)
-    if math.isinf(b):
-        return 0.0
-    expected = len(upper) * math.expm1(min(b * width * math.log(10), 50))
-    error = math.sqrt(1 / expected + 2.5 / len(upper))  # of their ratio, with that of the count above and of its b
-    return 1 - lower / expected if lower < expected * min(0.85, math.exp(-3 * error)) else 0.0
+def _next(part: Part, width: float) -> Part:
+    """Without the lowest magnitudes, over whole steps of about this width."""
+    main = part.rounding.main
+    whole = max(round(width / main.step), 1) * main.step if main.step else width
+    return part.above(round(main.first(part.lowest) + whole, 6))
 
 
-def warn_if_incomplete(magnitudes: Floats, threshold: Threshold) -> None:
-    """Say if small events seem to be missing, and from which magnitude up they are not."""
-    missing = _shortfall(magnitudes, threshold)
-    if not missing:
-        return
-    higher = (
-        Threshold(round(threshold.lowest + k * max(threshold.step, 0.1), 10), threshold.step) for k in range(1, 200)
-    )
-    complete = next(each for each in higher if not _shortfall(magnitudes, each))
-    warn(
-        f"the catalogue looks incomplete at its lowest magnitudes, with {missing:.0%} fewer events than the law of the "
-        f"larger ones gives, so the b-value and the rate are too low: try min_magnitude={complete.lowest:g} "
-        "(--min-magnitude)"
-    )
+def _lacks_small_events(part: Part, is_suspect: bool) -> bool:
+    """Whether a band of its lowest magnitudes has fewer events than the law of those above gives.
+
+    That is, whether b still rises with the threshold (Cao and Gao, 2002). To raise a suspicion, the band must lack
+    15%, or more than a bend of a fifth in the law explains, by 3.5 standard errors: a chance of 1 in 1,000 over all
+    the bands. A part that `is_suspect` already is cleared only by a lack below 5% or 2 standard errors.
+    """
+    for width in _BANDS:
+        upper = _next(part, width)
+        count = len(upper.magnitudes)
+        if count < 3 * FEWEST or math.isinf(upper.beta) or upper.edge <= part.edge:
+            continue
+        fall = min(upper.beta * (upper.edge - part.edge), 50)
+        expected = count * math.expm1(fall)
+        from_b = fall / -math.expm1(-fall)
+        error = math.sqrt(1 / expected + (1 + from_b**2) / count)  # of the logarithm of the ratio
+        is_near = is_suspect and width <= 0.3
+        allowed = max(0.05, 2 * error) if is_near else max(0.16, width / 2, 3.5 * error)
+        if len(part.magnitudes) - count < expected * math.exp(-allowed):
+            return True
+    return False
+
+
+def complete_from(magnitudes: Floats, rounding: Rounding, lowest: float | None = None) -> float:
+    """The magnitude of completeness: the least listed one, from `lowest` up, at which no events seem to be missing."""
+    if lowest is None:
+        least = float(magnitudes.min())
+        finest = rounding.lattices[-1]
+        lowest = finest.first(least - finest.step / 2) if finest.step else math.floor(100 * least + 1e-6) / 100
+        lowest = min(lowest, round(least, 5)) if len(rounding.lattices) > 1 else lowest
+    part = Part(magnitudes, np.ones(len(magnitudes)), rounding, lowest).above(lowest)
+    while _lacks_small_events(part, is_suspect=part.lowest > lowest):
+        part = _next(part, 0.1)
+    return part.lowest

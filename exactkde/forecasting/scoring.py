@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Unpack
 
 import numpy as np
 
+from ..core import arguments
 from ..core.errors import ExactKDEWarning, InputError
 from ..core.types import Floats, Integers, Mask, Number
 from ..estimator.classes import SphereKDE
@@ -21,7 +22,10 @@ from ..geometry.regions.region import Region, check_region
 from ..geometry.regions.shapes import Box
 from ..geometry.spaces.dates import Day
 from ..io.formats.objects import Readable
-from .catalogue import CatalogueOptions, Coverage, day_number, read_catalogue, span_of
+from .catalogue import Catalogue, CatalogueOptions, read_catalogue
+from .coverage import Coverage, Era, coverage_in_time, events_a_year
+from .decluster import map_of
+from .periods import Period, day_number, span_of
 from .rates import REGIONAL_STEP, cells_of
 
 _PERIODS = 20
@@ -119,15 +123,48 @@ def _density_logs(kde: SphereKDE, later: SpherePoints, region: Region, floor: fl
     return np.asarray(np.log((1 - floor) * np.maximum(kde.pdf(later), 0) * region.area / max(positive, 1e-5) + floor))
 
 
+def _during(coverage: Coverage, first: float, last: float) -> Coverage:
+    """Its part between two days."""
+    ends = [(max(era.period.first, first), min(era.period.last, last), era.lowest) for era in coverage.counted]
+    eras = tuple(Era(Period.between(start, end), lowest) for start, end, lowest in ends if start < end)
+    if not eras:
+        raise InputError("the catalogue is complete on only one side of split: choose another date")
+    return Coverage(eras)
+
+
+def _targets(events: Catalogue, target_magnitude: Number | None) -> tuple[float, str]:
+    """The least magnitude that is scored, and the words for it."""
+    if target_magnitude is None:
+        return -math.inf, ""
+    if events.magnitudes is None:
+        raise InputError("target_magnitude needs magnitudes: name their column with magnitude= (--magnitude-column)")
+    target = float(arguments.rational(target_magnitude, "target_magnitude"))
+    return target, f" of magnitude {target:g} or more"
+
+
+def _expected(earlier: Catalogue, before: Coverage, after: Coverage, target: float) -> float:
+    """The events to be scored anywhere, at the earlier rate of each magnitude. Like them, it is not weighted."""
+    total = 0.0
+    for era in after.counted:
+        large = earlier.reach(max(target, era.lowest))
+        if large.any():
+            total += era.period.years * events_a_year(earlier.unweighted().take(large), before)
+    return total
+
+
 def score(
     catalogue: Readable,
     *,
     split: Day,
     region: Region | None = None,
     step: Number | None = None,
+    target_magnitude: Number | None = None,
     **options: Unpack[CatalogueOptions],
 ) -> Score:
     """Fit the events before the date `split`, and score those from then on. The options are those of `forecast`.
+
+    With a `target_magnitude`, all the earlier events are fitted, and only the later ones that reach it are scored.
+    Small events count even if some were missed, unless `min_magnitude` or `completeness` leaves them out.
 
     A gain is over a map that is uniform in the `region`: by default a regional catalogue's own extent, or else the
     globe.
@@ -136,26 +173,40 @@ def score(
 
     >>> import exactkde as ek
     >>> week = ek.datasets.find("earthquake_week.csv")
-    >>> found = score(week, split="2018-02-05", kernel="powerlaw", bandwidth_km=10)
+    >>> found = score(week, split="2018-02-05", where="type==earthquake", kernel="powerlaw", bandwidth_km=10)
     >>> found.gain > 500 > found.paper.gain
     True
     """
     from scipy.special import gammaln
 
-    events = read_catalogue(catalogue, options, with_magnitudes=False)
+    events = read_catalogue(catalogue, options, with_magnitudes=target_magnitude is not None)
+    target, sizes = _targets(events, target_magnitude)
     day = day_number(split, "split")
     if events.days is None:
         raise InputError(
             "the catalogue has no times to split it by: name their column with origin_time= (--origin-time-column)"
         )
-    whole = span_of(events.days, {**options, "span": None})
-    if not events.days[0] < day <= events.days[-1]:
+    events = replace(events, options={**options, "span": None})
+    whole = span_of(events.listed_days, events.options)
+    days = np.asarray(events.days)
+    if not days[0] < day <= days[-1]:
         raise InputError(f"split is {split}, which leaves no events on one side: choose a date within the {whole}")
-    earlier = events.take(events.days < day)
-    later = events.take(events.days >= day)
+    earlier = events.take(days < day)
+    later = events.take(days >= day)
+    after = Coverage((Era(Period.between(day, whole.last), -math.inf),))
+    if options.get("completeness") is None:  # the later events have no say in it
+        before = coverage_in_time(earlier, Period.between(whole.first, day))
+    else:
+        given = coverage_in_time(events)
+        before = _during(given, -math.inf, day)
+        after = _during(given, day, math.inf)
+    later = later.keep(after.holds(later), "outside the complete part")
+    later = later.keep(later.reach(target), f"after the split and below magnitude {target:g}")
+    expected = _expected(earlier, before, after, target)
+    earlier = before.complete(earlier)
     own = regional_extent(observations_of(events.points), step or REGIONAL_STEP) if region is None else None
     area = check_region(region or own or _GLOBE, 2)
-    kde = earlier.fit()
+    kde, note = map_of(earlier)
     with warnings.catch_warnings(action="ignore", category=ExactKDEWarning):
         paper = fit(earlier.points[-_PAPER_MOST:], s=_PAPER_S)
     floor = 0.0 if kde.r is None else _PAPER_FLOOR
@@ -176,15 +227,14 @@ def score(
         paper_logs = np.log(np.maximum(_cell_gains(theirs, flat, _PAPER_FLOOR), 1e-300))
         rates = np.maximum(len(flat) * ours.values.ravel()[flat] / share, 1e-300)
         likelihood = float(np.log(rates).sum() - len(flat) - gammaln(np.bincount(flat) + 1).sum())
-    before = Coverage.between(whole.first or 0, day)
-    after = Coverage.between(day, whole.last or 0)
     lines = [
         later.provenance,
         f"fitted to {len(earlier.points):,} events in {before}: {kde!r}",
-        f"scored on {len(later.points):,} events in {after}, over {'the globe' if area is _GLOBE else repr(area)}"
+        note,
+        f"scored on {len(later.points):,} events{sizes} in {after}, "
+        f"over {'the globe' if area is _GLOBE else repr(area)}"
         + ("" if step is None else f" in cells of {step} degrees"),
     ]
     our_skill = _skill(our_logs, np.asarray(later.days))
     paper_skill = _skill(paper_logs, np.asarray(later.days))
-    expected = len(earlier.points) / before.years * after.years * share
-    return Score(kde, area, len(later.points), expected, our_skill, paper_skill, likelihood, "\n".join(lines))
+    return Score(kde, area, len(later.points), expected * share, our_skill, paper_skill, likelihood, "\n".join(lines))

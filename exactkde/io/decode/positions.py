@@ -55,7 +55,7 @@ def _join_parts(rows: Rows) -> None:
 
 def _leave_out_withdrawn(rows: Rows) -> None:
     if "type" in rows.columns:
-        texts, codes = rows.columns.pop("type").distinct()
+        texts, codes = rows.columns["type"].distinct()
         withdrawn = np.array([names.words(text) in (("not", "existing"), ("notexisting",)) for text in texts])
         rows.leave_out(withdrawn[codes], "of the type 'not existing'")
 

@@ -60,6 +60,7 @@ class Rows:
         fetched = table.cells(each.index for each in schema.fields.values())
         self.schema = schema
         self.columns = {role: fetched[each.index] for role, each in schema.fields.items()}
+        self.unfiltered = dict(self.columns)  # a catalogue's span is that of all its rows
         self.numbers: dict[str, Column] = {}
         self.account = Account()
         for omission in table.omitted:

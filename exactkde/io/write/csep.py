@@ -47,10 +47,19 @@ def _sides(starts: Floats, step: float) -> Array:
 
 
 class ForecastFile:
-    """The rows for the probabilities of some cells, `rate` events in all, shared out by the Gutenberg-Richter law."""
+    """The rows for the probabilities of some cells, `rate` events in all, shared out by the Gutenberg-Richter law.
+
+    Another law gives its share of the events from each bin up, in `above`.
+    """
 
     def __init__(
-        self, cells: Grid[Array], rate: Number | None, b_value: Number | None, magnitudes: Numbers | None, depth: Pair
+        self,
+        cells: Grid[Array],
+        rate: Number | None,
+        b_value: Number | None,
+        magnitudes: Numbers | None,
+        depth: Pair,
+        above: Floats | None = None,
     ) -> None:
         if rate is None or b_value is None:
             raise InputError(
@@ -62,9 +71,10 @@ class ForecastFile:
         if cells.quantity != "probability" or "lat" not in axes_of(cells):
             raise InputError("a CSEP forecast needs the probabilities of cells on the sphere: export kde.cells()")
         edges = magnitude_edges(magnitudes)
-        above = 10 ** (-b * (edges - edges[0]))
+        if above is None:
+            above = 10 ** (-b * (edges - edges[0]))
         self._cells = cells
-        self._rates = total * (above - np.append(above[1:], 0))
+        self._rates = total * np.maximum(above - np.append(above[1:], 0), 1e-50)  # a taper underflows, and 0 is refused
         self._check_positive()
         wests = np.round(cells.lon - cells.step / 2 + 180, 10) % 360 - 180  # pyCSEP drops events in cells past 180
         if wests.max() + cells.step > 180 + 1e-9:
