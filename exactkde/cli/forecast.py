@@ -99,7 +99,8 @@ def _plot(evidence: Evidence, path: str) -> None:
 def forecast(file: str, **options: Any) -> None:
     """Write the events expected in every cell and magnitude bin, from the catalogue in FILE.
 
-    The rate and the b-value come from the catalogue's complete part, and the map from --kernel auto, unless options give them.
+    The rate and the b-value come from the catalogue's complete part, and the map from --kernel auto, unless
+    options give them.
 
     \b
     exactkde forecast quakes.csv --years 5 -o forecast.dat

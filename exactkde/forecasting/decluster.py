@@ -35,7 +35,8 @@ class Declustering(NamedTuple):
     km: float
 
     def __str__(self) -> str:
-        return f"one with c others within about {self.km:g} km and {_DAYS:g} days weighs (1 + c)^-{self.strength:g}"
+        reach = f"about {self.km:g} km and {_DAYS:g} days"
+        return f"an event with c others within {reach} weighs (1 + c)^-{self.strength:g}"
 
 
 class Map(NamedTuple):

@@ -89,7 +89,7 @@ def span_of(days: Floats | None, options: Mapping[str, Any], remedy: str = "") -
 
 
 def _gains(counts: Floats, amounts: Floats, count: float, amount: float) -> Floats:
-    """The log-likelihood gained if the first `counts` of exponential waits, totalling `amounts`, have their own mean."""
+    """The log-likelihood gained if the first `counts` exponential waits, in all `amounts`, have their own mean."""
     from scipy.special import xlogy
 
     before = xlogy(counts, counts / amounts)

@@ -159,7 +159,7 @@ def _warn_of_the_tail(law: Law, edges: Floats, largest: float) -> None:
     large = max(float(STANDARD_MAGNITUDES[0]), float(edges[0]))
     far = max(largest + 1, large)
     share = float(law.ratio(far, large))
-    if math.isinf(law.corner) and edges[-1] >= far and share > 0.02:  # they then hold most of the moment
+    if math.isinf(law.corner) and edges[-1] >= far and share > 0.03:  # each has 30 times the moment of the rest
         warn(
             f"{share:.0%} of the events expected from magnitude {large:g} up are above {far:.3g}, and the catalogue's "
             f"largest is {largest:.3g}: if the region cannot have such events, give corner_magnitude= "
@@ -285,7 +285,8 @@ def forecast_from(
         area: Region | None = regional_extent(observations_of(events.points), step or REGIONAL_STEP)
     else:
         area = check_region(region, 2)
-    if events.magnitudes is not None and regional_extent(observations_of(events.points), 1):
+    is_telling = len(events.points) >= 100  # a handful of events says nothing of what a region cannot have
+    if is_telling and events.magnitudes is not None and regional_extent(observations_of(events.points), 1):
         _warn_of_the_tail(law, edges, float(events.magnitudes.max()))
     kde, note = map_of(complete)
     cells = cells_of(kde, step or (1 if area is None else REGIONAL_STEP), area)

@@ -109,11 +109,11 @@ def _heap(values: Floats, counts: Floats, resolution: float) -> Lattice | None:
     # The values that a tolerance spans, over those of a step.
     chance = (2 * tolerances + resolution) / steps[:, 0]
     # Above the commonest value the counts fall smoothly, so no point has more than its share of the cell round it.
-    tested = offsets > steps / 2
+    tested = np.clip((offsets - steps / 2) / max(resolution, _EXACT) + 0.5, 0, 1)  # a value on the border counts half
     is_on = np.abs(offsets - steps * np.round(offsets / steps)) <= tolerances[:, None]
     above = values > values[order[0]]
     totals = np.maximum(tested @ counts[order] + counts[above].sum() - counts[order][offsets > 0].sum(), 1e-9)
-    held = np.minimum((tested & is_on) @ counts[order] / totals, 1)
+    held = np.minimum((tested * is_on) @ counts[order] / totals, 1)
     gains = np.where(held > chance, rel_entr(held, chance) + rel_entr(1 - held, 1 - chance), 0)
     best = int(gains.argmax())
     excess = (held[best] - chance[best]) / (1 - chance[best])

@@ -203,7 +203,8 @@ def score(
     later = later.keep(after.holds(later), "outside the complete part")
     later = later.keep(later.reach(target), f"after the split and below magnitude {target:g}")
     expected = _expected(earlier, before, after, target)
-    earlier = before.complete(earlier)
+    if options.get("completeness") is not None:
+        earlier = before.complete(earlier)
     own = regional_extent(observations_of(events.points), step or REGIONAL_STEP) if region is None else None
     area = check_region(region or own or _GLOBE, 2)
     kde, note = map_of(earlier)

@@ -179,10 +179,11 @@ def test_the_command_takes_the_completeness_and_draws_it(tmp_path, capsys):
 def test_seismostats_agrees_on_weicherts_method():
     from seismostats.analysis.bvalue.weichert import estimate_b_weichert
 
-    table = pd.concat([OLD[::2], ML.sample(frac=0.9, random_state=0)])
+    # So many that the empty bins at the top, which they leave out of their sums, do not matter.
+    table = pd.concat([events(1000, 4.95, (1940, 2000)), events(100_000)])
     found = forecast(table, completeness={1940: 5, 2000: 3}, magnitudes=[2.95])
     b, error, rate, *_ = estimate_b_weichert(
-        table.mag.to_numpy(), list(table.time), np.array([[3.0, 2000], [5.0, 1940]]), 12, last_year=2020, delta_m=0.1
+        table.mag.to_numpy(), list(table.time), np.array([[2.95, 2000], [4.95, 1940]]), 12, last_year=2020, delta_m=0.1
     )
     assert (found.b_value, found.rate, found.b_error) == pytest.approx((b, rate, error), rel=1e-3)
 

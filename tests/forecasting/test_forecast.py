@@ -77,11 +77,11 @@ def test_the_first_and_the_last_day_are_whole_in_a_catalogue_of_any_order():
     assert found.rate == pytest.approx(365.25, rel=1e-12)
 
 
-def test_an_incomplete_catalogue_warns():
+def test_a_minimum_in_the_incomplete_part_warns():
     events = catalogue()
     events = events[np.random.default_rng(0).random(len(events)) < (events.mag - 4.9) / 0.5]
     with pytest.warns(ek.ExactKDEWarning, match=r"incomplete.*min_magnitude=5\.[345]"):
-        ek.forecast(events, years=1, step=1, **FIXED)
+        ek.forecast(events, years=1, step=1, min_magnitude=5, **FIXED)
 
 
 def test_what_a_catalogue_lacks_has_an_option():

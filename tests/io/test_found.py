@@ -12,6 +12,7 @@ from scipy.optimize import linear_sum_assignment
 from support import DATA, quiet, real_data
 
 import exactkde as ek
+from exactkde.forecasting.catalogue import read_catalogue
 
 CASES = {
     f"{folder}/{name}": case
@@ -61,8 +62,10 @@ def check(path, case):
     elif "areas" in case:
         assert {label: region.area for label, region in found.items()} == pytest.approx(case["areas"], abs=1e-12)
     elif case["call"] == "forecast":
-        assert_same_points(found.kde.points, case)
-        assert not [text for text in said if "incomplete" not in text]
+        options = {name: value for name, value in case["options"].items() if name not in ("years", "step", "b_value")}
+        with warnings.catch_warnings(action="ignore"):  # the forecast's own map has only the complete events
+            assert_same_points(read_catalogue(path, options).points, case)
+        assert not [text for text in said if "incomplete" not in text and "corner_magnitude" not in text]
     else:
         assert_same_points(found, case)
         leaves_out = "; left out" in found.provenance and "filter" not in found.provenance
