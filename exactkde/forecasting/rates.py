@@ -62,7 +62,7 @@ def per_year(catalogue: Readable, regions: Region | Mapping[K, Region], **option
     >>> import exactkde as ek
     >>> week = ek.datasets.find("earthquake_week.csv")
     >>> hawaii = ek.Cap(lat=19.5, lon=-155.5, km=500)
-    >>> round(per_year(week, hawaii, where="type==earthquake", kernel="vmf", bandwidth_km=50).per_year, -2)
+    >>> round(per_year(week, hawaii, kernel="vmf", bandwidth_km=50).per_year, -2)
     2400.0
     """
     events = read_catalogue(catalogue, options, with_magnitudes=False)
@@ -231,7 +231,7 @@ def forecast(
 
     >>> import exactkde as ek
     >>> week = ek.datasets.find("earthquake_week.csv")
-    >>> forecast(week, years=1, step=10, min_magnitude="4.5", where="type==earthquake")
+    >>> forecast(week, years=1, step=10, min_magnitude="4.5")
     Forecast(...events in 1 year(s), b_value=...)
     """
     period = float(arguments.positive(years, "years"))

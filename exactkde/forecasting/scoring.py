@@ -173,7 +173,7 @@ def score(
 
     >>> import exactkde as ek
     >>> week = ek.datasets.find("earthquake_week.csv")
-    >>> found = score(week, split="2018-02-05", where="type==earthquake", kernel="powerlaw", bandwidth_km=10)
+    >>> found = score(week, split="2018-02-05", kernel="powerlaw", bandwidth_km=10)
     >>> found.gain > 500 > found.paper.gain
     True
     """
