@@ -59,7 +59,8 @@ class Coverage:
 
     def holds(self, events: Catalogue) -> Mask:
         """Which events count."""
-        return np.any([_during(events, era.period) & events.reach(era.lowest) for era in self.counted], axis=0)
+        by_era = [_during(events, era.period) & events.reach(era.lowest) for era in self.counted]
+        return np.asarray(np.any(by_era, axis=0))
 
     def years_of(self, events: Catalogue) -> Floats:
         """For each event, the years in which its magnitude is complete. For a smaller one, those of the least."""

@@ -76,7 +76,8 @@ def _has_sequences(events: Catalogue, days: Floats) -> bool:
 
 
 def _fit(events: Catalogue, smoothing: Mapping[str, Any]) -> SphereKDE:
-    return cast(SphereKDE, fit(events.points, **smoothing, **events.sizes))
+    chosen: dict[str, Any] = {**smoothing, **events.sizes}
+    return cast(SphereKDE, fit(events.points, **chosen))
 
 
 def _settled(kde: SphereKDE, smoothing: Mapping[str, Any]) -> dict[str, Any]:
