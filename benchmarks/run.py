@@ -16,6 +16,7 @@ import catalogues  # noqa: F401
 import certified  # noqa: F401
 import fast  # noqa: F401
 import forecasts  # noqa: F401
+import inference  # noqa: F401
 import reading  # noqa: F401
 import rounded  # noqa: F401
 import scale  # noqa: F401

@@ -83,7 +83,7 @@ def _rows(
         count = frequency = None
         if kept is not None:
             inside = region.contains(kept)
-            count = int(inside.sum())
+            count = int(observations_of(kept).repeats[inside].sum())
             frequency = observations_of(kept).share(inside)
         rows.append({"name": name, "count": count, "frequency": frequency, "probability": value})
         if rate is not None:

@@ -279,8 +279,9 @@ class CircleKDE(KDE[CirclePoints]):
     def band(self, step: Number = 1, level: Number = 0.95) -> tuple[Grid[Floats], Grid[Floats]]:
         """The low and high ends of a pointwise confidence band, at the nodes of `grid`.
 
-        Like `interval`, it is for the smoothed density and assumes independent points. At each node it covers about as
-        often as `level` says, as measured, where ten or more points lie within three bandwidths.
+        Like `interval`, it is for the smoothed density and assumes independent points. As measured, a 95% band covers
+        90% or more of the time at every node: about 95% among many points, and more where there are none. With
+        `neighbors`, whose bandwidths change with the sample, it covers about 90%.
 
         >>> import exactkde as ek
         >>> low, high = ek.fit(ek.datasets.seattle_rain(), s=2).band(step=180)

@@ -199,9 +199,9 @@ class KDE(Fitted, Generic[P]):
     def interval(self, region: Regions[K], level: Number = 0.95) -> object:
         """A confidence interval (low, high) for a region's smoothed probability.
 
-        The target is the estimate's expectation at this bandwidth, so smoothing bias is ignored. It is
-        Student's interval for a mean of independent points; aftershocks make it too narrow, and it warns
-        when only a few points carry it.
+        The target is the estimate's expectation at this bandwidth, so smoothing bias is ignored. It allows for points
+        that might have fallen in the region and did not: as measured, a 95% interval covers 90% or more of the time
+        however few lie there. It assumes independent points, so aftershocks make it too narrow.
 
         >>> import exactkde as ek
         >>> kde = ek.fit(ek.datasets.seattle_rain(), s=2)
@@ -209,9 +209,7 @@ class KDE(Fitted, Generic[P]):
         [0.323, 0.391]
         """
         share = arguments.share(level, "level")
-        results = self._model.for_each(
-            region, partial(confidence_intervals, self._model, self._model.density, level=share)
-        )
+        results = self._model.for_each(region, partial(confidence_intervals, self._model, level=share))
         return np.array(results.tolist()).reshape(-1, 2) if isinstance(results, np.ndarray) else results
 
     def _pdf(self, points: P | None, accuracy: Accuracy, **coordinates: object) -> object:

@@ -40,8 +40,8 @@ def _draw_data(ax: Any, kde: CircleKDE, dial: Dial, heights: Heights, look: styl
     data = estimate_of(kde).data
     angles = (data.locations()[:, 0] - dial.start) % math.tau
     step = kde.selection.step if kde.selection else 0.0
-    if not data.space.axial and step < 0.03 and (len(data) < 500 or look.is_shared):
-        ticks = angles[:: kde.n // style.MOST_POINTS + 1] + dial.start
+    if not data.space.axial and step < 0.03 and (kde.n < 500 or look.is_shared):
+        ticks = angles[data.spaced_rows(style.MOST_POINTS)] + dial.start
         low, high = (heights.below_top(0.035), heights.top) if ax.name == "polar" else (0, 0.03)
         place = {} if ax.name == "polar" else {"transform": ax.get_xaxis_transform()}
         ax.vlines(

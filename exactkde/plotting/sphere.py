@@ -30,12 +30,14 @@ _FEW_POINTS = 100
 
 def regional_box(data: Observations, bandwidths: Floats) -> Box | None:
     """A box round the data and their kernels, if they lie in one region. A few strays do not count."""
-    if len(data) < 10:
+    if data.size < 10:
         return None
     lat, lon = (axis.degrees() for axis in data.angles)
-    middle = math.degrees(np.angle(np.exp(1j * np.radians(lon)).mean()))
+    middle = math.degrees(np.angle(np.exp(1j * np.radians(lon)) @ data.repeats))
     columns = np.stack([lat, (lon - middle + 180) % 360 - 180 + middle])
-    (south, west), (north, east) = np.quantile(columns, [0.002, 0.998], axis=1, method="nearest")
+    (south, west), (north, east) = np.quantile(
+        columns[:, data.spaced_rows(10**6)], [0.002, 0.998], axis=1, method="nearest"
+    )
     squeeze = max(math.cos(math.radians(south + north) / 2), 0.01)
     size = max(north - south, (east - west) * squeeze)
     margin = 0.1 * size + 3 * math.degrees(np.median(bandwidths))
@@ -150,7 +152,7 @@ def draw_map(
     if coastlines and is_first:
         draw_edges(ax, projection, coast_edges(box), colors="#3d444c", linewidths=0.3 if sharp else 0.45, zorder=3)
     if points or (points is None and not sharp):
-        shown = kde.points[:: kde.n // (style.MOST_POINTS + 1) + 1] if kde.n > style.MOST_POINTS else kde.points
+        shown = kde.points[observations_of(kde.points).spaced_rows(style.MOST_POINTS)]
         in_view = len(shown) if box is None else box.contains(shown).sum()
         size = min(max(3000 / max(in_view, 1), 0.5), 9)
         ax.scatter(

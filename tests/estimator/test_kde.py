@@ -176,15 +176,10 @@ def test_intervals_cover_the_smoothed_probability(number, region):
     smoothed = ek.fit(truth.sample(500_000, rng=rng), bandwidth=0.25).probability(region)
     fits = [ek.fit(truth.sample(200, rng=rng), bandwidth=0.25) for _ in range(400)]
     intervals = np.array([kde.interval(region, 0.9) for kde in fits])
-    assert intervals[0].mean() == pytest.approx(fits[0].probability(region), abs=1e-11)
+    assert intervals[0, 0] < fits[0].probability(region) < intervals[0, 1]
     assert ((intervals[:, 0] < smoothed) & (smoothed < intervals[:, 1])).mean() == pytest.approx(
         0.9, abs=0.045
     )  # 3 sigma
-
-
-def test_an_interval_from_a_few_points_warns():
-    with pytest.warns(ek.ExactKDEWarning, match="fewer than 10"):
-        KDE.interval(ek.Cap(lat=0, lon=0, radius=3))
 
 
 def test_log_densities_hold_far_from_the_data():

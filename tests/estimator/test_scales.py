@@ -189,7 +189,7 @@ def test_a_band_covers_as_often_as_it_says(options, axial):
     coverage = np.mean([(low.values <= smoothed) & (smoothed <= high.values) for low, high in bands], axis=0)
     has_ten_near = 300 * smoothed * 6 * options["bandwidth"] >= 10
     assert coverage[has_ten_near].mean() == pytest.approx(0.9, abs=0.025)  # 0.017 is one node's own error
-    assert coverage[has_ten_near].min() > 0.82 and coverage.min() > 0.7
+    assert coverage[has_ten_near].min() > 0.82 and coverage.min() > 0.82
 
 
 def test_a_band_on_the_sphere_is_as_wide_as_the_estimates_scatter():

@@ -5,69 +5,116 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ...core.errors import InputError
 from ...core.limits import check_limit
 from ...core.threads import each_block
 from ...core.types import Floats
-from ...fast.series.moments import moments
+from ...geometry.points.distinct import neighbor_distances
 from ...geometry.points.points import observations_of
 from ...geometry.spaces.locations import unit_vectors
-from ...geometry.spaces.space import TOTAL_AREA
 from ...kernels.kernel import closed_form
 from ..estimate import Estimate
+from .bounded_mean import Scatter, confidence_ends, powers_of_weights
 from .grid import Grid, nodes_of
+from .profile import by_formula, has_formula, profile_at
 
 _MOST_PAIRS = 5_000_000_000
+# Where neighbours set the bandwidths, one more point also narrows the kernels round it, and so has more effect than
+# its own kernel shows: twice as much at their centres, less in their tails. `benchmarks/inference.py` has the coverage.
+_BY_NEIGHBORS = 1.35
 
 
-def _kernels(estimate: Estimate) -> Callable[[Floats], Floats]:
-    """From squared chords, with a column for each row of the data, to each one's kernel there."""
+class _Kernels(NamedTuple):
+    """`at` takes squared chords, with a column for each row of the data, to each one's kernel there.
+
+    One point, with both its ends if it is an axis, has between `least` and `most` at each node.
+    """
+
+    at: Callable[[Floats], Floats]
+    least: Floats
+    most: Floats
+
+
+def _narrowest_at(estimate: Estimate, locations: Floats) -> Floats:
+    """The least bandwidth that one more point could have at each of these places."""
     smoothing = estimate.smoothing
-    if smoothing.multipliers is None or smoothing.own is not None:
-        kernel = closed_form(smoothing.kernel, "a band")
-        share = float(smoothing.background)
-        height, shape = kernel.height_and_shape(smoothing.bandwidths(len(estimate.data)))
-        return lambda squares: (
-            (1 - share) * kernel.profile(squares, height, shape) + share / TOTAL_AREA[kernel.dimension]
-        )
-    degree = len(smoothing.multipliers) - 1
-    pole = np.zeros((1, smoothing.dimension))
+    if smoothing.neighbors is None:
+        return np.full(len(locations), smoothing.bandwidth)
+    places, masses, _ = estimate.data.distinct
+    vectors = unit_vectors(np.vstack([places, locations]))
+    nodes = len(places) + np.arange(len(locations))
+    (distances,) = neighbor_distances(vectors, np.append(masses, np.zeros(len(nodes))), [smoothing.neighbors], nodes)
+    return np.asarray(np.maximum(distances, smoothing.bandwidth))
+
+
+def _from_formula(estimate: Estimate, locations: Floats) -> _Kernels:
+    smoothing = estimate.smoothing
+    kernel = closed_form(smoothing.kernel, "a band")
+    own = kernel.height_and_shape(smoothing.bandwidths(len(estimate.data)))
+    unseen = kernel.height_and_shape(_narrowest_at(estimate, locations))
+    most = by_formula(smoothing, np.zeros(len(locations)), *unseen)
+    beside, opposite = profile_at(smoothing, np.array([math.pi / 2, math.pi]))
+    if estimate.space.axial:  # a closed form is convex in the cosine, so the two ends add up to least at right angles
+        most += by_formula(smoothing, np.full(len(locations), 4.0), *unseen)
+    least = np.full(len(locations), 2 * beside if estimate.space.axial else opposite)
+    return _Kernels(lambda squares: by_formula(smoothing, squares, *own), least, most)
+
+
+def _from_table(estimate: Estimate, count: int) -> _Kernels:
+    degree = estimate.smoothing.common_degree("a band")
     angles = np.linspace(0, math.pi, 32 * degree + 1000)  # so that interpolation errs by 1e-3 at most
-    kernel_series = moments(pole, np.ones(1), degree).filtered(smoothing.multipliers)
-    profile = kernel_series.at(np.stack([angles, 0 * angles], axis=1)[:, : smoothing.dimension])
-    return lambda squares: np.interp(np.sqrt(squares), 2 * np.sin(angles / 2), profile)
+    chords = 2 * np.sin(angles / 2)
+    profile = profile_at(estimate.smoothing, angles)
+    whole = profile + profile[::-1] if estimate.space.axial else profile
+    least = np.full(count, whole.min())
+    most = np.full(count, whole.max())
+    return _Kernels(lambda squares: np.interp(np.sqrt(squares), chords, profile), least, most)
+
+
+def _effects(estimate: Estimate) -> Floats:
+    """For each point, its effect on the estimate over that of its own kernel."""
+    smoothing = estimate.smoothing
+    bandwidths = smoothing.bandwidths(len(estimate.data))[:: estimate.space.ends]
+    is_adapted = (smoothing.neighbors is not None) & (bandwidths > smoothing.bandwidth)
+    return np.where(is_adapted, _BY_NEIGHBORS, 1.0)
 
 
 def band_at(estimate: Estimate, locations: Floats, values: Floats, level: float) -> tuple[Floats, Floats]:
     """The band's ends where the density has these values."""
-    from scipy.special import stdtrit
-
-    weights = observations_of(estimate.points).weights
-    size = estimate.data.effective_size
-    if size < 2:
-        raise InputError("a band needs an effective sample size of at least 2: give more points")
+    points = observations_of(estimate.points)
+    for_squares, for_cubes = powers_of_weights(points, "a band")
     check_limit("the nodes times the points", len(locations) * len(estimate.data), _MOST_PAIRS, "use a larger step")
     sources = unit_vectors(estimate.data.locations())
-    kernels = _kernels(estimate)
+    never_negative = has_formula(estimate.smoothing)
+    kernels = _from_formula(estimate, locations) if never_negative else _from_table(estimate, len(locations))
+    effects = _effects(estimate)
+    for_squares *= effects**2
+    for_cubes *= effects**3
+    cubes = np.empty(len(values))
 
-    third = np.empty(len(values))
+    def sums_of_squares(rows: slice) -> Floats:
+        squared_chords = _squared_chords(unit_vectors(locations[rows]), sources)
+        deviations = kernels.at(squared_chords).reshape(len(squared_chords), len(points), -1).sum(axis=2)
+        deviations -= values[rows, None]
+        squares = deviations * deviations
+        cubes[rows] = np.einsum("ij,ij,j->i", squares, deviations, for_cubes)
+        return np.asarray(np.einsum("ij,j->i", squares, for_squares))
 
-    def variances(rows: slice) -> Floats:
-        squares = np.clip(2 - 2 * unit_vectors(locations[rows]) @ sources.T, 0, 4)
-        own = (kernels(squares).reshape(len(squares), len(weights), -1).sum(axis=2) - values[rows, None]) * weights
-        third[rows] = np.sum(own**3, axis=1)
-        return np.asarray(np.sum(own**2, axis=1) * size / (size - 1))
+    squares = each_block("Band", len(locations), 2**20 // len(sources) + 1, sums_of_squares)
+    scatter = Scatter(values, squares, cubes)
+    low, high = confidence_ends(scatter, points.effective_size, kernels.least, kernels.most, level)
+    errors = estimate.density.density_errors(values)  # far from the data, a series is nothing else
+    return np.maximum(low - errors, 0 if never_negative else -np.inf), high + errors
 
-    variance = each_block("Band", len(locations), 2**20 // len(sources) + 1, variances)
-    t = float(stdtrit(size - 1, (1 + level) / 2))
-    # As for a count, the variance grows with the mean, by the third moment over the second: this is Wilson's interval.
-    growth = third / np.maximum(variance, 1e-300)
-    centre = values + t * t * growth / 2
-    margin = t * np.sqrt(variance + (t * growth / 2) ** 2)
-    return centre - margin, centre + margin
+
+def _squared_chords(nodes: Floats, sources: Floats) -> Floats:
+    """From differences, as 2 - 2 cos would lose the kernels that are narrower than a metre."""
+    from scipy.spatial.distance import cdist
+
+    return np.asarray(cdist(nodes, sources, "sqeuclidean"))
 
 
 def confidence_band(estimate: Estimate, grid: Grid[Floats], level: float) -> tuple[Grid[Floats], Grid[Floats]]:

@@ -101,6 +101,12 @@ class Observations:
         """How many observations each row stands for."""
         return np.ones(len(self), dtype=np.int64) if self.counts is None else self.counts
 
+    def spaced_rows(self, most: int) -> Integers:
+        """The row of each observation, or of evenly spaced ones if there are more than `most`."""
+        ends = np.cumsum(self.repeats)
+        total = int(ends[-1])
+        return np.searchsorted(ends, np.arange(0, total, (total - 1) // most + 1), side="right")
+
     @property
     def is_plain(self) -> bool:
         """Whether there are neither weights nor counts, so that each row weighs 1."""
