@@ -286,7 +286,7 @@ class CircleKDE(KDE[CirclePoints]):
         >>> import exactkde as ek
         >>> low, high = ek.fit(ek.datasets.seattle_rain(), s=2).band(step=180)
         >>> low.values.round(2), high.values.round(2)
-        (array([0.19, 0.05]), array([0.25, 0.09]))
+        (array([0.18, 0.05]), array([0.25, 0.09]))
         """
         return confidence_band(self._model, self.grid(step), arguments.share(level, "level"))
 

@@ -206,7 +206,7 @@ class KDE(Fitted, Generic[P]):
         >>> import exactkde as ek
         >>> kde = ek.fit(ek.datasets.seattle_rain(), s=2)
         >>> [round(end, 3) for end in kde.interval(ek.Arc.from_dates("11-01", "01-31"))]
-        [0.323, 0.391]
+        [0.323, 0.392]
         """
         share = arguments.share(level, "level")
         results = self._model.for_each(region, partial(confidence_intervals, self._model, level=share))

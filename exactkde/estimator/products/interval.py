@@ -35,8 +35,9 @@ def confidence_intervals(estimate: Estimate, regions: Sequence[Region], level: f
     scatter = Scatter(*sums)
     least, most = mass_range(estimate.smoothing, estimate.space.ends * np.array([each.area for each in regions]))
     low, high = confidence_ends(scatter, points.effective_size, least, most, level)
-    errors = estimate.density.probability_errors(terms, scatter.mean)
-    ends = np.stack([low - errors, high + errors], axis=1)
+    ends = np.stack([low, high], axis=1)
+    if estimate.smoothing.degree is not None:  # far from the data, a series is nothing but its rounding errors
+        ends += np.outer(estimate.density.probability_errors(terms, scatter.mean), [-1, 1])
     if has_formula(estimate.smoothing):
         ends = ends.clip(0, 1)
     return [
