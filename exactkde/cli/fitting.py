@@ -30,10 +30,10 @@ _MOST_GROUPS = 1000
 
 def reading_from(options: Options) -> tuple[dict[str, Any], Reading]:
     """The columns that the options name, and how to read them."""
-    from ..io.schema.record import ROLES, Reading
+    from ..io.schema.record import AMOUNTS, ROLES, Reading
 
     roles = {role: options.get(f"{role}_column") for role in ROLES}
-    given = {name: options.get("weights_column" if name == "weights" else name) for name in Reading._fields}
+    given = {name: options.get(f"{name}_column" if name in AMOUNTS else name) for name in Reading._fields}
     if given["skip_rows"] is not None:
         given["skip_rows"] = arguments.integer(options["skip_rows"], "--skip-rows", 0)
     if given["widths"] is not None:

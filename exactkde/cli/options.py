@@ -83,6 +83,7 @@ _columns = group(
     option("--lat-column", metavar="COLUMN", help="Latitudes, or declinations."),
     option("--lon-column", metavar="COLUMN", help="Longitudes, or right ascensions."),
     option("--weights-column", metavar="COLUMN", help="Weights of the points."),
+    option("--counts-column", metavar="COLUMN", help="How many times each row was observed."),
     option("--unit", metavar="NAME", help="The unit of the angles: degrees, radians, hours, arcmin, gon, tens..."),
 )
 _other_points = group(

@@ -9,6 +9,8 @@ import numpy as np
 
 from ..core.errors import warn
 from ..densities.density import Density
+from ..geometry.points.counts import MOST
+from ..geometry.points.observations import Observations
 from ..geometry.spaces.space import TOTAL_AREA
 from ..selection.sample import Sample
 from ..selection.search import BandwidthSelection
@@ -16,6 +18,7 @@ from .estimate import Estimate
 
 _MUCH_NEGATIVE_MASS = -0.05
 _MANY_IN_BURSTS = 0.1
+_MANY_TIMES_MORE = 5  # h goes like n ** -(1/5) or so, and this changes it by a quarter
 _REMEDY = 'use kernel="auto" (--kernel auto), or give a bandwidth'
 
 
@@ -37,6 +40,21 @@ def _complaint(estimate: Estimate, sample: Sample) -> str | None:
     if mass < _MUCH_NEGATIVE_MASS:
         causes.append(f"its side lobes have a mass of about {mass:.2f}, so probabilities can be negative")
     return f"the paper's kernel serves these data badly, as {', and '.join(causes)}" if causes else None
+
+
+def warn_of_counts(data: Observations) -> None:
+    """Say if the weights are whole numbers that, as counts, would give a much narrower bandwidth."""
+    if data.given_weights is None or data.counts is not None:
+        return
+    weights = data.given_weights.floats
+    if (weights % 1).any() or not np.ptp(weights) or weights.max() >= MOST:
+        return
+    total = weights.sum() / data.rows_each
+    if total >= _MANY_TIMES_MORE * data.effective_size:
+        warn(
+            f"the weights look like counts, but as weights they make {data.effective_size:,.0f} observations and not "
+            f"{total:,.0f}, so the estimate is smoothed more: if they are counts, give counts= (--counts-column)"
+        )
 
 
 def warn_of_ties(sample: Sample) -> None:

@@ -24,7 +24,7 @@ from ..kernels.recipe import NARROWEST, Recipe
 from ..kernels.symbol import Symbol
 from ..selection.bandwidth import Choice, choose_bandwidth
 from ..selection.sample import Sample, sample_of
-from .advice import reviewed, warn_of_ties
+from .advice import reviewed, warn_of_counts, warn_of_ties
 from .classes import CircleKDE, SphereKDE, kde_of
 from .estimate import Estimate, estimate_from
 from .stream import fit_chunks, source_of
@@ -183,6 +183,8 @@ def _estimate(points: Points, request: Request) -> Estimate:
     sample = None
     selection = None
     known = None
+    if h is None and (criterion is not None or recipe.s is not None):  # the number of observations then sets h
+        warn_of_counts(data)
     if criterion is not None:
         with stage("Choosing the bandwidth"):
             sample = sample_of(data, pools_bursts=criterion == "auto")

@@ -14,6 +14,7 @@ import numpy as np
 from ..core import arguments
 from ..core.column import Column, to_column
 from ..core.errors import InputError, shown, warn
+from ..core.limits import check_memory
 from ..core.types import Floats, Integers, Mask, Number
 from ..estimator.fit import FitOptions
 from ..geometry.points.points import SpherePoints, observations_of, points_of
@@ -47,6 +48,7 @@ class CatalogueOptions(FitOptions, TableOptions, FileOptions, total=False):
     completeness: Mapping[Any, Number] | None
     decluster: bool | None
     weights: Key
+    counts: Key
 
 
 def _unless_empty(rows: Rows, values: Floats | None, role: str, keyword: str) -> Floats | None:
@@ -205,7 +207,11 @@ class Catalogue:
     def one_by_one(self) -> Catalogue:
         """With a row for each event, where the rows have counts."""
         counts = observations_of(self.points).counts
-        return self if counts is None else self._with(counts=None).take(np.repeat(np.arange(len(counts)), counts))
+        if counts is None:
+            return self
+        size = 400 * float(counts.sum())  # bytes: some fifty arrays of them are alive in a forecast
+        check_memory("a row for each counted event", size, "give the counts as weights= (--weights-column)")
+        return self._with(counts=None).take(np.repeat(np.arange(len(counts)), counts))
 
 
 def _within_dates(catalogue: Catalogue) -> Catalogue:

@@ -84,6 +84,7 @@ def fit_dask(
     radians: str | None = None,
     dates: str | None = None,
     weights: str | None = None,
+    counts: str | None = None,
     n: int | None = None,
     **options: Unpack[DaskOptions],
 ) -> SphereKDE | CircleKDE:
@@ -103,7 +104,8 @@ def fit_dask(
     given: dict[str, Any] = dict(options)
     fitting = {name: given.pop(name) for name in FitOptions.__annotations__ if name in given}
     recipe, h, criterion, *_ = read_options(**fitting)
-    columns = {"lat": lat, "lon": lon, "degrees": degrees, "radians": radians, "dates": dates, "weights": weights}
+    columns = {"lat": lat, "lon": lon, "degrees": degrees, "radians": radians, "dates": dates}
+    columns |= {"weights": weights, "counts": counts}
     unknown = set(given) - set(DaskOptions.__annotations__)
     if unknown:
         raise InputError(f"there is no option {shown(min(unknown))}: give those of fit or read that suit a data frame")

@@ -70,6 +70,7 @@ class ReadOptions(TableOptions, FileOptions, KindOptions, total=False):
     radians: Key | None
     dates: Key | None
     weights: Key | None
+    counts: Key | None
     frame: FrameName | None
 
 
@@ -93,6 +94,7 @@ def read(
     frame: FrameName | None = None,
     unit: str | None = None,
     weights: Key | None = None,
+    counts: Key | None = None,
     where: str | Iterable[str] | None = None,
     table: Key | None = None,
     dayfirst: bool | None = None,
@@ -128,8 +130,9 @@ def read(
     unit
         The unit of the angles, if their names do not state it: "degrees", "radians", "hours", "arcmin", "gon" and so
         on.
-    weights
-        The column of weights. None is ever used unasked.
+    weights, counts
+        The columns that say how much each observation matters, and how many times each row was observed. Neither is
+        ever used unasked.
     where
         Filters such as ``"mag>=6.5 and time<2005-01-01"``.
     table

@@ -194,7 +194,7 @@ def _nothing_found(survey: Survey, expect: str | None) -> NoSuchColumnError:
 def chosen_columns(survey: Survey, request: Request, narrowing: Collection[int]) -> Chosen:
     """The columns for PLACES, one of ORIENTATIONS, or one role on the circle.
 
-    Those that filters and weights use are `narrowing`: with them, even a regular log's dates say something.
+    Those that filters, weights and counts use are `narrowing`: with them, even a regular log's dates say something.
     """
     given = {
         role: times.given_dates(survey, key) if role == "dates" else survey.given(key)

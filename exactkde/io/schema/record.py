@@ -28,7 +28,7 @@ ROLES = (*PLACES, *"degrees radians dates times values strike dip_direction dip 
 """The keywords that name the columns of the points."""
 KEYWORDS = {"declination": "trend", "inclination": "plunge"}
 """For the roles that have none of their own."""
-AMOUNTS = ("weights",)
+AMOUNTS = ("weights", "counts")
 """The options that name a column with an amount for each point."""
 
 
@@ -51,6 +51,7 @@ class Reading(NamedTuple):
     columns: Sequence[str] | None = None
     widths: Sequence[int] | None = None
     time_format: str | None = None
+    counts: Key | None = None
 
 
 class Request(NamedTuple):

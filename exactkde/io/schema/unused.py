@@ -10,7 +10,7 @@ from ...geometry.spaces.clock import clock_hours
 from ..text import cells, names, times, units
 from .kinds import orientation_columns
 from .places import REMEDY
-from .record import ORIENTATIONS, PLACES, Field, option
+from .record import AMOUNTS, ORIENTATIONS, PLACES, Field, option
 from .spellings import date_spelling
 from .survey import Survey
 
@@ -145,11 +145,12 @@ def doubt_unused(survey: Survey, roles: tuple[str, ...], fields: dict[str, Field
             _slopes(survey, first, spare)
         _orientations(survey, roles, spare)
     filtered = [field.index for role, field in fields.items() if role.startswith("where ")]
-    counts = None if "weights" in fields else count_column(survey, roles, first, [*spare, *filtered])
+    has_amounts = any(role in fields for role in AMOUNTS)
+    counts = None if has_amounts else count_column(survey, roles, first, [*spare, *filtered])
     if counts is not None:
         survey.doubts.append(
             f"{shown(survey.names[counts])} may hold counts, and is not used, so each row is one point: to count "
-            f"them, give {option('weights')}"
+            f"them, give {option('counts')}"
         )
 
 
