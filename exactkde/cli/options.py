@@ -14,7 +14,7 @@ from ..kernels import AUTO, KERNELS
 
 Decorator = Callable[[Any], Any]
 NEGATIVE_ARGUMENTS = {"ignore_unknown_options": True}  # so that -0.5 is an argument
-_NOT_TEXT = (".xlsx", ".xls", ".ods", ".parquet", ".nc", ".gz", ".zip", ".png", ".svg", ".pdf", ".ekde")
+_NOT_TEXT = (".xlsx", ".xls", ".ods", ".parquet", ".nc", ".tif", ".gz", ".zip", ".png", ".svg", ".pdf", ".ekde")
 
 
 def together(*decorators: Decorator) -> Decorator:

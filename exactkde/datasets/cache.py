@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import importlib
 import io
 import os
@@ -11,7 +12,7 @@ import warnings
 from collections.abc import Callable
 from pathlib import Path
 from types import ModuleType
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from ..core.errors import InputError, shown, warn
 from ..core.progress import stage
@@ -27,6 +28,21 @@ _WORTH_RETRYING = (408, 429, 500, 502, 503, 504)
 
 class DownloadError(OSError):
     """A data set is not on this machine and could not be downloaded. The message says what to put where."""
+
+
+class Wanted(NamedTuple):
+    """A file's name, the address to fetch it from by hand, and the service that is asked if it is not the usual one."""
+
+    name: str
+    url: str
+    other_service: str | None
+
+    @property
+    def cache_name(self) -> str:
+        """Another service may answer otherwise, so its address leaves a mark."""
+        if self.other_service is None:
+            return self.name
+        return f"{hashlib.sha256(self.other_service.encode()).hexdigest()[:12]}_{self.name}"
 
 
 def _pooch() -> ModuleType:
@@ -45,13 +61,17 @@ def find(name: str) -> Path | None:
     >>> find("no such file.csv") is None
     True
     """
-    folders = [_cache()]
+    return _found(name, name)
+
+
+def _found(name: str, cache_name: str) -> Path | None:
+    paths = [_cache() / cache_name]
     own = os.environ.get("EXACTKDE_DATA")
     if own:
-        folders.insert(0, Path(own).expanduser())
+        paths.insert(0, Path(own).expanduser() / name)
     if name.endswith(".csv"):
-        folders.append(Path(__file__).parent)
-    return next((folder / name for folder in folders if (folder / name).is_file()), None)
+        paths.append(Path(__file__).parent / name)
+    return next((path for path in paths if path.is_file()), None)
 
 
 def download(url: str, timeout: float) -> bytes:
@@ -83,9 +103,10 @@ def download(url: str, timeout: float) -> bytes:
     raise DownloadError(cause)
 
 
-def cached(name: str, url: str, fetch: Callable[[], bytes], load: Callable[[Path], T], final: bool = True) -> T:
-    """Load the file `name`, fetching it first if need be. Only one that loads, and is `final`, is kept."""
-    path = find(name)
+def cached(wanted: Wanted, fetch: Callable[[], bytes], load: Callable[[Path], T], final: bool = True) -> T:
+    """Load a file, fetching it first if need be. Only one that loads, and is `final`, is kept."""
+    name = wanted.name
+    path = _found(name, wanted.cache_name)
     if path is not None:
         return load(path)
     try:
@@ -94,26 +115,26 @@ def cached(name: str, url: str, fetch: Callable[[], bytes], load: Callable[[Path
         with stage(f"Downloading {name}"):
             data = fetch()
     except DownloadError as error:
-        raise _unavailable(name, url, error) from None
+        raise _unavailable(wanted, error) from None
     try:
         with tempfile.TemporaryDirectory() as folder:
             draft = Path(folder, name)
             draft.write_bytes(data)
             loaded = load(draft)
     except InputError as error:
-        raise _unavailable(name, url, error) from None
+        raise _unavailable(wanted, error) from None
     if final:
         try:
             _cache().mkdir(parents=True, exist_ok=True)
-            with atomic(_cache() / name) as kept:
+            with atomic(_cache() / wanted.cache_name) as kept:
                 kept.write_bytes(data)
         except (OSError, InputError) as error:
             warn(f"{name} could not be kept in the cache ({error}): set EXACTKDE_CACHE to a folder that can be written")
     return loaded
 
 
-def _unavailable(name: str, url: str, cause: Exception) -> DownloadError:
+def _unavailable(wanted: Wanted, cause: Exception) -> DownloadError:
     return DownloadError(
-        f"{name} is not on this machine and could not be downloaded ({cause}): download {url} and save it "
-        f"as {name} in the folder named by EXACTKDE_DATA, or in {_cache()}"
+        f"{wanted.name} is not on this machine and could not be downloaded ({cause}): download {wanted.url} and save "
+        f"it as {wanted.name} in the folder named by EXACTKDE_DATA, or as {_cache() / wanted.cache_name}"
     )

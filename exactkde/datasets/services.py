@@ -19,12 +19,20 @@ from ..geometry.spaces.dates import Day, to_dates
 from ..io.points import read
 from ..io.tables.source import Source
 from ..io.write.output import csv_text
-from .cache import DownloadError, cached, download
+from .cache import DownloadError, Wanted, cached, download
 
+_COMCAT = "https://earthquake.usgs.gov/fdsnws/event/1"
+_OPEN_METEO = "https://archive-api.open-meteo.com/v1/archive"
+_CDS = "https://cdsarc.cds.unistra.fr/ftp/V/50/catalog.gz"
 _MOST_EVENTS = 20_000  # beyond it the service answers HTTP 400
 _STAR_RECORDS = 9110
 _FIRST_WEATHER = dt.date(1940, 1, 1)
 _SETTLED_AFTER = dt.timedelta(7)  # ERA5 lags by five days, and recent events are still being added
+
+
+def _unless_usual(url: str, usual: str) -> str | None:
+    address = url.rstrip("/")
+    return None if address == usual else address
 
 
 def _days(start: Any, end: Any) -> tuple[dt.date, dt.date]:
@@ -68,7 +76,7 @@ def usgs_earthquakes(
     end: Day = "2024-12-31",
     min_magnitude: Number = "6.5",
     *,
-    url: str = "https://earthquake.usgs.gov/fdsnws/event/1",
+    url: str = _COMCAT,
     timeout: float = 30,
 ) -> SpherePoints:
     """Epicentres from USGS ComCat in time order, both days included (UTC). The defaults are the paper's.
@@ -100,7 +108,8 @@ def usgs_earthquakes(
         return csv_text(header, sorted(events.values(), key=lambda row: row[time])).encode()
 
     by_hand = urlencode({**query, "format": "csv", "orderby": "time-asc", "starttime": first, "endtime": stop.date()})
-    return cast(SpherePoints, cached(name, f"{url}/query?{by_hand}", fetch, read, _is_settled(last)))
+    wanted = Wanted(name, f"{url}/query?{by_hand}", _unless_usual(url, _COMCAT))
+    return cast(SpherePoints, cached(wanted, fetch, read, _is_settled(last)))
 
 
 def open_meteo_rain(
@@ -109,7 +118,7 @@ def open_meteo_rain(
     lon: Number = "-118.24",
     start: Day = "2000-01-01",
     end: Day = "2025-01-01",
-    url: str = "https://archive-api.open-meteo.com/v1/archive",
+    url: str = _OPEN_METEO,
     timeout: float = 30,
 ) -> CirclePoints:
     """The local days with precipitation at a place, from Open-Meteo's ERA5 archive. The default is Los Angeles.
@@ -136,12 +145,11 @@ def open_meteo_rain(
 
     name = f"open_meteo_rain_{'_'.join(place.values())}_{first}_{last}.csv"
     load = partial(read, dates="time", where="precipitation_sum>0")
-    return cast(CirclePoints, cached(name, address, fetch, load, _is_settled(last)))
+    wanted = Wanted(name, address, _unless_usual(url, _OPEN_METEO))
+    return cast(CirclePoints, cached(wanted, fetch, load, _is_settled(last)))
 
 
-def bright_stars(
-    *, url: str = "https://cdsarc.cds.unistra.fr/ftp/V/50/catalog.gz", timeout: float = 30
-) -> SpherePoints:
+def bright_stars(*, url: str = _CDS, timeout: float = 30) -> SpherePoints:
     """The 9,096 stars of the Bright Star Catalogue (Hoffleit and Warren, 1991), in galactic coordinates.
 
     >>> len(bright_stars())  # doctest: +SKIP
@@ -154,4 +162,4 @@ def bright_stars(
             raise InputError(f"the catalogue has {count} of its {_STAR_RECORDS} records: download it again")
         return cast(SpherePoints, read(path, where="glon>=0"))  # 14 withdrawn objects have no position
 
-    return cached("bsc5.dat", url, lambda: download(url, timeout), load)
+    return cached(Wanted("bsc5.dat", url, _unless_usual(url, _CDS)), lambda: download(url, timeout), load)

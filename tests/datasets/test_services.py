@@ -43,13 +43,13 @@ class Service(BaseHTTPRequestHandler):
         self.wfile.write(body)
 
     def answer(self, path, query):
-        if path == "/stars":
+        if path.endswith("/stars"):
             return 200, gzip.compress(CATALOGUE.encode())
-        if path == "/rain":
+        if path.endswith("/rain"):
             return 200, RAIN.encode()
         start, end = (dt.datetime.fromisoformat(query[key]) for key in ("starttime", "endtime"))
         events = [(i, when) for i, when in enumerate(self.server.events) if start <= when <= end]
-        if path == "/count":
+        if path.endswith("/count"):
             return (200, str(len(events)).encode()) if events else (204, b"")
         if len(events) > 20_000:
             return 400, b"too many"
@@ -81,6 +81,20 @@ def quakes(server, **options):
 def test_the_last_day_is_whole_and_the_result_is_cached(server):
     assert quakes(server).lat.tolist() == quakes(server).lat.tolist() == [0, 1]
     assert len(server.requests) == 2 and server.requests[0]["minmagnitude"] == "6.5"
+
+
+@quiet
+def test_one_services_answer_is_never_given_for_anothers(server):
+    assert len(quakes(server)) == 2
+    server.events = [START]
+    assert len(datasets.usgs_earthquakes("2020-01-01", "2020-01-02", url=f"{server.url}/other")) == 1
+    assert len(datasets.usgs_earthquakes("2020-01-01", "2020-01-02", url=f"{server.url}/")) == 2
+    assert datasets.find("quakes_m65_2020-01-01_2020-01-02.csv") is None  # where ComCat's own would be
+    server.requests.clear()
+    for path in ("", "/other", ""):
+        datasets.open_meteo_rain(start="2020-01-01", end="2020-01-03", url=f"{server.url}{path}/rain")
+        datasets.bright_stars(url=f"{server.url}{path}/stars")
+    assert len(server.requests) == 4
 
 
 def test_more_events_than_one_reply_holds(server):

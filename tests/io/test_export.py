@@ -82,3 +82,13 @@ def test_healpy_and_pyshtools_draw_the_same_density():
     )
     unit = ek.fit(ek.SpherePoints(lat=[0], lon=[90]), bandwidth=0.01).to_pyshtools()
     assert unit[1, 1, 1] == pytest.approx(math.sqrt(3) / (4 * math.pi))
+
+
+@pytest.mark.parametrize("grid", [KDE.cells(30), ek.fit(ek.CirclePoints.from_times([5]), s=1).cells(10)], ids=repr)
+def test_netcdf_names_coordinates_where_cf_wants_them(grid, tmp_path):
+    ek.export(grid, tmp_path / "grid.nc")
+    with xr.open_dataset(tmp_path / "grid.nc", engine="scipy", decode_cf=False) as stored:
+        assert "coordinates" not in stored.attrs and stored.probability.coordinates
+        for variable in stored.variables.values():
+            for name in variable.attrs.get("coordinates", "").split():
+                assert set(stored[name].dims) <= set(variable.dims)

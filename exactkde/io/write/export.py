@@ -1,4 +1,4 @@
-"""Grids as NetCDF, CSV or a CSEP forecast, regions as GeoJSON, and HEALPix maps as FITS."""
+"""Grids as GeoTIFF, NetCDF, CSV or a CSEP forecast, regions as GeoJSON, and HEALPix maps as FITS."""
 
 from __future__ import annotations
 
@@ -12,28 +12,22 @@ import numpy as np
 
 from ...core import arguments
 from ...core.errors import InputError, import_extra, shown, warn
-from ...core.limits import check_limit
 from ...core.needs import Need, check_needs
 from ...core.progress import track
 from ...core.types import Array, FilePath, Number, Numbers, Pair
-from ...estimator.products.grid import Grid, attributes_of, axes_of, coordinates_of, space_of
+from ...estimator.products.grid import Grid, axes_of, coordinates_of
 from ...estimator.products.hdr import HighestDensityRegion, space_around
 from ...estimator.products.healpix import HealpixMap, frame_of
 from ...geometry.regions.region import K, Region
 from ...geometry.spaces.frames import EARTH, UNSTATED_SKY
 from .csep import ForecastFile
+from .geotiff import write_geotiff
+from .netcdf import write_netcdf
 from .output import atomic
 
-SUFFIXES = (".nc", ".csv", ".dat")
+GRID_SUFFIXES = (".tif", ".tiff", ".nc", ".csv")  # these hold the grid itself
+SUFFIXES = (*GRID_SUFFIXES, ".dat")
 _DEPTH = (0, 70)
-_WGS84 = {
-    "grid_mapping_name": "latitude_longitude",
-    "semi_major_axis": np.float64(6378137),
-    "inverse_flattening": np.float64(298.257223563),
-    "geographic_crs_name": "WGS 84",
-    "crs_wkt": 'GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],PRIMEM["Greenwich",0],'
-    'UNIT["degree",0.0174532925199433],AUTHORITY["EPSG","4326"]]',
-}
 Outlined = Region | HighestDensityRegion
 
 
@@ -46,8 +40,9 @@ def export(
     magnitudes: Numbers | None = None,
     depth: Pair = _DEPTH,
 ) -> None:
-    """Write a grid as NetCDF (.nc), CSV (.csv) or a CSEP forecast (.dat). An interrupted write changes nothing.
+    """Write a grid as GeoTIFF (.tif), NetCDF (.nc), CSV (.csv) or a CSEP forecast (.dat), whole or not at all.
 
+    The first three hold the grid's values to the last bit, in its own `units`. GeoTIFF is for the sphere only.
     Regions of the sphere, alone or in a list or a dict, go to .geojson, and `kde.healpix` to .fits. A certified grid is
     written as CSV, with every digit.
 
@@ -89,8 +84,12 @@ def export(
             draft.write_text(json.dumps({"type": "FeatureCollection", "features": features}) + "\n")
         elif suffix == ".dat":
             ForecastFile(grid, rate, b_value, magnitudes, depth).write(draft)
+        elif suffix == ".csv":
+            _write_csv(grid, draft)
+        elif suffix == ".nc":
+            write_netcdf(grid, draft)
         else:
-            (_write_netcdf if suffix == ".nc" else _write_csv)(grid, draft)
+            write_geotiff(grid, draft)
 
 
 def _features(given: object) -> list[dict[str, Any]]:
@@ -128,43 +127,6 @@ def _write_fits(pixels: HealpixMap, path: Path) -> None:
         warn("the saved fit does not say which frame of the sky it is in, so the map has no COORDSYS: fit it again")
     with path.open("wb") as file:
         table.writeto(file)
-
-
-def _write_netcdf(grid: Grid[Array], path: Path) -> None:
-    from scipy.io import netcdf_file
-
-    check_limit("the grid's size for NetCDF", grid.values.size, 2**28 - 1, "use a larger step, or a box")
-    with netcdf_file(path, "w", version=2) as file:
-        file.Conventions = "CF-1.8"
-        file.source = "exactkde"
-        axes = axes_of(grid)
-        coordinates = coordinates_of(grid)
-        notes = attributes_of(grid)
-        variables: dict[str, Any] = {
-            name: ((along,), values, dict(own)) for name, (along, values, own) in coordinates.items()
-        }
-        for name, axis in axes.items():
-            file.createDimension(name, len(axis))
-        if grid.quantity == "probability":
-            file.createDimension("bounds", 2)
-            notes["cell_methods"] = " ".join(f"{name}:" for name in axes) + " sum"
-            for name, axis in axes.items():
-                variables[name][2]["bounds"] = f"{name}_bounds"
-                edges = np.round(axis[:, None] + [-grid.step / 2, grid.step / 2], 12)
-                variables[f"{name}_bounds"] = (name, "bounds"), edges, {}
-        if "lat" in axes and space_of(grid).frame == EARTH:
-            variables["crs"] = ((), np.zeros(()), _WGS84)
-            notes["grid_mapping"] = "crs"
-        spare = [name for name in variables if name not in axes]
-        if spare:
-            file.coordinates = " ".join(spare)  # so that xarray finds one array of data
-        gaps = {} if grid.inside.all() else {"_FillValue": np.float64("nan")}
-        variables[grid.quantity] = tuple(axes), np.where(grid.inside, grid.values, np.nan), notes | gaps
-        for name, (dimensions, values, own) in variables.items():
-            variable = file.createVariable(name, "d", dimensions)
-            variable.data[...] = values
-            for key, note in own.items():
-                setattr(variable, key, note)
 
 
 def _write_csv(grid: Grid[Array], path: Path) -> None:
