@@ -5,13 +5,17 @@ BIN := $(VENV)/bin
 # The last release, which bench-quick compares with.
 REV ?= 3b61dac
 
-.PHONY: demo test coverage lint wheel docs figures bench bench-quick notebooks clean
+.PHONY: demo test test-lowest coverage lint wheel docs figures bench bench-quick notebooks clean
 
 demo: $(VENV)/.base
 	@$(BIN)/exactkde demo
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -n 2
+
+# With the least version of each dependency that pyproject.toml allows. ONLY names the tests.
+test-lowest: $(VENV)-lowest/.installed
+	$(VENV)-lowest/bin/pytest -n 2 $(ONLY)
 
 coverage: $(VENV)/.dev
 	$(BIN)/pytest -n 2 --cov --cov-report=term:skip-covered --cov-report=html:build/coverage
@@ -46,7 +50,7 @@ notebooks: $(VENV)/.dev
 	$(BIN)/python notebooks/execute.py
 
 clean:
-	rm -rf $(VENV)
+	rm -rf $(VENV) $(VENV)-lowest
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "exactkde needs Python 3.11 or later: set PYTHON")'
@@ -54,6 +58,12 @@ $(BIN)/python:
 
 $(VENV)/.base: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+$(VENV)-lowest/.installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(@D)
+	sed -n '/^dependencies/,/^all =/p' $< | grep -o '"[^"]*>=[^"]*"' | sed 's/"//g; s/\[.*\]//; s/>=/==/' > $(@D)/least.txt
+	$(@D)/bin/pip install --quiet --no-compile --constraint $(@D)/least.txt --editable ".[test]"
 	@touch $@
 
 $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/python

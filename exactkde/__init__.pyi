@@ -16,6 +16,8 @@ from .core.threads import set_threads as set_threads
 from .core.version import __version__ as __version__
 from .estimator.classes import CircleKDE as CircleKDE
 from .estimator.classes import SphereKDE as SphereKDE
+from .estimator.compare import Comparison as Comparison
+from .estimator.compare import compare as compare
 from .estimator.fit import fit as fit
 from .estimator.products.grid import Grid as Grid
 from .estimator.products.hdr import HighestDensityRegion as HighestDensityRegion

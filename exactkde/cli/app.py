@@ -18,7 +18,7 @@ from ..core.enclosure import PrecisionError
 from ..core.errors import ExactKDEWarning, InputError, MissingExtraError
 from ..core.version import __version__
 from ..io.write.output import printable
-from . import audit, demo, describe, fit, forecast, maps, prob, reproduce, values, verify
+from . import audit, compare, demo, describe, fit, forecast, maps, prob, reproduce, values, verify
 
 _BAD_INPUT = 2
 _NO_PRECISION = 3
@@ -40,6 +40,7 @@ for _command in (
     prob.prob,
     maps.map_,
     fit.fit,
+    compare.compare,
     forecast.forecast,
     forecast.score,
     verify.verify,

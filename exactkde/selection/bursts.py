@@ -1,6 +1,7 @@
 """Bursts: rows that follow one another at nearly one place, as aftershocks and a camera's frames of one visit do.
 
-Nothing fixes their size. The steps from each row to the next are compared with those between rows far apart.
+The steps from each row to the next are compared with those between rows far apart, so the data set a burst's size.
+Only a clock's record that is too short for that goes by minutes and seconds.
 """
 
 from __future__ import annotations
@@ -17,6 +18,10 @@ _ODDS = 4.0  # a step is within a burst if steps of its length are this many tim
 _ROWS = 2**12  # that are looked at, which gives a share to within 1%
 _LAGS = 8  # for each, so that chance is known better than what is seen
 _EVEN = 0.4  # among uniform points, a distance is under x times the mean with a chance of 0.41 x, or 0.44 x**2
+_FRAME = math.tau * 5 / 86400  # most steps of a camera's record are under 5 s
+_MANY_FRAMES = 0.25  # of all steps
+_ACTIVE = math.tau / 4  # 6 hours. Of n times within them, even sorted, chance makes n _FRAME / _ACTIVE of steps frames
+_VISIT = math.tau * 300 / 86400  # and brings 3% of visits within 5 minutes of the time of the last
 
 
 def _chords(first: Floats, second: Floats, ends: int) -> Floats:
@@ -58,4 +63,15 @@ def follows_on(locations: Floats, ends: int) -> Mask:
     if reach:
         vectors = unit_vectors(locations)
         follows[1:] = _chords(vectors[1:], vectors[:-1], ends) <= reach
+    return follows
+
+
+def frames_of_visits(locations: Floats) -> Mask:
+    """`follows_on` for times of day, if they are few and in a camera's frames. A few visits may well look sorted."""
+    follows = np.zeros(len(locations), dtype=bool)
+    needed = max(_MANY_FRAMES, 2 * _ODDS * len(locations) * _FRAME / _ACTIVE)
+    if len(locations) > 1 and needed <= 1:
+        vectors = unit_vectors(locations)
+        steps = _chords(vectors[1:], vectors[:-1], 1)
+        follows[1:] = (steps <= _VISIT) & (np.mean(steps <= _FRAME) >= needed)
     return follows

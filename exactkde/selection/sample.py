@@ -18,7 +18,7 @@ from ..fast.series.moments import Harmonics, moments, moments_of
 from ..geometry.points.distinct import Distinct
 from ..geometry.points.observations import Observations
 from ..geometry.spaces.locations import is_sorted
-from .bursts import follows_on
+from .bursts import follows_on, frames_of_visits
 from .lattice import Lattice, find_lattice
 from .repeats import find_repeats
 
@@ -87,7 +87,10 @@ class Sample:
     @cached_property
     def _follows(self) -> Mask:
         """For each run, whether it is in a burst with the one before."""
-        follows = follows_on(self.places[self.rows.place_of[self.rows.starts()]], self.ends)
+        runs = self.places[self.rows.place_of[self.rows.starts()]]
+        if self.data.space.scale.is_clock and (frames := frames_of_visits(runs)).any():
+            return frames
+        follows = follows_on(runs, self.ends)
         return follows if follows.any() and self.has_order else np.zeros_like(follows)
 
     @property

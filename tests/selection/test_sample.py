@@ -36,6 +36,20 @@ def test_a_burst_is_one_unit_and_a_rounded_tie_is_two():
     assert sample_of(observations_of(ek.CirclePoints(degrees=np.round(visits, -1)))).units.max() == 199
 
 
+@pytest.mark.parametrize("visits", [[10.25, 3.6, 9.7], [4, 5, 9, 20], [23, 18, 21.3, 6.7]])
+def test_a_few_visits_to_a_camera_are_few_units_even_if_they_look_sorted(visits):
+    seconds = np.array([0, 1, 2, 37, 38, 39])
+    points = ek.CirclePoints.from_times(np.add.outer(visits, seconds / 3600).ravel())
+    assert sample_of(observations_of(points)).units.max() + 1 == len(visits)
+    assert ek.fit(points, kernel="auto").bandwidth > 0.1  # 23 minutes
+
+
+@pytest.mark.parametrize("n", [20, 100, 400])
+def test_sorted_times_are_not_taken_for_visits(n):
+    points = ek.CirclePoints.from_times(np.sort(np.random.default_rng(0).normal(12, 1.5, n)))
+    assert sample_of(observations_of(points)).units.max() + 1 == n
+
+
 @pytest.mark.parametrize(("n", "more"), [(49, 1), (1499, 2)])
 def test_another_point_hardly_moves_the_bandwidth(n, more):
     samples = [ek.studies.scenario(6).sample(n + more, rng=seed) for seed in range(5)]
