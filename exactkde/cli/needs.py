@@ -42,7 +42,7 @@ def _of_map(options: Options) -> list[Need]:
     return [
         *_of_regions(options),
         Need("by", ending in PICTURES, "for a figure, as an export holds one fit", "choose the group with --where"),
-        need("title projection center log points band sky", "a figure", *PICTURES),
+        need("title projection center log points band sky density_unit", "a figure", *PICTURES),
         need("labels", "a figure", *PICTURES)._replace(only_warn=True),  # it also says which column is meant
         need("hdr", "a figure or outlines", *PICTURES, ".geojson"),
         need("step", "a grid", *SUFFIXES)._replace(only_warn=ending in PICTURES),  # scripts loop over the endings

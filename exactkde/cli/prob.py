@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from typing import Any, NamedTuple, cast
+from typing import Any
 
 import click
 import numpy as np
@@ -14,26 +14,19 @@ from ..core.errors import InputError, warn
 from ..core.plan import ARITHMETICS, float_error, plan, tolerance
 from ..estimator.estimate import Accuracy, estimate_of
 from ..estimator.kde import KDE
-from ..geometry.points.points import SpherePoints, observations_of
+from ..geometry.points.points import observations_of
 from ..geometry.regions.region import Region, terms_of
 from ..geometry.spaces.space import SPACES
 from ..io.write.output import aligned, csv_text, spreadsheet_text
 from . import options as shared
-from .fitting import Fits, fits_from, groups_of
+from .fitting import Fits, fits_from
 from .inputs import Options, executor_from, required_regions
 from .layout import GroupedCommand
 from .results import choose_arithmetic, number_text, summary, working_bits
+from .yearly import Yearly, yearly_of
 
 _INDEPENDENT = "The chance of at least one in a year assumes independent events."
 _NEGATIVE = "negative, so not a rate: use --kernel auto"
-
-
-class Yearly(NamedTuple):
-    """The events a year of each group, over so many `years`, which the `text` describes."""
-
-    rates: dict[str, float]
-    years: float
-    text: str
 
 
 def _by_expansion(kde: KDE[Any], regions: list[Region], digits: int, fixed: str | None) -> tuple[list[Any], int, str]:
@@ -98,26 +91,6 @@ def _rows(
     return rows
 
 
-def _yearly(fits: Fits, options: Options) -> Yearly:
-    """A group has its share of the file's rate."""
-    from ..forecasting.catalogue import catalogue_of, in_order, warn_of_weights
-    from ..forecasting.coverage import coverage_in_time, events_a_year
-    from ..forecasting.periods import span_of
-
-    if fits.rows is None:
-        span = span_of(None, options)
-        count = fits.by_group[""].n
-        return Yearly({"": count / span.years}, span.years, f"{count:,} events in {span}")
-    events = catalogue_of(cast(SpherePoints, fits.points), fits.rows, {"span": options["span"]})
-    warn_of_weights(events)
-    coverage = coverage_in_time(in_order(events))
-    groups = {"": np.arange(len(events.points))} if not options["by"] else groups_of(fits.rows)
-    members = {name: events.take(rows).one_by_one() for name, rows in groups.items()}
-    rates = {name: events_a_year(each, coverage) for name, each in members.items()}
-    count = sum(int(coverage.holds(each).sum()) for each in members.values())
-    return Yearly(rates, coverage.years, f"{count:,} events in {coverage}")
-
-
 def _fits_and_span(file: str, options: Options) -> tuple[Fits, Yearly | None]:
     """With --per-year, the time that the points cover."""
     if not options["per_year"]:
@@ -127,7 +100,7 @@ def _fits_and_span(file: str, options: Options) -> tuple[Fits, Yearly | None]:
     if options["span"] and options["origin_time_column"]:
         warn("--origin-time-column changes nothing, as --span gives the years: drop one of them")
     fits = fits_from(file, options, beside={} if options["span"] else {"origin": options["origin_time_column"]})
-    return fits, _yearly(fits, options)
+    return fits, yearly_of(fits, options)
 
 
 def _described(kde: KDE[Any]) -> dict[str, Any]:

@@ -7,32 +7,70 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator
+from matplotlib.axes import Axes
 
+from ..core import arguments
 from ..core.types import Floats
 from ..estimator.classes import CircleKDE
 from ..estimator.estimate import estimate_of
 from ..estimator.products.band import band_at
 from ..geometry.points.points import points_at
 from ..geometry.regions.region import Region
-from ..geometry.spaces.scales import Dial
+from ..geometry.spaces.scales import DIALS, Dial
 from . import style
+from .choices import Choices
+from .dial import CURVE, Heights, draw_dial
+from .units import Unit
 
-# The ids of artists that a later fit on the same axes must find.
-_CURVE = "density"
-_FRAME = "frame"
+
+class Curve(NamedTuple):
+    """A fit's `values` per radian at `angles`, and the `ends` of its band at the level `band`, if it has one."""
+
+    kde: CircleKDE
+    dial: Dial
+    angles: Floats
+    values: Floats
+    ends: Floats
+    band: float | None
 
 
-class Heights(NamedTuple):
-    """The ends of the density axis."""
+def dial_of(kde: CircleKDE, choices: Choices) -> Dial:
+    """As the choices name it, or that of the data."""
+    own = estimate_of(kde).space.dial
+    return own if choices.labels is None else DIALS[arguments.choice(choices.labels, "labels", DIALS)]
 
-    floor: float
-    top: float
-    log: bool
 
-    def below_top(self, share: float) -> float:
-        """The height that lies this share of the axis below its top."""
-        return self.top * (self.floor / self.top) ** share if self.log else self.top - share * (self.top - self.floor)
+def axes_kind(kde: CircleKDE, choices: Choices) -> str:
+    """Matplotlib's name for the projection."""
+    usual = "unrolled" if choices.labels is None and dial_of(kde, choices) is DIALS["clock"] else "polar"
+    projection = arguments.choice(choices.projection or usual, "projection", ("polar", "unrolled"))
+    return "polar" if projection == "polar" else "rectilinear"
+
+
+def new_circle_axes(kind: str) -> Axes:
+    """On a figure as wide as a column."""
+    return style.new_axes((style.COLUMN, 4.2) if kind == "polar" else (style.COLUMN + 0.4, 3), projection=kind)
+
+
+def curve_of(kde: CircleKDE, choices: Choices) -> Curve:
+    """At enough angles to show its finest detail."""
+    estimate = estimate_of(kde)
+    dial = dial_of(kde, choices)
+    count = min(max(1440, round(8 / estimate.density.finest)), 20_000)
+    angles = np.linspace(dial.start, dial.start + math.tau, count + 1)
+    values = estimate.density.at(angles[:, None])
+    if not choices.band:
+        return Curve(kde, dial, angles, values, np.array([values, values]), None)
+    level = 0.95 if choices.band is True else arguments.share(choices.band, "band")
+    return Curve(kde, dial, angles, values, np.array(band_at(estimate, angles[:, None], values, level)), level)
+
+
+def heights_for(curves: Sequence[Curve], log: bool) -> Heights:
+    """One axis that holds them all."""
+    lowest = min(curve.values.min() for curve in curves)
+    peak = max(curve.values.max() for curve in curves)
+    top = max(curve.ends.max() for curve in curves)
+    return Heights(max(lowest, peak / 1e4) / 2, 1.5 * top, True) if log else Heights(min(lowest, 0), 1.1 * top, False)
 
 
 def _draw_data(ax: Any, kde: CircleKDE, dial: Dial, heights: Heights, look: style.Look) -> None:
@@ -86,84 +124,63 @@ def _draw_regions(ax: Any, regions: list[tuple[str, Region]], angles: Floats, he
             ax.text(*place, name, ha="center", va="center", zorder=6, **style.REGION_NAME)
 
 
-def _draw_dial(ax: Any, dial: Dial, heights: Heights, emptiest: float, is_rose: bool) -> None:
-    start = dial.start
-    floor, top, log = heights
-    for old in [artist for artist in ax.collections if artist.get_gid() == _FRAME]:
-        old.remove()
-    labels = dial.labels | ({math.pi: "24:00"} if ax.name != "polar" and dial.title else {})
-    ax.set_xticks(list(labels), list(labels.values()))
-    ax.tick_params(axis="x", length=0, pad=8 if ax.name == "polar" else 4)
-    ax.grid(False, axis="x")
-    ax.grid(True, axis="y", color=style.FAINT, lw=0.3)
-    ax.set(yscale="log" if log else "linear", xlim=(start, start + math.tau))
-    ax.vlines(dial.lines, floor, top, color=style.FAINT, lw=0.3, zorder=1, gid=_FRAME)
-    if not log:
-        per_unit = math.tau / dial.turn
-        ticks = [tick for tick in MaxNLocator(4).tick_values(0, top * per_unit) if 0 <= tick <= top * per_unit / 1.05]
-        ax.set_yticks(np.divide(ticks, per_unit), [f"{tick:.4g}" for tick in ticks])
-    ax.set_ylim(floor, top)
-    if ax.name != "polar":
-        ax.set(xlabel=dial.title, ylabel=f"density per {dial.per}")
-        ax.spines[["top", "right"]].set_visible(False)
-        return
-    if not log:
-        ax.set_rorigin(floor if is_rose else floor - 0.3 * (top - floor))
-    if dial.clockwise:
-        ax.set(theta_direction=-1, theta_offset=math.pi / 2 + start)
-    ax.set_rlabel_position(math.degrees(emptiest))
-    ax.tick_params(axis="y", labelsize=8, labelcolor="#555b62")
-
-
-def draw_circle(
-    ax: Any,
-    kde: CircleKDE,
-    *,
-    dial: Dial,
-    regions: list[tuple[str, Region]],
-    levels: Sequence[float],
-    points: bool,
-    log: bool,
-    band: float | None,
-    look: style.Look,
-) -> None:
-    """Draw on polar or plain axes."""
-    estimate = estimate_of(kde)
+def _shade(ax: Any, curve: Curve, heights: Heights, levels: Sequence[float], look: style.Look) -> None:
+    """The band, the highest-density regions and the negative parts."""
+    kde, _, angles, values, ends, band = curve
+    floor = heights.floor
     color = look.color or style.ACCENT
-    if log:  # only a linear axis is marked in other units
-        dial = dial._replace(per="radian", turn=math.tau)
-    count = min(max(1440, round(8 / estimate.density.finest)), 20_000)
-    angles = np.linspace(dial.start, dial.start + math.tau, count + 1)
-    values = estimate.density.at(angles[:, None])
-    ends = np.array(band_at(estimate, angles[:, None], values, band) if band else (values, values))
-    floor = max(values.min(), values.max() / 1e4) / 2 if log else min(values.min(), 0)
-    heights = Heights(floor, (1.5 if log else 1.1) * ends.max(), log)
-    if any(line.get_gid() == _CURVE for line in ax.lines):
-        heights = Heights(min(floor, ax.get_ylim()[0]), max(heights.top, ax.get_ylim()[1]), log)
-    label = look.label
-    if label is None:
-        label = f"density per {dial.per}" if ax.name == "polar" else "density"
-    ax.plot(angles, np.maximum(values, floor), color=color, lw=1.6, zorder=4, label=label, gid=_CURVE)
     if band:
         name = None if look.is_shared else f"{100 * band:g}% pointwise band"
-        ax.fill_between(angles, *np.maximum(ends, floor), color=color, alpha=0.22, lw=0, zorder=3, label=name)
+        ax.fill_between(angles, *np.maximum(ends, floor), color=color, alpha=0.25, lw=0, zorder=2.2, label=name)
     for level in levels:
         shade = {"color": color, "alpha": 0.4 if level == min(levels) else 0.18, "lw": 0, "zorder": 2}
         dense = values >= kde.hdr(level).threshold
-        name = f"densest {100 * level:g}% of the mass"
-        ax.fill_between(
-            angles, floor if log else 0, values, where=dense, label=None if look.is_shared else name, **shade
-        )
+        name = None if look.is_shared else f"densest {100 * level:g}% of the mass"
+        ax.fill_between(angles, floor if heights.log else 0, values, where=dense, label=name, **shade)
     negative = values < -style.rounding_level(values)
     if negative.any() and not look.is_shared:
         strip = heights.below_top(0.94)  # low, so that it does not look like a peak
         ax.fill_between(angles, floor, strip, where=negative, color=style.NEGATIVE, lw=0, label="negative density")
-    if points:
-        _draw_data(ax, kde, dial, heights, look)
+
+
+def draw_curve(ax: Any, curve: Curve, heights: Heights, choices: Choices, unit: Unit, look: style.Look) -> Heights:
+    """All but the axes. Returns the heights, raised a little if the bars of the data need it."""
+    kde = curve.kde
+    space = estimate_of(kde).space
+    label = look.label
+    if label is None:
+        label = unit.label if ax.name == "polar" else "density"
+    line = {"color": look.color or style.ACCENT, "ls": look.dash, "lw": 1.3, "zorder": 4}
+    ax.plot(curve.angles, np.maximum(curve.values, heights.floor), label=label, gid=CURVE, **line)
+    levels: Sequence[float] | None = choices.levels
+    if levels is None:
+        levels = () if look.is_shared or curve.band else style.LEVELS
+    _shade(ax, curve, heights, levels, look)
+    if estimate_of(kde).kept is not None and (not look.is_shared if choices.points is None else choices.points):
+        _draw_data(ax, kde, curve.dial, heights, look)
         tallest = max((bar.get_height() for bar in ax.patches), default=0)
         heights = heights._replace(top=float(np.clip(1.03 * tallest, heights.top, 1.4 * heights.top)))
-    _draw_regions(ax, regions, angles, heights, kde)
-    _draw_dial(ax, dial, heights, angles[values.argmin()], estimate.space.axial)
-    below = -0.07 if ax.name == "polar" or not dial.title else -0.15
-    columns = 4 if look.is_shared else 5
-    style.add_legend(ax, [], below, 2 if ax.name == "polar" else columns)
+    _draw_regions(ax, style.named_regions(choices.regions, 1, space.scale), curve.angles, heights, kde)
+    return heights
+
+
+def explain(ax: Any, dial: Dial, unit: Unit, is_shared: bool) -> None:
+    """Name the axes of a plot that stands alone, and add its legend."""
+    if ax.name != "polar":
+        ax.set(xlabel=dial.title, ylabel=unit.label)
+    elif is_shared:  # otherwise the curve's own entry has the unit
+        ax.set_xlabel(f"rings: {unit.label}")
+    style.add_legend(ax, [], 34 if ax.get_xlabel() else 20)
+
+
+def draw_circle(ax: Any, curve: Curve, choices: Choices, unit: Unit) -> None:
+    """One fit on polar or plain axes, which may hold others already."""
+    look = style.look_on(ax, choices.color, choices.label)
+    heights = heights_for([curve], bool(choices.log))
+    if any(line.get_gid() == CURVE for line in ax.lines):
+        floor, top = ax.get_ylim()
+        floor = min(heights.floor, floor) if floor > 0 or not heights.log else heights.floor
+        heights = heights._replace(floor=floor, top=max(heights.top, top))
+    heights = draw_curve(ax, curve, heights, choices, unit, look)
+    draw_dial(ax, curve.dial, heights, unit, estimate_of(curve.kde).space.axial)
+    explain(ax, curve.dial, unit, look.is_shared)

@@ -104,8 +104,13 @@ def _joined(pieces: Floats) -> list[Floats]:
     return [np.vstack([run[:, 0], run[-1:, 1]]) for run in np.split(pieces, breaks) if len(run)]
 
 
+def draw_pieces(ax: Any, pieces: Floats, **look: Any) -> None:
+    """Draw edges that have been projected."""
+    ax.add_collection(LineCollection(_joined(pieces), joinstyle="round", capstyle="round", **look), autolim=False)
+
+
 def draw_edges(ax: Any, projection: Projection, edges: Edges, **look: Any) -> Floats:
     """Draw edges, and return them as projected."""
     pieces = projected(projection, edges)
-    ax.add_collection(LineCollection(_joined(pieces), joinstyle="round", capstyle="round", **look), autolim=False)
+    draw_pieces(ax, pieces, **look)
     return pieces

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..core.types import Floats, Mask
-from .style import ACCENT, FAINT, GROUPS, MOST_POINTS, add_legend
+from .style import ACCENT, FAINT, GROUPS, MOST_POINTS, PAGE, add_legend, new_panels
 
 
 class Record(NamedTuple):
@@ -41,15 +41,15 @@ def _against_the_law(ax: Axes, record: Record) -> None:
     values, rows = np.unique(record.magnitudes[shown].round(2), return_inverse=True)
     rates = np.cumsum(np.bincount(rows, record.yearly[shown])[::-1])[::-1]
     complete = values >= record.magnitudes[record.counted].min().round(2)
-    ax.plot(values[complete], rates[complete], "o", color=GROUPS[0], markersize=3.5, label="complete")
+    ax.plot(values[complete], rates[complete], "o", color=GROUPS[0], markersize=3, label="complete")
     if not complete.all():
-        ax.plot(values[~complete], rates[~complete], "o", color=FAINT, markersize=3.5, label="incomplete")
+        ax.plot(values[~complete], rates[~complete], "o", color=FAINT, mfc="none", markersize=3, label="incomplete")
     grid = np.linspace(lowest, values[-1] + 0.3, 200)
     ax.plot(grid, record.law(grid - record.half_step), color=ACCENT, label=record.label)
     ax.set_yscale("log")
     ax.set_ylim(rates[rates > 0].min() / 5, rates.max() * 3)
     ax.set(xlabel="magnitude", ylabel="events a year, of this magnitude or more")
-    add_legend(ax, [], -0.14, 3)
+    add_legend(ax, [], 32)
 
 
 def _against_time(ax: Axes, record: Record) -> None:
@@ -60,7 +60,7 @@ def _against_time(ax: Axes, record: Record) -> None:
             rest = by_size[MOST_POINTS:]  # only the smaller events are thinned
             drawn = np.append(by_size[:MOST_POINTS], rest[:: len(rest) // MOST_POINTS + 1])
             years = _years(record.days[drawn])
-            ax.plot(years, record.magnitudes[drawn], ".", color=color, markersize=2.5, label=label, rasterized=True)
+            ax.plot(years, record.magnitudes[drawn], ".", color=color, markersize=1.5, label=label, rasterized=True)
     firsts, lasts, lowest = np.array(record.eras).T
     starts = _years(np.where(np.isfinite(firsts), firsts, record.days.min()))
     ends = _years(np.where(np.isfinite(lasts), lasts, record.days.max()))
@@ -68,15 +68,12 @@ def _against_time(ax: Axes, record: Record) -> None:
     ax.ticklabel_format(axis="x", useOffset=False)
     ax.locator_params(axis="x", nbins=6, steps=[1, 2, 5, 10])
     ax.set(xlabel="year", ylabel="magnitude")
-    add_legend(ax, [], -0.14, 3)
+    add_legend(ax, [], 32)
 
 
 def draw_magnitudes(record: Record) -> Axes:
     """Both panels on a new figure. Returns the first."""
-    from matplotlib import pyplot
-
-    figure = pyplot.figure(figsize=(11, 4.6), layout="constrained")
-    left = figure.add_subplot(1, 2, 1)
+    left, right = new_panels((PAGE, 3.4), 1, 2)
     _against_the_law(left, record)
-    _against_time(figure.add_subplot(1, 2, 2), record)
+    _against_time(right, record)
     return left

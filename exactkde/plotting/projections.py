@@ -35,9 +35,9 @@ class EqualEarth:
         east = xy[:, 0] * _M * _HEIGHT.deriv()(angle) / np.cos(angle)
         return np.stack([np.arccos(np.clip(np.sin(angle) / _M, -1, 1)), (east + self.lon) % math.tau], axis=1)
 
-    def outline(self) -> Floats:
-        """The map's edge."""
-        theta = np.linspace(0, math.pi, 181)
+    def outline(self, lat: tuple[float, float] = (-90, 90)) -> Floats:
+        """The edge of the map between two latitudes, in degrees."""
+        theta = np.radians(90 - np.linspace(lat[1], lat[0], 181))
         east = self.forward(np.stack([theta, np.full(181, self.lon + math.pi - 1e-9)], axis=1))
         return np.vstack([east, east[::-1] * [-1, 1], east[:1]])
 

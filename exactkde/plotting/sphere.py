@@ -2,187 +2,141 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.collections import LineCollection
+from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
-from matplotlib.ticker import MaxNLocator
 
-from ..core.types import Floats
 from ..estimator.classes import SphereKDE
 from ..estimator.estimate import estimate_of
-from ..geometry.points.observations import Observations
 from ..geometry.points.points import observations_of
-from ..geometry.regions.region import Region
-from ..geometry.regions.shapes import Box
-from ..geometry.spaces.locations import locations_of
 from . import style
-from .field import draw_contours, draw_field, is_sharp
-from .lines import coast_edges, draw_edges, edges_of, lon_lat_locations, projected, region_edges
-from .projections import Globe, Net, Projection
+from .choices import Choices
+from .colours import add_bar, colours_for, paint
+from .contours import draw_contours
+from .field import Field, field_of, is_sharp
+from .graticule import axis_names, draw_graticule
+from .lines import draw_edges, draw_pieces, region_edges
+from .units import EVENTS, Unit, chosen, map_units, usual_on_map
+from .views import View
 
 _FEW_POINTS = 100
+_SMALL_MAP = 2.7  # inches
 
 
-def regional_box(data: Observations, bandwidths: Floats) -> Box | None:
-    """A box round the data and their kernels, if they lie in one region. A few strays do not count."""
-    if data.size < 10:
-        return None
-    lat, lon = (axis.degrees() for axis in data.angles)
-    middle = math.degrees(np.angle(np.exp(1j * np.radians(lon)) @ data.repeats))
-    columns = np.stack([lat, (lon - middle + 180) % 360 - 180 + middle])
-    (south, west), (north, east) = np.quantile(
-        columns[:, data.spaced_rows(10**6)], [0.002, 0.998], axis=1, method="nearest"
+def new_map_axes(view: View, has_bar: bool) -> Axes:
+    """On a figure as wide as a column, or as a page for the whole world."""
+    width = style.PAGE if view.is_world else style.COLUMN + 0.4 * has_bar
+    height = (width - (1.3 if has_bar else 0.5)) * min(view.aspect, 1.6)
+    return style.new_axes((width, height + (1.1 if view.is_world else 1.4)))
+
+
+def unit_on(view: View, name: str | None, rate: float | None) -> Unit:
+    """As named, or else events if their `rate` a year is known, or else the usual one for such a map."""
+    if name is None:
+        name = usual_on_map(view.space, view.is_net, view.sky) if rate is None else EVENTS
+    return chosen(name, map_units(view.space, rate, view.width))
+
+
+def title_pad(view: View) -> float:
+    """The points between a map and its title."""
+    return 15 if view.is_net or view.is_polar else 6
+
+
+def _draw_points(ax: Any, kde: SphereKDE, view: View, look: style.Look) -> Line2D:
+    shown = kde.points[observations_of(kde.points).spaced_rows(style.MOST_POINTS)]
+    in_view = len(shown) if view.box is None else view.box.contains(shown).sum()
+    size = np.clip(130 * style.inches(ax) ** 2 * view.aspect / max(in_view, 1), 0.3, 4)
+    marker = style.MARKERS[look.place % len(style.MARKERS)]
+    ax.scatter(
+        *view.projection.forward(observations_of(shown).both_ends().locations()).T,
+        s=size,
+        color=look.color or style.INK,
+        marker=marker,
+        linewidths=0.4 if marker == "x" else 0,
+        alpha=0.6,
+        zorder=5,
+        rasterized=True,
     )
-    squeeze = max(math.cos(math.radians(south + north) / 2), 0.01)
-    size = max(north - south, (east - west) * squeeze)
-    margin = 0.1 * size + 3 * math.degrees(np.median(bandwidths))
-    half_height = max((north - south) / 2, size / 4) + margin
-    half_width = (max((east - west) * squeeze / 2, size / 4) + margin) / squeeze
-    up = (south + north) / 2
-    across = (west + east) / 2
-    if half_height > 40 or half_width > 60 or abs(up) + half_height > 90:
-        return None
-    return Box(lat=(up - half_height, up + half_height), lon=(across - half_width, across + half_width))
+    label = "data" if len(shown) == kde.n else f"data ({len(shown):,} shown)"
+    return Line2D([], [], color=style.INK, marker=".", ms=3, ls="", label=label)
 
 
-def _net(ax: Any, projection: Net) -> None:
-    """Great and small circles about the north-south axis, ten degrees apart, and the compass points."""
-    tens = np.radians(np.arange(10, 180, 10))[:, None]
-    fine = np.radians(np.arange(181.0))
-    for along, dip in (np.broadcast_arrays(tens, fine), np.broadcast_arrays(fine, tens)):
-        vectors = np.stack([np.cos(along), np.sin(along) * np.cos(dip), -np.sin(along) * np.sin(dip)], axis=-1)
-        lines = projection.forward(locations_of(vectors.reshape(-1, 3))).reshape(len(tens), -1, 2)
-        ax.add_collection(LineCollection(list(lines), colors=style.FAINT, linewidths=0.2, zorder=2), autolim=False)
-    ax.text(-1, -1, "lower\nhemisphere", fontsize=8, color="#555b62", va="bottom")
-    for letter, (x, y) in zip("NESW", [(0, 1), (1, 0), (0, -1), (-1, 0)], strict=True):
-        ax.annotate(
-            letter, (x, y), (9 * x, 9 * y), textcoords="offset points", ha="center", va="center", annotation_clip=False
-        )
-
-
-def _graticule(ax: Any, projection: Projection, box: Box | None, sky: bool) -> None:
-    lats = np.arange(-60.0, 61, 30)
-    lons = np.arange(-180.0, 180, 60)
-    south = -90.0
-    west = math.degrees(projection.lon) + (180 - 1e-6) * (1 if sky else -1)
-    if box is not None:
-        locator = MaxNLocator(5, steps=[1, 2, 3, 5, 10])
-        lats = np.asarray(locator.tick_values(*box.lat))[1:-1]
-        lons = np.asarray(locator.tick_values(*box.lon))[1:-1]
-        south = box.lat[0]
-        west = box.lon[1 if sky else 0]
-    lines = [np.array([[-180, lat], [180, lat]]) for lat in lats] + [np.array([[lon, -90], [lon, 90]]) for lon in lons]
-    draw_edges(ax, projection, edges_of(lines), colors=style.FAINT, linewidths=0.25, zorder=2)
-    if isinstance(projection, Globe) and box is None:
-        return
-
-    def label(value: float, sides: str, place: list[float], offset: tuple[int, int], **alignment: str) -> None:
-        value = math.remainder(value, 360)
-        if sky:
-            text = f"{value % 360 if sides == 'EW' else value:g}°"
-        elif abs(value) in (0, 180):
-            text = f"{abs(value):g}°"
-        else:
-            side = sides[1] if value < 0 else sides[0]
-            text = f"{abs(value):g}°{side}"
-        xy = projection.forward(lon_lat_locations(np.array([place])))[0]
-        if np.isfinite(xy).all():
-            ax.annotate(
-                text,
-                xy,
-                offset,
-                textcoords="offset points",
-                fontsize=8,
-                color="#555b62",
-                annotation_clip=False,
-                **alignment,
-            )
-
-    for lat in lats:
-        label(lat, "NS", [west, lat], (-7 if box is None else -4, 0), ha="right", va="center")
-    for lon in lons:
-        if abs(math.remainder(lon - math.degrees(projection.lon), 360)) < 175:
-            label(lon, "EW", [lon, south], (0, -4), ha="center", va="top")
-
-
-def _frame(projection: Projection, box: Box | None) -> Floats:
-    """The outline of what is shown."""
-    if box is None or box.lon[1] - box.lon[0] > 359:
-        return projection.outline()
-    pieces = projected(projection, region_edges(box))
-    return np.vstack([pieces[:, 0], pieces[:1, 0]]) if len(pieces) else projection.outline()
-
-
-def draw_map(
-    ax: Any,
-    kde: SphereKDE,
-    projection: Projection,
-    *,
-    regions: list[tuple[str, Region]],
-    levels: Sequence[float] | None,
-    points: bool | None,
-    log: bool | None,
-    sky: bool,
-    coastlines: bool,
-    box: Box | None,
-    look: style.Look,
-) -> None:
-    """Draw on plain axes. Unless they are asked for, points and contours are left off a map that they would hide."""
-    frame = _frame(projection, box)
-    density = estimate_of(kde).density
-    sharp = is_sharp(density, frame) and kde.n > _FEW_POINTS
-    if levels is None:
-        levels = () if sharp and not look.is_shared else style.LEVELS
-    thresholds = {level: kde.hdr(level).threshold for level in levels}
-    is_first = not ax.patches
-    if look.is_shared:
-        entries = draw_contours(ax, density, projection, frame, thresholds, look.color)
-        ax.plot([], [], color=look.color, lw=1.1, label=look.label)
-    else:
-        entries = draw_field(ax, density, projection, frame, log, thresholds)
-    if is_first and isinstance(projection, Net):
-        _net(ax, projection)
-    elif is_first:
-        _graticule(ax, projection, box, sky)
-    if coastlines and is_first:
-        draw_edges(ax, projection, coast_edges(box), colors="#3d444c", linewidths=0.3 if sharp else 0.45, zorder=3)
-    if points or (points is None and not sharp):
-        shown = kde.points[observations_of(kde.points).spaced_rows(style.MOST_POINTS)]
-        in_view = len(shown) if box is None else box.contains(shown).sum()
-        size = min(max(3000 / max(in_view, 1), 0.5), 9)
-        ax.scatter(
-            *projection.forward(observations_of(shown).both_ends().locations()).T,
-            s=size,
-            color=look.color or style.INK,
-            linewidths=0,
-            alpha=0.6,
-            zorder=5,
-            rasterized=True,
-        )
-        label = "data" if len(shown) == kde.n else f"data ({len(shown):,} shown)"
-        entries.append(Line2D([], [], color=style.INK, marker=".", ms=4, ls="", label=label))
+def _draw_regions(ax: Any, view: View, given: Any) -> None:
+    regions = style.named_regions(given, 2, view.space.scale)
+    width = 1.1 if len(regions) <= style.MOST_NAMES else 0.45
     for name, region in regions:
-        pieces = draw_edges(
-            ax,
-            projection,
-            region_edges(region),
-            colors=style.REGION,
-            linewidths=1.3 if len(regions) <= style.MOST_NAMES else 0.5,
-            zorder=6,
-        )
+        pieces = draw_edges(ax, view.projection, region_edges(region), colors=style.REGION, linewidths=width, zorder=6)
         if name and len(pieces):
             top = pieces[np.argmax(pieces[:, 0, 1] - 1e-3 * pieces[:, 0, 0]), 0]
             ax.annotate(name, top, (0, 3), textcoords="offset points", zorder=8, **style.REGION_NAME)
-    edge = Polygon(frame, transform=ax.transData)
-    for collection in ax.collections:
-        collection.set_clip_path(edge)
-    left, bottom = frame.min(axis=0)
-    right, top = frame.max(axis=0)
-    ax.set(xlim=(right, left) if sky else (left, right), ylim=(bottom, top), aspect="equal")
-    ax.set_axis_off()
-    style.add_legend(ax, entries, -0.04, 4 if right - left > 1.5 * (top - bottom) else 2)
+
+
+def _draw_base(ax: Any, view: View) -> None:
+    """The rim, the grid and the coasts."""
+    ax.add_patch(Polygon(view.outline, fill=False, edgecolor=style.INK, linewidth=0.6, zorder=7, clip_on=False))
+    draw_graticule(ax, view, style.inches(ax) < _SMALL_MAP)
+    if view.has_coasts:
+        draw_pieces(ax, view.coasts, colors=style.COAST, linewidths=0.35, zorder=3)
+
+
+def _crop(ax: Any, view: View) -> None:
+    edge = Polygon(view.outline, transform=ax.transData)
+    for artist in (*ax.collections, *ax.images):
+        artist.set_clip_path(edge)
+    left, bottom = view.outline.min(axis=0)
+    right, top = view.outline.max(axis=0)
+    ax.set(xlim=(right, left) if view.sky else (left, right), ylim=(bottom, top), aspect="equal")
+    ax.set(xticks=[], yticks=[], frame_on=False)
+
+
+def draw_over(ax: Any, kde: SphereKDE, view: View, field: Field, choices: Choices, look: style.Look) -> list[Any]:
+    """All but the colours, and return the legend's entries.
+
+    Unless they are asked for, points and contours are left off a map that they would hide.
+    """
+    estimate = estimate_of(kde)
+    sharp = is_sharp(estimate.density, view) and kde.n > _FEW_POINTS
+    levels: Sequence[float] | None = choices.levels
+    if levels is None:
+        levels = () if sharp and not look.is_shared else style.LEVELS
+    if not ax.patches:
+        _draw_base(ax, view)
+    entries = draw_contours(ax, view, field, {level: kde.hdr(level).threshold for level in levels}, look)
+    if look.is_shared:
+        ax.plot([], [], color=look.color, lw=1.1, ls=look.dash, label=look.label)
+    if estimate.kept is not None and (not sharp if choices.points is None else choices.points):
+        entries.append(_draw_points(ax, kde, view, look))
+    _draw_regions(ax, view, choices.regions)
+    _crop(ax, view)
+    return entries
+
+
+def explain(ax: Any, view: View, entries: list[Any]) -> None:
+    """Name the axes of a map that stands alone, and add its legend."""
+    below, beside = axis_names(view)
+    ax.set_xlabel(below, labelpad=14, fontsize=style.TEXT)
+    ax.set_ylabel(beside, labelpad=24, fontsize=style.TEXT)
+    style.add_legend(ax, entries, 30 if below else 17)
+
+
+def draw_map(ax: Any, kde: SphereKDE, view: View, choices: Choices, unit: Unit) -> None:
+    """One fit on plain axes: in colours with their bar, or only as contours if the `choices` are plain."""
+    density = estimate_of(kde).density
+    look = style.look_on(ax, choices.color, choices.label)
+    field = field_of(density, view, style.inches(ax) * max(view.aspect, 1))
+    entries = []
+    if not look.is_shared:
+        colours = colours_for([field], [unit], choices.log, is_sharp(density, view))
+        first_image = len(ax.images)
+        entries = paint(ax, field, unit, colours)
+        inch = 1 / style.inches(ax)
+        gap = 0.35 if view.is_polar else 0.25 if view.is_net else 0.12
+        height = 0.76 if view.aspect > 0.4 else 1
+        bar = ax.inset_axes([1 + gap * inch, (1 - height) / 2, 0.11 * inch, height])
+        add_bar([ax.images[first_image]], unit, cax=bar)
+    entries += draw_over(ax, kde, view, field, choices, look)
+    explain(ax, view, entries)

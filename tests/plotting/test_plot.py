@@ -85,7 +85,7 @@ def test_the_circle():
 
 @quiet
 def test_a_uniform_density_and_a_fit_without_points():
-    ax = ek.plot(ek.fit([KDE.points], bandwidth=1, degree=0))
+    ax = ek.plot(ek.fit([KDE.points], bandwidth=1, degree=0), unit="steradian")
     np.testing.assert_allclose(ax.images[0].get_array(), 1 / (4 * np.pi), rtol=1e-12, atol=0)
     assert not any(isinstance(each, PathCollection) for each in ax.collections)  # no dots
     with pytest.raises(ek.InputError, match="selection"):
@@ -95,7 +95,7 @@ def test_a_uniform_density_and_a_fit_without_points():
 def test_a_region_across_the_date_line_is_framed_and_keeps_a_peak_far_below_a_pixel():
     rng = np.random.default_rng(0)
     points = ek.SpherePoints(lat=rng.uniform(-45, -35, 200), lon=(rng.uniform(172, 184, 200) + 180) % 360 - 180)
-    ax = ek.plot(ek.fit(points, kernel="vmf", bandwidth_km=0.05))
+    ax = ek.plot(ek.fit(points, kernel="vmf", bandwidth_km=0.05), unit="steradian")
     (left, right), values = ax.get_xlim(), ax.images[0].get_array()
     assert 0.15 < right - left < 0.3 and "h = 0.05 km" in ax.get_title()
     pixel = (ax.images[0].get_extent()[1] - ax.images[0].get_extent()[0]) / values.shape[1]

@@ -58,6 +58,7 @@ class Rows:
 
     def __init__(self, table: Table, schema: Schema) -> None:
         fetched = table.cells(each.index for each in schema.fields.values())
+        self.table = table
         self.schema = schema
         self.columns = {role: fetched[each.index] for role, each in schema.fields.items()}
         self.unfiltered = dict(self.columns)  # a catalogue's span is that of all its rows
