@@ -15,7 +15,7 @@ test: $(VENV)/.dev
 
 # With the least version of each dependency that pyproject.toml allows. ONLY names the tests.
 test-lowest: $(VENV)-lowest/.installed
-	$(VENV)-lowest/bin/pytest -n 2 $(ONLY)
+	$(VENV)-lowest/bin/pytest -n 2 --ignore docs/hooks.py $(ONLY)
 
 coverage: $(VENV)/.dev
 	$(BIN)/pytest -n 2 --cov --cov-report=term:skip-covered --cov-report=html:build/coverage

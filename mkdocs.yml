@@ -53,6 +53,7 @@ nav:
   - Start:
       - start/earthquakes.md
       - start/winds.md
+      - start/animals.md
       - start/sky.md
       - start/testing.md
   - Manual:
@@ -68,3 +69,4 @@ nav:
       - api.md
       - commands.md
       - architecture.md
+      - changelog.md

@@ -12,6 +12,7 @@ from ..estimator.classes import CircleKDE, SphereKDE
 from ..estimator.estimate import estimate_of
 from ..geometry.points.points import SpherePoints
 from ..geometry.regions.arc import Arc
+from ..geometry.spaces.angles import KILOMETRE
 from ..io.archive import save
 from ..io.write.output import aligned
 from . import options as shared
@@ -38,7 +39,8 @@ def _modes(kde: SphereKDE | CircleKDE) -> list[str]:
         angles = zip(modes.trend, modes.plunge, modes.strike, modes.dip, strict=True)
         return ["trend {:.1f} plunge {:.1f} (the pole of strike {:.1f} dip {:.1f})".format(*each) for each in angles]
     if isinstance(modes, SpherePoints):
-        return [f"lat {lat:.2f} lon {lon:.2f}" for lat, lon in zip(modes.lat, modes.lon, strict=True)]
+        decimals = max(2, math.ceil(-math.log10(math.degrees(kde.bandwidth))))  # enough to tell peaks apart
+        return [f"lat {lat:.{decimals}f} lon {lon:.{decimals}f}" for lat, lon in zip(modes.lat, modes.lon, strict=True)]
     return list(map(estimate_of(kde).space.scale.text, modes.radians))
 
 
@@ -48,9 +50,14 @@ def _arc(kde: CircleKDE, arc: Arc) -> str:
     return f"{text(math.radians(start + 1e-6))} to {text(math.radians(end - 1e-6))}"
 
 
+def _area(kde: SphereKDE, steradians: float) -> str:
+    on_earth = f" ({steradians / float(KILOMETRE) ** 2:.4g} km2)" if estimate_of(kde).space.is_earth else ""
+    return f"{steradians:.4g} sr{on_earth}"
+
+
 def _findings(kde: SphereKDE | CircleKDE) -> tuple[str, str, str]:
     half = kde.hdr(0.5)
-    where = _listed([_arc(kde, arc) for arc in half.arcs]) if isinstance(kde, CircleKDE) else f"{half.area:.4g} sr"
+    where = _listed([_arc(kde, arc) for arc in half.arcs]) if isinstance(kde, CircleKDE) else _area(kde, half.area)
     return _listed(_modes(kde)), where, f"{round(kde.negative_mass, 4) + 0.0:g}"
 
 
