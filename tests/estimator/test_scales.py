@@ -177,7 +177,8 @@ def test_chunks_keep_their_scale():
 )
 @pytest.mark.parametrize("axial", [False, True])
 def test_a_band_covers_as_often_as_it_says(options, axial):
-    quantiles = stats.vonmises(1.5).ppf((np.arange(4000) + 0.5) / 4000)
+    angles = np.linspace(-np.pi, np.pi, 20_001)
+    quantiles = np.interp((np.arange(4000) + 0.5) / 4000, stats.vonmises(1.5).cdf(angles), angles)
     smoothed, rng = (
         ek.fit(ek.CirclePoints(radians=quantiles, axial=axial), **options).grid(30).values,
         np.random.default_rng(0),

@@ -6,7 +6,10 @@ from scipy import stats
 
 import exactkde as ek
 
-QUANTILES = ek.CirclePoints(radians=stats.vonmises(4).ppf((np.arange(50_000) + 0.5) / 50_000))
+ANGLES = np.linspace(-np.pi, np.pi, 20_001)
+QUANTILES = ek.CirclePoints(
+    radians=np.interp((np.arange(50_000) + 0.5) / 50_000, stats.vonmises(4).cdf(ANGLES), ANGLES)
+)
 ARCS = [ek.Arc(degrees=ends) for ends in [(60, 70), (90, 130), (150, 210), (-100, 100), (100, 100.1)]]
 
 
