@@ -40,7 +40,7 @@ def save_figure(draw: Any, path: str) -> None:
     """Write the figure of the axes that `draw` returns, with no window."""
     import matplotlib
 
-    arguments.choice(Path(path).suffix.lower(), "the figure's ending", PICTURES)
+    suffix = arguments.choice(Path(path).suffix.lower(), "the figure's ending", PICTURES)
     matplotlib.use("agg")
     with stage("Drawing"), atomic(path) as draft:
         figure = draw().figure
@@ -49,7 +49,8 @@ def save_figure(draw: Any, path: str) -> None:
         if figure.get_layout_engine() is not None:
             figure.get_layout_engine().execute(figure)
         figure.set_layout_engine(None)
-        figure.savefig(draft, dpi=_DPI, bbox_inches=figure.get_tightbbox().padded(0.05))
+        packing = {"pil_kwargs": {"compress_level": 3}} if suffix == ".png" else {}  # in half the default's time
+        figure.savefig(draft, dpi=_DPI, bbox_inches=figure.get_tightbbox().padded(0.05), **packing)
 
 
 def _beside(options: Options) -> dict[str, None]:

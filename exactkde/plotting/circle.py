@@ -104,7 +104,7 @@ def _draw_data(ax: Any, kde: CircleKDE, dial: Dial, heights: Heights, look: styl
     places = np.arange(count) if ax.name == "polar" else np.arange(-1, count + 1)  # a bar may straddle either end
     centres = dial.start + first + width * (places + 0.5)
     bars = masses[places % count] * data.space.ends * count / math.tau
-    fill = {"color": look.color, "alpha": 0.15} if look.color else {"color": "#d5d9de", "edgecolor": "white"}
+    fill = {"color": look.color, "alpha": 0.15} if look.color else {"color": "#f4f5f6", "edgecolor": style.FAINT}
     ax.bar(centres, bars, width, lw=0.4, zorder=1.5, label=None if look.is_shared else "data", **fill)
 
 

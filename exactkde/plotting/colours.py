@@ -17,6 +17,9 @@ from .units import Unit
 
 _LOG_RANGE = 2000
 _WIDEST_LOG_RANGE = 1e5
+_PALE_BLUE = "#eef4fa"
+_STRIPE = "#8fb2d6"
+_STRIPE_GAP = 8  # pixels
 _WARM = ["#fffefa", "#fff3c4", "#fed976", "#fd9a44", "#ef4e2e"]
 # Under points and contours it is never dark, so that they show. A bare map has neither, and needs the longer range.
 _LIGHT = LinearSegmentedColormap.from_list("density", _WARM)
@@ -61,9 +64,11 @@ def paint(ax: Any, field: Field, unit: Unit, colours: Colours) -> list[Any]:
     negative = density < -style.rounding_level(density)
     if not negative.any():
         return []
-    blue = ListedColormap([style.NEGATIVE])
-    ax.imshow(np.ma.masked_array(density, ~negative), cmap=blue, interpolation="nearest", **where)
-    return [Patch(color=style.NEGATIVE, label="negative density")]
+    # Striped, as in grey a plain tint would pass for a density.
+    stripes = np.subtract.outer(np.arange(len(y)), np.arange(len(x))) % _STRIPE_GAP < 2
+    blues = ListedColormap([_PALE_BLUE, _STRIPE])
+    ax.imshow(np.ma.masked_array(stripes, ~negative), cmap=blues, vmin=0, vmax=1, interpolation_stage="rgba", **where)
+    return [Patch(facecolor=_PALE_BLUE, edgecolor=_STRIPE, hatch="//////", lw=0, label="negative density")]
 
 
 def add_bar(images: Sequence[Any], unit: Unit, **place: Any) -> None:

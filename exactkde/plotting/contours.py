@@ -74,7 +74,7 @@ def draw_contours(ax: Any, view: View, field: Field, levels: dict[float, float],
     for (level, threshold), own_dash in zip(sorted(levels.items()), itertools.cycle(style.DASHES)):
         if not field.density.min() < threshold < field.density.max():
             continue
-        width = _WIDTHS[level > min(levels)]
+        width = _WIDTHS[level > min(levels)] + 0.3 * look.is_shared  # a group's colour is paler
         dash = look.dash if look.is_shared else own_dash
         contour = ax.contour(*field, [threshold], colors=[color], linewidths=width, linestyles=[dash], zorder=5.5)
         contour.set_path_effects([withStroke(linewidth=width + 0.8, foreground="white", alpha=0.8)])

@@ -13,7 +13,7 @@ from .views import View
 
 _PIXELS = 1500
 _FEWEST_PIXELS = 400
-_PIXELS_AN_INCH = 250
+_PIXELS_AN_INCH = 200
 
 
 class Field(NamedTuple):

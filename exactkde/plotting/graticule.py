@@ -73,7 +73,7 @@ def _lines_of(view: View, is_small: bool) -> tuple[Floats, Floats]:
     lons = np.arange(-180.0, 180, 60)
     if view.box is None:
         return lats, lons
-    most = 3 if is_small or view.is_polar else 5
+    most = 3 if is_small else 5 - view.is_polar
     lats = _ticks(view.box.lat, most)
     if view.is_world or view.is_polar:
         return lats[np.abs(lats) < 90], lons
