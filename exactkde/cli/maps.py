@@ -211,4 +211,5 @@ def map_(file: str, **options: Any) -> None:
         export([kde.hdr(level) for level in options["hdr"] or (0.5, 0.9)], path)
     click.echo(summary(fits), err=True)
     if yearly is not None:
-        click.echo(f"the colours share out {yearly.text}: {sum(yearly.rates.values()):.4g} a year", err=True)
+        rounded = float(f"{sum(yearly.rates.values()):.4g}")
+        click.echo(f"the colours share out {yearly.text}: {rounded:,g} a year", err=True)

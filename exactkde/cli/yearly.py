@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from typing import NamedTuple, cast
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
@@ -11,6 +11,9 @@ from ..core.errors import InputError, warn
 from ..geometry.points.points import SpherePoints, observations_of
 from .fitting import Fits, groups_of, reading_from
 from .inputs import Options
+
+if TYPE_CHECKING:
+    from ..io.decode.rows import Rows
 
 
 class Yearly(NamedTuple):
@@ -74,13 +77,29 @@ def found_yearly(fits: Fits, options: Options) -> Yearly:
     return yearly_of(timed, options | {"span": None})
 
 
+def _is_track(rows: Rows | None) -> bool:
+    """Whether they are the fixes of a collar or a buoy, which have no magnitudes and are taken on a schedule."""
+    from ..io.decode.times import event_days
+    from ..io.text.names import has_role
+
+    if rows is None or len(rows) < 10 or any(has_role(name, "magnitude") for name in rows.table.names):
+        return False
+    days = event_days(rows)
+    if days is None:
+        return False
+    waits = np.abs(np.diff(days))
+    usual = np.nanmedian(waits)
+    return bool(np.mean(np.abs(waits - usual) < 0.1 * usual) > 0.6)  # by chance under a half, even in whole days
+
+
 def likely_yearly(fits: Fits, options: Options) -> Yearly | None:
-    """`found_yearly` where nobody asked for it, and so in silence or not at all."""
+    """`found_yearly` where nobody asked for it: in silence, and only if the rows look like events."""
     weights = None if fits.points is None else observations_of(fits.points).given_weights
     if weights is not None and weights.floats.max() > 1:  # these may be sizes, and no numbers of events
         return None
     with warnings.catch_warnings(action="ignore"):
         try:
-            return yearly_of(_with_times(fits, options), options | {"span": None})
+            timed = _with_times(fits, options)
+            return None if _is_track(timed.rows) else yearly_of(timed, options | {"span": None})
         except InputError:
             return None

@@ -64,7 +64,7 @@ class AuditReport:
         """Draw correct digits against degree, and return the Matplotlib axes."""
         from ..plotting import style
 
-        ax = ax or style.new_axes((6.5, 4))
+        ax = ax or style.new_axes((4.4, 2.9))
         ax.scatter(
             [c.degree for c in self.cases],
             [c.digits for c in self.cases],

@@ -62,8 +62,8 @@ def test_two_ranges_are_framed_together_and_shaded_where_they_meet(draw):
 
 
 def test_maps_of_groups_show_each_one_s_own_rate_in_the_same_colours(draw):
-    rows = [f"2001-{month:02}-15,0,{lon},{lon}" for lon in range(1, 5) for month in range(1, 13, lon)]
-    figure, _ = draw("time,lat,lon", rows, "--bandwidth-km", "100", "--degree", "uncut")
+    rows = [f"2001-{month:02}-15,0,{lon},5,{lon}" for lon in range(1, 5) for month in range(1, 13, lon)]
+    figure, _ = draw("time,lat,lon,mag", rows, "--bandwidth-km", "100", "--degree", "uncut")
     images = [image for ax in figure.axes for image in ax.images]
     peaks = [image.get_array().max() for image in images]
     assert peaks == pytest.approx([count / math.tau for count in (12, 6, 4, 3)], rel=5e-3)

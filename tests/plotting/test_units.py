@@ -94,7 +94,7 @@ def run(tmp_path, capsys):
     def run(command, *words, time="{year}-{month:02}-15", status=0):
         times = [time.format(year=2000 + row // 10, month=2 + row % 10) for row in range(40)]
         path = tmp_path / "events.csv"
-        path.write_text("time,lat,lon,size\n" + "".join(f"{each},40,10,7\n" for each in times))
+        path.write_text("time,lat,lon,mag\n" + "".join(f"{each},40,10,7\n" for each in times))
         output = ["-o", str(tmp_path / "map.svg"), "--hdr", "none"] if command == "map" else []
         with pytest.raises(SystemExit) as ended:
             main([command, str(path), "--kernel", "vmf", "--degree", "uncut", *words, *output])
@@ -132,5 +132,13 @@ def test_an_option_can_settle_the_dates(run):
 
 @quiet
 def test_weights_that_may_be_sizes_are_not_taken_for_events(run):
-    run("map", "--bandwidth-km", "100", "--weights-column", "size")
+    run("map", "--bandwidth-km", "100", "--weights-column", "mag")
+    assert bar_of(pyplot.gcf().axes[0]).get_ylabel() == "probability per km²"
+
+
+def test_the_fixes_of_a_collar_are_no_events(tmp_path):
+    rows = [f"2024-04-{day:02},{50 + day / 1000},{8 + day % 2 / 1000}" for day in range(1, 31)]
+    (path := tmp_path / "collar.csv").write_text("\n".join(["time,lat,lon", *rows]))
+    with pytest.raises(SystemExit):
+        main(["map", str(path), "--hdr", "none", "-o", str(tmp_path / "range.svg")])
     assert bar_of(pyplot.gcf().axes[0]).get_ylabel() == "probability per km²"
