@@ -15,7 +15,7 @@ def _parameters(name, function):
     """A line for each, with its default, and its position if it can be given by position."""
     parameters = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
     for position, p in enumerate(parameters):
-        place = "keyword" if p.kind is p.KEYWORD_ONLY else position
+        place = {p.KEYWORD_ONLY: "keyword", p.VAR_KEYWORD: "keywords"}.get(p.kind, position)
         default = "" if p.default is p.empty else "=" + getattr(p.default, "__name__", repr(p.default))
         yield f"{name} {place}:{p.name}{default}"
 

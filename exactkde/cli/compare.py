@@ -39,7 +39,7 @@ def _fits(file: str, other: str | None, options: Options) -> tuple[dict[str, Fit
         count = _MOST_GROUPS + fits.left_out
         raise InputError(f"{shown(options['by'])} has {count} groups: keep at most {_MOST_GROUPS} with --where")
     if len(fits.by_group) < 2:
-        raise InputError(f"{shown(options['by'])} has one value only: choose a column that tells groups apart")
+        raise InputError(f"{shown(options['by'])} gives one group only: choose a column that tells groups apart")
     return fits.by_group, summary(fits)
 
 

@@ -75,7 +75,9 @@ def groups_of(rows: Rows) -> dict[str, Any]:
     return {names[code] or "(blank)": np.flatnonzero(codes == code) for code in order}
 
 
-def _fit_groups(points: Points, groups: dict[str, Any], given: dict[str, Any], sizes: dict[str, Any]) -> dict[str, Fit]:
+def _fit_groups(
+    points: Points, groups: dict[str, Any], given: dict[str, Any], sizes: dict[str, Any], needs_all: bool
+) -> dict[str, Fit]:
     """With one warning for each cause."""
     fits = {}
     causes: dict[tuple[str, int], dict[str, str]] = {}  # by origin, what each group was first told
@@ -84,7 +86,9 @@ def _fit_groups(points: Points, groups: dict[str, Any], given: dict[str, Any], s
             try:
                 fits[name] = fit(points[rows], **given, **{key: column[rows] for key, column in sizes.items()})
             except InputError as error:
-                raise type(error)(f"group {shown(name)}: {error}") from None
+                if needs_all or not fits:
+                    raise type(error)(f"group {shown(name)}: {error}") from None
+                warn(f"left out, as {error}")
         for warning in heard:
             causes.setdefault(origin_of(warning), {}).setdefault(name, str(warning.message))
     for texts in causes.values():
@@ -113,7 +117,7 @@ def fits_from(
 ) -> Fits:
     """Fit the points in a file, or load the fit that it holds. `defaults` apply if no option says how to smooth.
 
-    Of the groups of --by, only the `most` largest are fitted.
+    Of the groups of --by, only the `most` largest are fitted. With that limit, one that is too small to fit only warns.
     """
     from ..io.points import read_points
     from ..io.schema.record import Reading
@@ -140,4 +144,5 @@ def fits_from(
             return Fits({"": fit(points, **given, **sizes)}, points.provenance, rows, points=points)  # type: ignore[call-overload]
         groups = groups_of(rows)
         kept = dict(list(groups.items())[:most])
-        return Fits(_fit_groups(points, kept, given, sizes), points.provenance, rows, len(groups) - len(kept), points)
+        by_group = _fit_groups(points, kept, given, sizes, needs_all=most is None)
+        return Fits(by_group, points.provenance, rows, len(groups) - len(kept), points)

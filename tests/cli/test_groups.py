@@ -46,3 +46,13 @@ def test_a_cause_is_where_a_warning_was_raised_and_not_its_wording(warned, monke
         f"group 'b': {opening}: one remedy",
         f"group 'c': {opening}: another remedy",
     ]
+
+
+def test_a_group_too_small_to_fit_does_not_cost_the_figure(tmp_path, capsys):
+    path = tmp_path / "groups.csv"
+    path.write_text("direction,kind\n" + "".join(f"{i * i + 0.37},{kind}\n" for i, kind in enumerate("aaaaabbbbbc")))
+    options = ["--by", "kind", "--kernel", "vmf", "--neighbors", "3"]
+    for command, status in (["map", "-o", str(tmp_path / "map.png")], 0), (["fit"], 2):
+        with pytest.raises(SystemExit) as ended:
+            main([*command, str(path), *options])
+        assert ended.value.code == status and "group 'c'" in capsys.readouterr().err

@@ -149,7 +149,7 @@ def test_the_command_gives_every_pair_as_the_library_would(command):
 
 @pytest.mark.parametrize(
     ("line", "message"),
-    [("all.csv", "--by COLUMN"), ("all.csv fox.csv --by kind", "two files"), ("fox.csv --by kind", "one value")],
+    [("all.csv", "--by COLUMN"), ("all.csv fox.csv --by kind", "two files"), ("fox.csv --by kind", "one group")],
 )
 def test_the_command_needs_two_things(command, line, message):
     status, _, error = command(line)

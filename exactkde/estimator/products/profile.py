@@ -53,8 +53,8 @@ def mass_range(smoothing: Smoothing, areas: Floats) -> tuple[Floats, Floats]:
     heights /= heights @ rings
 
     def filled(order: Integers) -> Floats:
-        return np.interp(
-            areas, np.append(0, np.cumsum(rings[order])), np.append(0, np.cumsum((heights * rings)[order]))
-        )
+        covered = np.append(0, np.cumsum(rings[order]))
+        held = np.append(0, np.cumsum((heights * rings)[order]))
+        return np.asarray(np.interp(areas, covered, held))
 
     return filled(np.argsort(heights)), filled(np.argsort(-heights))

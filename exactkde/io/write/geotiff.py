@@ -113,7 +113,7 @@ def write_geotiff(grid: Grid[Array], path: Path) -> None:
     first, columns = _placed(grid)
     west = edges_of(np.array([first]), grid.step)[0]
     north = edges_of(grid.lat, grid.step)[-1]
-    tags = [
+    tags: list[Any] = [
         (_PIXEL_SCALE, "d", 3, (grid.step, grid.step, 0)),
         (_TIEPOINT, "d", 6, (0, 0, 0, west, north, 0)),
         *_reference_tags(grid),
@@ -131,5 +131,5 @@ def write_geotiff(grid: Grid[Array], path: Path) -> None:
         compression="zlib",
         software=f"exactkde {__version__}",
         metadata=None,
-        extratags=[(*tag, True) for tag in tags],
+        extratags=[(code, kind, count, value, True) for code, kind, count, value in tags],
     )

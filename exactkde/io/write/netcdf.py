@@ -35,7 +35,7 @@ class _Variable(NamedTuple):
 
 def edges_of(centres: Floats, step: float) -> Floats:
     """The edges of the cells round some centres, one more than those."""
-    edges = centres[0] + step * (np.arange(len(centres) + 1) - 0.5)
+    edges: Floats = centres[0] + step * (np.arange(len(centres) + 1) - 0.5)
     return np.round(edges, 10 if step > 1e-6 else 13)  # a grid's centres are good to 11 decimals, or to 13
 
 
