@@ -26,12 +26,13 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# The demo must run from the wheel alone: no extras, and outside the checkout.
+# The demo, and a map with its compiled loops, must run from the wheel alone: no extras, and outside the checkout.
 wheel: $(VENV)/.dev
 	set -e; away=$$(mktemp -d); trap 'rm -rf "$$away"' EXIT; \
 	$(BIN)/python -m build --wheel --outdir "$$away"; \
 	$(PYTHON) -m venv "$$away/venv"; cd "$$away"; \
-	venv/bin/pip install --quiet ./*.whl; venv/bin/exactkde demo
+	venv/bin/pip install --quiet ./*.whl; venv/bin/exactkde demo; \
+	venv/bin/exactkde demo --copy .; venv/bin/exactkde map earthquake_week.csv -o map.png
 
 # A broken link fails the build. `make test` runs the examples.
 docs: $(VENV)/.dev

@@ -46,7 +46,8 @@ def test_a_map_and_its_bar(points, unit, label, peak):
     assert bar.get_ylabel() == label
     assert ax.images[0].get_array().max() == pytest.approx(peak, rel=2e-3)
     assert bar.get_ylim()[1] == pytest.approx(peak, rel=2e-3)
-    assert [number(text.get_text()) for text in bar.get_yticklabels()] == pytest.approx(bar.get_yticks(), abs=0)
+    labelled = [number(text.get_text()) for text in bar.get_yticklabels()]
+    assert labelled == pytest.approx(bar.get_yticks(), rel=1e-15, abs=0)  # NumPy's powers of ten may miss by a bit
 
 
 @pytest.mark.parametrize("log", [False, True])

@@ -52,7 +52,7 @@ def test_the_reference_in_closed_form(case):
         ("legendre", (101, 0)),
         ("assoc_legendre", (10, 1, 0)),
         ("assoc_legendre", (3, 4, 0.5)),
-        ("assoc_legendre", (3, -9, 0.5)),
+        ("assoc_legendre", (3, -9, 0.5, True)),
         ("assoc_legendre", (9, 2, -1)),
         ("assoc_legendre", (5, 3, "1/3")),
         ("assoc_legendre_integral", (8, 3, "-0.3", "0.3")),
