@@ -100,7 +100,7 @@ def certified_maps():
             job, seconds(time), f"U, {seconds(unit)}", f"{time / unit:.2f} U", f"<= {most} U", time <= most * unit
         )
 
-    ek.fit(points[:9], kernel="powerlaw", bandwidth=0.1).cells(2, box=japan, digits=5)  # loads the loops
+    ek.fit(points[:9], kernel="powerlaw", bandwidth=0.1).cells(30, digits=5)  # loads the loops
     unit, fine = once(lambda: uncut().probability(japan, digits=30))
     time, box = once(lambda: uncut().probability(japan, digits=10))
     assert fine in box
