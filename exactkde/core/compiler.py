@@ -9,14 +9,18 @@ from __future__ import annotations
 import hashlib
 import sys
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.caching import FunctionCache
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+_FUSING = {"contract"}
+_REORDERING = {"contract", "reassoc", "nsz"}
 
 _uncached: list[str] = []
 
@@ -47,9 +51,16 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 event.register("numba:compile", _Announcer())
 
 
-def _compiler(reorders: bool, **options: bool) -> Any:
-    flags = {"contract", "reassoc", "nsz"} if reorders else {"contract"}
-    return partial(numba.njit, error_model="numpy", fastmath=flags, no_cfunc_wrapper=True, _nrt=False, **options)
+class _Cache(FunctionCache):  # type: ignore[misc]
+    """Numba's own first gets ready to compile, which takes 0.4 s and 60 MB. Loading our loops needs none of that."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
+
+
+def _compiled(function: F, liberties: set[str], **options: bool) -> Any:
+    return numba.njit(error_model="numpy", fastmath=liberties, no_cfunc_wrapper=True, _nrt=False, **options)(function)
 
 
 def loop(function: F) -> F:
@@ -58,16 +69,16 @@ def loop(function: F) -> F:
     It is cached beside its source, or if that is read-only in the user's own cache.
     """
     function.__qualname__ += f"_{_edition(Path(function.__code__.co_filename).parent)}"
-    compile_ = _compiler(False, nogil=True)
+    dispatcher = _compiled(function, _FUSING, nogil=True)
     try:
-        return cast(F, compile_(cache=True)(function))
+        dispatcher._cache = _Cache(function)  # noqa: SLF001
     except RuntimeError:  # neither can be written
         _uncached.append(function.__name__)
-        return cast(F, compile_()(function))
+    return cast(F, dispatcher)
 
 
-def _inner(function: F, reorders: bool, **options: bool) -> F:
-    dispatcher = _compiler(reorders, no_cpython_wrapper=True, **options)()(function)
+def _inner(function: F, liberties: set[str], **options: bool) -> F:
+    dispatcher = _compiled(function, liberties, no_cpython_wrapper=True, **options)
     typed = dispatcher.get_call_template
     # Otherwise each constant argument would have it compiled again.
     dispatcher.get_call_template = lambda given, named: typed(tuple(map(numba.types.unliteral, given)), named)
@@ -76,14 +87,19 @@ def _inner(function: F, reorders: bool, **options: bool) -> F:
 
 def step(function: F) -> F:
     """One that only loops call."""
-    return _inner(function, False)
+    return _inner(function, _FUSING)
 
 
 def formula(function: F) -> F:
     """A step that becomes part of its caller, which can then be vectorised."""
-    return _inner(function, False, forceinline=True)
+    return _inner(function, _FUSING, forceinline=True)
 
 
 def summation(function: F) -> F:
     """A formula whose sum may be taken in any order, as vectorising it needs. The order is the same in every run."""
-    return _inner(function, True, forceinline=True)
+    return _inner(function, _REORDERING, forceinline=True)
+
+
+def as_written(function: F) -> F:
+    """A formula with every rounding where it stands, which gives the same bits on any processor."""
+    return _inner(function, set(), forceinline=True)

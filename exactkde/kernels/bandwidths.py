@@ -12,7 +12,6 @@ from ..core.column import Column, to_array, to_column
 from ..core.errors import InputError, warn
 from ..core.exact import ONE, Exact
 from ..core.types import Number, Numbers
-from ..geometry.points.distinct import row_spacings
 from ..geometry.points.observations import Observations
 from ..geometry.spaces.angles import KILOMETRE, Angles
 
@@ -56,6 +55,8 @@ def own_bandwidths(data: Observations, floor: Angles | float, neighbors: int | N
         floor = floor[np.arange(len(data)) // data.rows_each]
     if neighbors is None:
         return cast(Angles, floor)
+    from ..geometry.points.neighbors import row_spacings  # loads Numba
+
     distances = row_spacings(data.distinct, data.locations(), min(neighbors, len(data)))
     if np.isinf(distances).any():
         raise InputError(

@@ -13,10 +13,10 @@ import numpy as np
 
 from ..core.threads import thread_map
 from ..core.types import Floats, Integers
-from ..fast.sums.pairs import boxes_of, pair_sums, pairs_with
+from ..fast.sums.pairs import pair_sums, pairs_with
 from ..fast.sums.profiles import form_of
-from ..geometry.points.distinct import neighbor_distances
-from ..geometry.spaces.locations import unit_vectors
+from ..geometry.points.boxes import boxes_of, in_space
+from ..geometry.points.neighbors import neighbor_distances
 from ..geometry.spaces.space import TOTAL_AREA
 from ..kernels.kernel import ClosedForm
 from ..kernels.recipe import NARROWEST, Recipe
@@ -38,8 +38,7 @@ class Record:
     def __init__(self, sample: Sample) -> None:
         self.sample = sample
         locations, _ = sample.both_ends(sample.masses)
-        # The circle is the sphere's equator.
-        self.vectors = np.pad(unit_vectors(locations), ((0, 0), (0, 2 - sample.dimension)))
+        self.vectors = in_space(locations)
         self.boxes = boxes_of(self.vectors)
         self.opening = _OPENING[sample.dimension] * max(1 - _LISTED / len(locations), 0)
 
@@ -48,7 +47,7 @@ class _Fold:
     """The estimate from `masses` at the places, at some `targets` among them. Their own places count by `shares`."""
 
     def __init__(self, record: Record, masses: Floats, targets: Integers, shares: Floats) -> None:
-        self._vectors = record.vectors
+        self._record = record
         self._masses = np.tile(masses / masses.sum() / record.sample.ends, record.sample.ends)
         self._own = self._masses[targets] * shares[targets]
         pairs = pairs_with(record.boxes, record.vectors, self._masses, record.vectors[targets], record.opening)
@@ -64,7 +63,7 @@ class _Fold:
 
     def measure(self, ranks: Sequence[int]) -> None:
         """Each source's distance to its neighbour of each rank."""
-        distances = neighbor_distances(self._vectors, self._masses, ranks, self._used)
+        distances = neighbor_distances(self._record.vectors, self._masses, ranks, self._used, self._record.boxes)
         self._spacings.update(zip(ranks, np.minimum(distances, math.pi), strict=True))
 
     def densities(self, kernel: ClosedForm, h: float, rank: int | None) -> Floats:

@@ -12,7 +12,6 @@ import numpy as np
 from ...core.limits import check_limit
 from ...core.threads import each_block
 from ...core.types import Floats
-from ...geometry.points.distinct import neighbor_distances
 from ...geometry.points.points import observations_of
 from ...geometry.spaces.locations import unit_vectors
 from ...kernels.kernel import closed_form
@@ -43,8 +42,11 @@ def _narrowest_at(estimate: Estimate, locations: Floats) -> Floats:
     smoothing = estimate.smoothing
     if smoothing.neighbors is None:
         return np.full(len(locations), smoothing.bandwidth)
+    from ...geometry.points.boxes import in_space
+    from ...geometry.points.neighbors import neighbor_distances
+
     places, masses, _ = estimate.data.distinct
-    vectors = unit_vectors(np.vstack([places, locations]))
+    vectors = in_space(np.vstack([places, locations]))
     nodes = len(places) + np.arange(len(locations))
     (distances,) = neighbor_distances(vectors, np.append(masses, np.zeros(len(nodes))), [smoothing.neighbors], nodes)
     return np.asarray(np.maximum(distances, smoothing.bandwidth))

@@ -1,32 +1,22 @@
 """A short table of distances that stands in for all the pairs of places, for trials of many bandwidths.
 
-The places are sorted into a tree of boxes, each halved across its longest side. Seen from a target, a box that is small
-beside its distance is stood in for by one of its places, picked at random, with its weight times their count.
+Seen from a target, a box of the places' tree that is small beside its distance is stood in for by one of its places,
+picked at random, with its weight times their count.
 """
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.compiler import formula, loop
 from ...core.types import Floats, Indices, Integers
+from ...geometry.points.boxes import DEEPEST, LEAF, Boxes
 from .profiles import CAUCHY, FISHER, POISSON, profile
 from .tiles import dot
 
-_LEAF = 2  # places
-_DEEPEST = 256  # boxes that may wait: one for each halving of a side, down to a rounding
 _PICKS = 8  # stand-ins for a box, which targets take in turn so that their errors differ
-
-
-class Boxes(NamedTuple):
-    """The places' `order`, and for each box its start and end in that and its first part, and a ball that holds it."""
-
-    order: Integers
-    links: Integers
-    balls: Floats
 
 
 class Pairs(NamedTuple):
@@ -36,54 +26,6 @@ class Pairs(NamedTuple):
     squares: Floats
     shares: Floats
     sources: Indices
-
-
-@loop
-def _sort(vectors: Floats, order: Integers, links: Integers, balls: Floats) -> int:
-    links[0, 1] = len(order)
-    count = 1
-    box = 0
-    while box < count:
-        start = links[box, 0]
-        end = links[box, 1]
-        longest = 0
-        widths = 0.0
-        widest = 0.0
-        for axis in range(3):
-            low = high = vectors[start, axis]
-            for index in range(start, end):
-                low = min(low, vectors[index, axis])
-                high = max(high, vectors[index, axis])
-            balls[box, axis] = (low + high) / 2
-            widths += (high - low) ** 2
-            if high - low > widest:
-                widest = high - low
-                longest = axis
-        balls[box, 3] = math.sqrt(widths) / 2
-        if end - start > _LEAF and widest > 1e-14:
-            middle = start
-            for index in range(start, end):
-                if vectors[index, longest] < balls[box, longest]:
-                    order[index], order[middle] = order[middle], order[index]
-                    for axis in range(3):
-                        vectors[index, axis], vectors[middle, axis] = vectors[middle, axis], vectors[index, axis]
-                    middle += 1
-            links[box, 2] = count
-            links[count, 0] = start
-            links[count, 1] = links[count + 1, 0] = middle
-            links[count + 1, 1] = end
-            count += 2
-        box += 1
-    return count
-
-
-def boxes_of(vectors: Floats) -> Boxes:
-    """The tree for rows of x, y and z."""
-    order = np.arange(len(vectors))
-    links = np.zeros((2 * len(vectors), 3), dtype=np.int64)
-    balls = np.zeros((len(links), 4))
-    count = _sort(vectors.copy(), order, links, balls)
-    return Boxes(order, links[:count], balls[:count])
 
 
 @formula
@@ -124,7 +66,7 @@ def _pair_up(
                 first += _scrambled(box * _PICKS + target % _PICKS) % size
                 stands_for = size
                 size = 1
-            elif size > _LEAF and links[box, 2]:
+            elif size > LEAF and links[box, 2]:
                 waiting[count] = links[box, 2]
                 waiting[count + 1] = links[box, 2] + 1
                 count += 2
@@ -148,15 +90,13 @@ def pairs_with(boxes: Boxes, vectors: Floats, masses: Floats, targets: Floats, o
 
     A box is stood in for if its radius is under `opening` times its distance, so 0 gives every pair.
     """
-    has_mass = masses[boxes.order] > 0
-    before = np.append(0, np.cumsum(has_mass))
-    kept = boxes.order[has_mass]
+    kept, before = boxes.having(masses)
     room = len(targets) * min(len(kept), 512)
     while True:
         starts = np.zeros(len(targets) + 1, dtype=np.int64)
         pairs = Pairs(starts, np.empty(room), np.empty(room), np.empty(room, dtype=np.int32))
         count = _pair_up(
-            boxes, before, kept, vectors, masses, targets, opening, pairs, np.empty(_DEEPEST, dtype=np.int64)
+            boxes, before, kept, vectors, masses, targets, opening, pairs, np.empty(DEEPEST, dtype=np.int64)
         )
         if count <= room:
             return Pairs(starts, pairs.squares[:count], pairs.shares[:count], pairs.sources[:count])

@@ -9,8 +9,9 @@ from support import quiet, scattered
 
 import exactkde as ek
 from exactkde.estimator.estimate import estimate_of
-from exactkde.fast.sums.pairs import boxes_of, pair_sums, pairs_with
+from exactkde.fast.sums.pairs import pair_sums, pairs_with
 from exactkde.fast.sums.profiles import FISHER, POISSON, exp_negative
+from exactkde.geometry.points.boxes import boxes_of
 from exactkde.geometry.points.points import observations_of
 from exactkde.geometry.spaces.locations import unit_vectors
 
