@@ -161,12 +161,13 @@ def uncut_sizes():
 @benchmark
 def uncut_maps():
     unit = _unit()
+    installed = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}  # as an installed package comes with its bytecode
     with tempfile.TemporaryDirectory() as folder:
         for name, most in ((QUAKES, 26), ("quakes_m65_1990_2024.csv", 14)):
             command = [sys.executable, "-m", "exactkde", "map", data(name), "-o", Path(folder, "map.png")]
-            (time,), _ = race(partial(subprocess.run, command, check=True), rounds=3)
+            (time,), _ = race(partial(subprocess.run, command, check=True, env=installed), rounds=4)
             yield _in_units(f"`exactkde map {name}`, start to end", time, unit, most)
-        uncached = partial(subprocess.run, command, check=True, env=os.environ | {"NUMBA_CACHE_DIR": folder})
+        uncached = partial(subprocess.run, command, check=True, env=installed | {"NUMBA_CACHE_DIR": folder})
         (first,), _ = race(uncached, rounds=1)
         yield Row("Compiling, at the first map", seconds(first - time), "", "", "under 15 s", first - time < 15)
 

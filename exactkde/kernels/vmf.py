@@ -39,10 +39,13 @@ class VonMisesFisher(ClosedForm):
 
     def height_and_shape(self, h: Floats | float) -> tuple[Floats, Floats]:
         """The shape is kappa."""
-        from scipy.special import i0e
-
         kappa = np.asarray(np.clip(h, 1e-150, 1e150) ** -2.0)
-        mean = i0e(kappa) if self.dimension == 1 else _mean_decay(2 * kappa)  # of the profile, over the space
+        if self.dimension == 1:
+            from scipy.special import i0e
+
+            mean = i0e(kappa)  # of the profile, over the space
+        else:
+            mean = _mean_decay(2 * kappa)
         return 1 / (TOTAL_AREA[self.dimension] * mean), kappa
 
     def profile(self, squares: Floats, height: Floats, shape: Floats) -> Floats:
