@@ -88,13 +88,16 @@ def span_of(days: Floats | None, options: Mapping[str, Any], remedy: str = "") -
     return Period.between(first, last)
 
 
+def _at_best_rate(counts: Floats | float, amounts: Floats | float) -> Floats:
+    """The log-likelihood of so many exponential waits, plus their count. With none, it is 0."""
+    return np.asarray(counts * np.log(np.maximum(counts, 1) / amounts))
+
+
 def _gains(counts: Floats, amounts: Floats, count: float, amount: float) -> Floats:
     """The log-likelihood gained if the first `counts` exponential waits, in all `amounts`, have their own mean."""
-    from scipy.special import xlogy
-
-    before = xlogy(counts, counts / amounts)
-    after = xlogy(count - counts, (count - counts) / (amount - amounts))
-    return np.asarray(before + after - xlogy(count, count / amount))
+    before = _at_best_rate(counts, amounts)
+    after = _at_best_rate(count - counts, amount - amounts)
+    return before + after - _at_best_rate(count, amount)
 
 
 def _change(period: Period, days: Floats, magnitudes: Floats | None) -> float | None:

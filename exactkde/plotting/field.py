@@ -29,10 +29,20 @@ def is_sharp(density: Density, view: View) -> bool:
     return density.finest < 3 * view.width / _PIXELS
 
 
+def _between(table: Floats, rows: Floats, columns: Floats) -> Floats:
+    """Linear interpolation. SciPy's takes longer to load than a small map takes to compute."""
+    padded = np.pad(table, (0, 1), mode="edge")
+    down, top = np.modf(np.clip(rows, 0, table.shape[0] - 1))
+    along, left = np.modf(np.clip(columns, 0, table.shape[1] - 1))
+    width = padded.shape[1]
+    corner = (top * width + left).astype(np.int64)
+    upper = (1 - along) * padded.take(corner) + along * padded.take(corner + 1)
+    lower = (1 - along) * padded.take(corner + width) + along * padded.take(corner + width + 1)
+    return np.asarray((1 - down) * upper + down * lower)
+
+
 def _cell_means(density: Density, locations: Floats, pixel: float) -> Floats:
     """The mean density in cells of a pixel's size, interpolated to the locations. No narrow peak falls between them."""
-    from scipy.ndimage import map_coordinates
-
     step = math.pi / math.ceil(math.pi / pixel)
     middle = locations[len(locations) // 2, 1]
     places = np.stack([locations[:, 0], (locations[:, 1] - middle + math.pi) % math.tau - math.pi]) / step - 0.5
@@ -45,7 +55,7 @@ def _cell_means(density: Density, locations: Floats, pixel: float) -> Floats:
     theta = (rows + 0.5) * step
     masses = density.rough.in_cells(theta, middle + (firsts[1] + 0.5) * step, step, count)
     means = masses / (2 * step * math.sin(step / 2) * np.sin(theta)[:, None])
-    return np.asarray(map_coordinates(means, places - [[rows[0]], [firsts[1]]], order=1, mode="nearest"))
+    return _between(means, places[0] - rows[0], places[1] - firsts[1])
 
 
 def field_of(density: Density, view: View, inches: float) -> Field:

@@ -129,7 +129,20 @@ def _regional_box(data: Observations, bandwidths: Floats) -> Box | None:
     return Box(lat=(up - half_height, up + half_height), lon=(across - half_width, across + half_width))
 
 
-def _center(density: Density, center: Pair | None, box: Box | None, globe: bool) -> tuple[float, float]:
+def _by_longitude(density: Density, data: Observations | None) -> Floats:
+    """The mass in each ten degrees from the date line: that of the points, if they were kept."""
+    step = math.radians(10)
+    if data is None:
+        return np.asarray(
+            density.rough.in_cells((np.arange(18) + 0.5) * step, step / 2 - math.pi, step, 36).sum(axis=0)
+        )
+    columns = np.floor((data.locations()[:, 1] + math.pi) / step).astype(int) % 36
+    return np.asarray(np.bincount(columns, data.weights, 36))
+
+
+def _center(
+    density: Density, data: Observations | None, center: Pair | None, box: Box | None, globe: bool
+) -> tuple[float, float]:
     """Colatitude and longitude in radians: as given, the box's middle, or for a globe the highest density."""
     if center is not None:
         lat, lon = arguments.pair(center, "center")
@@ -140,8 +153,7 @@ def _center(density: Density, center: Pair | None, box: Box | None, globe: bool)
     if not globe:
         # Greenwich, unless the map's edge would then cut through the data.
         seams = np.arange(-180, 180, 30)
-        step = math.radians(10)
-        columns = density.rough.in_cells((np.arange(18) + 0.5) * step, step / 2 - math.pi, step, 36).sum(axis=0)
+        columns = _by_longitude(density, data)
         cut = (columns + np.roll(columns, 1))[::3]  # within 10 degrees of each
         return math.pi / 2, math.radians(seams[cut.argmin()] + 180 if cut[0] > 0.1 else 0)
     summits, _ = density.survey.summits(0.99)
@@ -159,11 +171,13 @@ def _framing(kde: SphereKDE, kind: str, choices: Choices, data: Observations | N
                 "a net shows the whole lower hemisphere: drop center and box, or choose another projection"
             )
         return Net(), None
+    if data is None and estimate.kept is not None:
+        data = estimate.data
     if kind == "globe":
-        return Globe(*_center(estimate.density, center, box, globe=True)), box
-    if center is None and box is None and estimate.kept is not None and not estimate.space.axial:
-        box = _regional_box(estimate.data if data is None else data, kde.bandwidths)
-    theta, lon = _center(estimate.density, center, box, globe=False)
+        return Globe(*_center(estimate.density, data, center, box, globe=True)), box
+    if center is None and box is None and data is not None and not estimate.space.axial:
+        box = _regional_box(data, kde.bandwidths)
+    theta, lon = _center(estimate.density, data, center, box, globe=False)
     is_small = box is not None and (_is_polar(box) or max(np.ptp(box.lat), np.ptp(box.lon)) <= 120)
     return Regional(theta, lon) if is_small and center is None else EqualEarth(lon), box
 

@@ -108,3 +108,15 @@ def test_the_regional_projection_has_equal_areas_and_inverts():
     here, south, east = xy = projection.forward(locations)
     assert abs(np.linalg.det([south - here, east - here])) == pytest.approx(np.sin(0.5) * step**2, rel=1e-4)
     np.testing.assert_allclose(projection.inverse(xy), locations, rtol=0, atol=1e-13)
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (1, 5), (7, 4)])
+def test_pixels_are_interpolated_as_by_scipy(shape):
+    from scipy.ndimage import map_coordinates
+
+    from exactkde.plotting.field import _between
+
+    rng = np.random.default_rng(0)
+    table = rng.random(shape)
+    places = rng.uniform(-1, 8, (2, 500))
+    assert _between(table, *places) == pytest.approx(map_coordinates(table, places, order=1, mode="nearest"), abs=1e-15)

@@ -12,7 +12,8 @@ import numpy as np
 from ...core import arguments
 from ...core.limits import check_limit, check_memory
 from ...core.progress import track
-from ...core.types import Floats, Mask, Number
+from ...core.threads import thread_count, thread_map
+from ...core.types import Floats, Integers, Mask, Number
 from ...fast.series.pixels import pixel_integrals
 from ...geometry.spaces.frames import EARTH, Frame
 from ...geometry.spaces.healpix import face_locations
@@ -21,6 +22,7 @@ from ...kernels.kernel import ClosedForm
 from ..estimate import Estimate
 
 _BLOCK = 2**17  # squares at a time
+_CACHED = 2**11  # squares whose nodes fit in the processor's cache
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -74,7 +76,9 @@ class _Detail:
         vectors = unit_vectors(centres)
         for h, tree in self._trees.items():
             if side > 1.5 * h:
-                near |= np.isfinite(tree.query(vectors, distance_upper_bound=1.2 * side + 3 * h)[0])
+                far = np.flatnonzero(~near)
+                chords, _ = tree.query(vectors[far], distance_upper_bound=1.2 * side + 3 * h, workers=thread_count())
+                near[far] = np.isfinite(chords)
         return near
 
 
@@ -95,7 +99,12 @@ def _masses(estimate: Estimate, detail: _Detail, squares: Floats, side: float) -
     if not split.all():
         nodes, weights = np.polynomial.legendre.leggauss(2 if side < estimate.density.finest / 4 else 4)
         across, up = (side * (each.ravel() + 1) / 2 for each in np.meshgrid(nodes, nodes))
-        locations = face_locations(faces[~split, None], x[~split, None] + across, y[~split, None] + up)
+
+        def nodes_in(rows: Integers) -> Floats:
+            return face_locations(faces[rows, None], x[rows, None] + across, y[rows, None] + up)
+
+        whole = np.flatnonzero(~split)
+        locations = np.concatenate(thread_map("Pixels", nodes_in, np.array_split(whole, len(whole) // _CACHED + 1)))
         values = estimate.density.rough.at(locations.reshape(-1, 2)).reshape(len(locations), -1)
         masses[~split] = values @ np.outer(weights, weights).ravel() * side**2 * math.pi / 12
     return masses

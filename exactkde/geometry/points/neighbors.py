@@ -54,7 +54,7 @@ def _select(values: Floats, end: int, rank: int) -> float:
         if middle == start:  # the pivot is the least, so take its equals
             middle = _move_below(values, start, end, pivot, True)
             if middle >= rank:
-                return pivot
+                return float(pivot)
         start = middle
 
 
