@@ -12,6 +12,7 @@ import numpy as np
 
 from ..core import workers
 from ..core.limits import check_memory
+from ..core.threads import thread_count, thread_map
 from ..core.types import Floats, Integers, Workers
 from ..fast.sums import regions as in_regions
 from ..fast.sums.cells import cell_masses
@@ -136,10 +137,13 @@ class KernelSum:
         executor: Workers | None,
     ) -> Floats:
         size = len(theta) * len(phi)
-        check_memory("this grid", 8 * size + 100 * min(size, _LARGEST_BAND + len(phi)), SMALLER_GRID)
+        check_memory("this grid", 8 * size + 100 * min(size, thread_count() * (_LARGEST_BAND + len(phi))), SMALLER_GRID)
         bands = _stretches(len(theta), max(min(_BANDS, size // _SMALLEST_BAND), size // _LARGEST_BAND + 1))
-        tasks = (partial(work, theta[rows], phi, step) for rows in bands)
         values = np.empty((len(theta), len(phi)))
+        if executor is None and len(bands) >= 2 * thread_count():  # the top of one band's tree cannot be shared out
+            thread_map("Bands of the grid", lambda rows: np.copyto(values[rows], work(theta[rows], phi, step)), bands)
+            return values
+        tasks = (partial(work, theta[rows], phi, step) for rows in bands)
         for rows, band in zip(bands, workers.run(tasks, len(bands), "Bands of the grid", executor), strict=True):
             values[rows] = band
         return values
