@@ -1,4 +1,4 @@
-"""The standard global forecast, written to a temporary folder. It needs 15 GB there."""
+"""The skill of forecasts, and the standard global one, which needs 15 GB in the temporary folder."""
 
 import resource
 import subprocess
@@ -8,6 +8,28 @@ from pathlib import Path
 
 import numpy as np
 from harness import Row, benchmark, data, timed
+
+import exactkde as ek
+
+SPLITS = [  # the file, the first and the last year that are scored, and the gain to reach
+    ("quakes_m55_1965_2016.csv", 2005, 2016, 22.05),
+    ("quakes_m55_1965_2016.csv", 1990, 2000, None),
+    ("gcmt_1976_2019.csv", 2005, 2013, 21.6),
+    ("gcmt_1976_2019.csv", 2015, 2018, None),
+    ("italy_2005_2021.csv", 2019, 2021, 2800),
+    ("italy_2005_2021.csv", 2017, 2018, None),  # from the middle of a sequence
+]
+
+
+@benchmark
+def declustered_skill():
+    globe = ek.Box(lat=(-90, 90), lon=(-180, 180))
+    for name, first, last, least in SPLITS:
+        options = {"split": f"{first}-01-01", "end": f"{last}-12-31", "region": globe}
+        plain, weighed = (ek.score(data(name), decluster=each, **options).gain for each in (False, None))
+        job = f"Gain of `score`, {name}, {first} to {last}"
+        verdict = ("", None) if least is None else (f">= {least}", weighed >= least)
+        yield Row(job, f"{weighed:,.2f}", f"equal weights, {plain:,.2f}", f"{weighed / plain:.2f}x", *verdict)
 
 
 @benchmark

@@ -15,10 +15,10 @@ from ..core.progress import stage
 from ..core.types import Floats
 from ..estimator.classes import SphereKDE
 from ..estimator.fit import FitOptions, fit
+from ..geometry.spaces.angles import KILOMETRE
 from ..kernels import AUTO
 from .catalogue import Catalogue
 
-_EARTH_KM = 6371.0
 _DAYS = 60.0
 _REACHES = tuple(2.0**power for power in range(9))  # km: from the error of a good location to a great rupture's length
 _STRENGTHS = (0.25, 0.5, 0.75, 1.0)  # at 1, a whole sequence weighs as much as a lone event
@@ -51,7 +51,7 @@ def _crowds(events: Catalogue, days: Floats, km: float) -> Floats:
     lat = np.radians(events.points.lat)
     lon = np.radians(events.points.lon)
     vectors = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-    places = np.vstack([(vectors + 1) * _EARTH_KM / (2 * km), (days - days.min()) / (2 * _DAYS)])
+    places = np.vstack([(vectors + 1) / (2 * km * float(KILOMETRE)), (days - days.min()) / (2 * _DAYS)])
     strides = 2 ** np.array([0, 13, 26, 39])  # the Earth is under 2^13 of the smallest boxes across
     total = np.zeros(len(days))
     for shift in _SHIFTS:
@@ -88,6 +88,13 @@ def _settled(kde: SphereKDE, smoothing: Mapping[str, Any]) -> dict[str, Any]:
     return dict(smoothing) if kde.selection is None else {**smoothing, "bandwidth": kde.bandwidth}
 
 
+def _measured(events: Catalogue, smoothing: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Likewise with no search for neighbours, which are the same under any weights."""
+    if smoothing.get("neighbors") is None or events.sizes:
+        return smoothing
+    return {**smoothing, "neighbors": None, "bandwidth_km": None, "bandwidth": _fit(events, smoothing).bandwidths}
+
+
 def _best(events: Catalogue, days: Floats, smoothing: Mapping[str, Any]) -> Declustering | None:
     """That with which each fifth of the time is best predicted by the rest, if it beats equal weights."""
     folds = np.minimum((days - days[0]) / np.ptp(days) * _FOLDS, _FOLDS - 1).astype(np.int64)
@@ -96,17 +103,18 @@ def _best(events: Catalogue, days: Floats, smoothing: Mapping[str, Any]) -> Decl
         held = np.flatnonzero(folds == fold)
         scored = held[:: math.ceil(len(held) / _SCORED)]
         if events.weights[folds != fold].any() and events.weights[scored].any():
-            trials.append((events.take(folds != fold), events.points[scored]))
+            rest = events.take(folds != fold)
+            trials.append((rest, _measured(rest, smoothing), events.points[scored]))
 
     @functools.cache
     def crowds(km: float) -> list[Floats]:
-        return [_crowds(rest, np.asarray(rest.days), km) for rest, _ in trials]
+        return [_crowds(rest, np.asarray(rest.days), km) for rest, _, _ in trials]
 
     @functools.cache
     def skill(choice: Declustering) -> float:
         total = 0.0
-        for (rest, scored), crowd in zip(trials, crowds(choice.km), strict=True):
-            kde = _fit(rest.reweighted(crowd**-choice.strength), smoothing)
+        for (rest, own, scored), crowd in zip(trials, crowds(choice.km), strict=True):
+            kde = _fit(rest.reweighted(crowd**-choice.strength), own)
             densities = np.maximum(kde.pdf(scored), 1e-9)  # a series can be negative, and a thin tail zero
             total += float(scored.weights @ np.log(densities))
         return total
@@ -142,11 +150,10 @@ def map_of(events: Catalogue, by_default: bool = True) -> Map:
     if not is_wanted or days is None:
         return Map(plain, "not declustered")
     choice = None
-    settled = _settled(plain, smoothing)
     with stage("Declustering"), warnings.catch_warnings(action="ignore", category=ExactKDEWarning):  # as the plain fit
         if len(days) >= _FEWEST and np.ptp(days) and _has_sequences(events, days):
-            choice = _best(events, days, settled)
+            choice = _best(events, days, _settled(plain, smoothing))
         if choice is None:
             return Map(plain, "not declustered, as held-out years show no gain from it")
         weighed = events.reweighted(_crowds(events, days, choice.km) ** -choice.strength)
-        return Map(_fit(weighed, settled), f"declustered: {choice}")
+        return Map(_fit(weighed, smoothing), f"declustered: {choice}")

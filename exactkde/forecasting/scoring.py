@@ -114,10 +114,8 @@ def _cell_gains(cells: Grid[Floats], flat: Integers, floor: float) -> Floats:
     return np.asarray((1 - floor) * (shares.ravel()[flat] / shares.sum()) / (areas.ravel()[flat] / areas.sum()) + floor)
 
 
-def _density_logs(kde: SphereKDE, later: SpherePoints, region: Region, floor: float) -> Floats:
-    """The logarithms of the same, from densities."""
-    if not floor:
-        return np.asarray(kde.logpdf(later) + math.log(region.area / kde.probability(region)))
+def _floored_logs(kde: SphereKDE, later: SpherePoints, region: Region, floor: float) -> Floats:
+    """The logarithms of the same, from densities that may be negative."""
     inside = 1 if region is _GLOBE else region.contains(kde.sample(50_000, rng=0)).mean()
     positive = (1 - kde.negative_mass) * inside
     return np.asarray(np.log((1 - floor) * np.maximum(kde.pdf(later), 0) * region.area / max(positive, 1e-5) + floor))
@@ -215,8 +213,11 @@ def score(
         later = later.keep(area.contains(later.points), "outside the region")
         likelihood = None
         share = kde.probability(area)
-        our_logs = _density_logs(kde, later.points, area, floor)
-        paper_logs = _density_logs(paper, later.points, area, _PAPER_FLOOR)
+        if floor:
+            our_logs = _floored_logs(kde, later.points, area, floor)
+        else:
+            our_logs = kde.logpdf(later.points) + math.log(area.area / share)
+        paper_logs = _floored_logs(paper, later.points, area, _PAPER_FLOOR)
     else:
         ours = cells_of(kde, step, area)
         theirs = cells_of(paper, step, area)

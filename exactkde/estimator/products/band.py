@@ -16,14 +16,11 @@ from ...geometry.points.points import observations_of
 from ...geometry.spaces.locations import unit_vectors
 from ...kernels.kernel import closed_form
 from ..estimate import Estimate
-from .bounded_mean import Scatter, confidence_ends, powers_of_weights
+from .bounded_mean import Scatter, confidence_ends, point_effects, powers_of_weights
 from .grid import Grid, nodes_of
 from .profile import by_formula, has_formula, profile_at
 
 _MOST_PAIRS = 5_000_000_000
-# Where neighbours set the bandwidths, one more point also narrows the kernels round it, and so has more effect than
-# its own kernel shows: twice as much at their centres, less in their tails. `benchmarks/inference.py` has the coverage.
-_BY_NEIGHBORS = 1.35
 
 
 class _Kernels(NamedTuple):
@@ -76,14 +73,6 @@ def _from_table(estimate: Estimate, count: int) -> _Kernels:
     return _Kernels(lambda squares: np.interp(np.sqrt(squares), chords, profile), least, most)
 
 
-def _effects(estimate: Estimate) -> Floats:
-    """For each point, its effect on the estimate over that of its own kernel."""
-    smoothing = estimate.smoothing
-    bandwidths = smoothing.bandwidths(len(estimate.data))[:: estimate.space.ends]
-    is_adapted = (smoothing.neighbors is not None) & (bandwidths > smoothing.bandwidth)
-    return np.where(is_adapted, _BY_NEIGHBORS, 1.0)
-
-
 def band_at(estimate: Estimate, locations: Floats, values: Floats, level: float) -> tuple[Floats, Floats]:
     """The band's ends where the density has these values."""
     points = observations_of(estimate.points)
@@ -92,7 +81,7 @@ def band_at(estimate: Estimate, locations: Floats, values: Floats, level: float)
     sources = unit_vectors(estimate.data.locations())
     never_negative = has_formula(estimate.smoothing)
     kernels = _from_formula(estimate, locations) if never_negative else _from_table(estimate, len(locations))
-    effects = _effects(estimate)
+    effects = point_effects(estimate)
     for_squares *= effects**2
     for_cubes *= effects**3
     cubes = np.empty(len(values))

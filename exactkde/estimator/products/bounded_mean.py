@@ -13,12 +13,16 @@ import numpy as np
 from ...core.errors import InputError
 from ...core.types import Floats
 from ...geometry.points.observations import Observations
+from ..estimate import Estimate
 
 UNSEEN = 0.5
 """The unseen observation's weight, as in Jeffreys's prior. With no point seen, the 95% end is then at 2.51 expected
 points, which go unseen exp(-2.51) = 8% of the time. That is the worst case: a whole one covers 97% or more when sparse.
 """
 
+# Where neighbours set the bandwidths, one more point also narrows the kernels round it, and so has more effect than
+# its own kernel shows: twice as much at their centres, less in their tails. `benchmarks/inference.py` has the coverage.
+_BY_NEIGHBORS = 1.35
 _FAINT = 1e-90  # of the range: the cube of anything smaller may underflow
 
 
@@ -36,6 +40,14 @@ def powers_of_weights(data: Observations, job: str) -> tuple[Floats, Floats]:
         raise InputError(f"{job} needs an effective sample size of at least 2: give more points")
     singles = data.single_weights
     return data.weights * singles, data.weights * singles**2
+
+
+def point_effects(estimate: Estimate) -> Floats:
+    """For each point, its effect on the estimate over that of its own kernel."""
+    smoothing = estimate.smoothing
+    bandwidths = smoothing.bandwidths(len(estimate.data))[:: estimate.space.ends]
+    is_adapted = (smoothing.neighbors is not None) & (bandwidths > smoothing.bandwidth)
+    return np.where(is_adapted, _BY_NEIGHBORS, 1.0)
 
 
 def _quantile(scatter: Scatter, size: float, unseen: Floats, tail: float) -> Floats:

@@ -10,7 +10,7 @@ import numpy as np
 from ...geometry.points.points import observations_of
 from ...geometry.regions.region import Region, terms_of
 from ..estimate import Estimate
-from .bounded_mean import Scatter, confidence_ends, powers_of_weights
+from .bounded_mean import Scatter, confidence_ends, point_effects, powers_of_weights
 from .profile import has_formula, mass_range
 
 
@@ -26,12 +26,14 @@ def confidence_intervals(estimate: Estimate, regions: Sequence[Region], level: f
     points = observations_of(estimate.points)
     for_squares, for_cubes = powers_of_weights(points, "an interval")
     weights = points.weights
+    extra = point_effects(estimate) - 1
     terms = list(map(terms_of, regions))
     sums = np.zeros((3, len(terms)))
     for index, each in enumerate(terms):
         shares = estimate.density.shares(each) if each.shapes else np.full(len(points), float(each.constant))
-        mean = weights @ shares
-        sums[:, index] = mean, for_squares @ (shares - mean) ** 2, for_cubes @ (shares - mean) ** 3
+        pulls = shares + extra * shares * (1 - shares)  # narrowing a kernel moves nothing if it is all in or all out
+        deviations = pulls - weights @ pulls
+        sums[:, index] = weights @ shares, for_squares @ deviations**2, for_cubes @ deviations**3
     scatter = Scatter(*sums)
     least, most = mass_range(estimate.smoothing, estimate.space.ends * np.array([each.area for each in regions]))
     low, high = confidence_ends(scatter, points.effective_size, least, most, level)

@@ -49,6 +49,15 @@ def test_a_tiny_region_has_the_band_times_its_area():
     assert kde.interval(cap) == pytest.approx((low * cap.area, high * cap.area), rel=1e-4)
 
 
+def test_neighbours_widen_an_interval_as_they_do_a_band():
+    points = ek.studies.von_mises_fisher(10, lat=0, lon=0).sample(200, rng=0)
+    kde = ek.fit(points, kernel="vmf", neighbors=16, bandwidth=1e-3)
+    cap = ek.Cap(lat=0, lon=0, radius=0.01)
+    low, _ = kde.band(1, box=ek.Box(lat=(0, 1), lon=(0, 1)))
+    assert kde.interval(cap).low == pytest.approx(low.values[0, 0] * cap.area, rel=1e-4)
+    assert kde.interval(cap).low < ek.fit(points, kernel="vmf", bandwidth=kde.bandwidths).interval(cap).low
+
+
 @pytest.mark.parametrize(
     "options", [{"bandwidth": 1e-8}, {"neighbors": 1}, {"bandwidth": 50}, {"s": 1, "background": 1}]
 )
