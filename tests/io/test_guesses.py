@@ -177,3 +177,23 @@ def test_a_unit_that_is_not_listed_has_a_remedy():
         read(content)
     points = read(content, values="bearing_mils", period=6400)
     np.testing.assert_allclose(points.values, [100, 200], atol=1e-9, rtol=0)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Lat_N,Long_O\n19.4,99.1\n20.1,98.2\n",
+        "Latitud (°N),Longitud (°O)\n19.4,99.1\n20.1,98.2\n",
+        "Latitude (N),Longitude (O)\n19.4,99.1\n20.1,98.2\n",
+        "lat,lon,x\n19.4,99.1,O\n20.1,98.2,O\n",
+        "lat,ns,lon,ow\n19.4,N,99.1,O\n20.1,N,98.2,W\n",
+    ],
+)
+def test_the_letter_o_may_be_east_or_west(text):
+    with pytest.warns(ek.ExactKDEWarning, match="if it counts west|O can be east or west") as caught:
+        read(text)
+    assert len(caught) == 1
+
+
+def test_an_o_for_the_degree_sign_is_no_hemisphere():
+    assert read("lat (o),lon (o)\n19.4,99.1\n20.1,98.2\n").lon.tolist() == [99.1, 98.2]

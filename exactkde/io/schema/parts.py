@@ -116,6 +116,18 @@ def _doubt_side(survey: Survey, degrees: Field, side: int, axis: str) -> None:
         )
 
 
+def _doubt_letter_o(survey: Survey, longitudes: Field) -> None:
+    """It is east in German, and west in French and Spanish."""
+    for index, name in enumerate(survey.names):
+        letters = _letters(survey.table, index)
+        is_near = -1 <= index - longitudes.index <= 3  # past the minutes and the seconds
+        if "o" in letters and letters <= set("oew") and (is_near or _SIDE_WORDS & set(names.words(name))):
+            survey.doubts.append(
+                f"column {shown(name)} may hold the hemispheres of {shown(longitudes.name)}, but was not used, as O "
+                "can be east or west: if it does, write them as E and W"
+            )
+
+
 def coordinate_parts(survey: Survey, fields: dict[str, Field]) -> dict[str, Field]:
     """The minutes, seconds and hemispheres of the fields "lat" and "lon"."""
     found = {}
@@ -126,4 +138,6 @@ def coordinate_parts(survey: Survey, fields: dict[str, Field]) -> dict[str, Fiel
             _doubt_side(survey, fields[axis], side, axis)
         elif side is not None:
             found[part_role(axis, "hemisphere")] = survey.field(side, Basis.VALUES)
+    if part_role("lon", "hemisphere") not in found:
+        _doubt_letter_o(survey, fields["lon"])
     return found

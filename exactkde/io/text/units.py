@@ -55,8 +55,7 @@ _COMPASS_WORDS = (
     ("n nord nordlich nordliche", "sud sued sudlich sudliche", "o ost ostlich ostliche", "west westlich westliche"),
     ("n noord", "zuid zuiderbreedte", "o oost", "west westerlengte"),
 )
-# An O alone is east in German and west in French.
-_COMPASS = {word for language in _COMPASS_WORDS for side in language for word in side.split()} - {"o"}
+_COMPASS = {word for language in _COMPASS_WORDS for side in language for word in side.split()}
 _REMARK = (
     r"[ns][ns]|[ew][ew]|true|mag(netic)?|from|to|towards?|decimal|gps|approx"
     r"|compass|mean|avg|smp|wvc|cardinal|text|[-+ ]*"
@@ -118,6 +117,8 @@ def hemisphere_in(name: str, partner: str, axis: str) -> bool | None:
         if forward and backward:
             return False
         said |= backward
+    if not said and axis == "lon" and "o" in ours:  # east in German, and west in French and Spanish
+        return None
     if not said or ours & {"d", "m"}:
         return False
     fitting = {"e", "east", "w", "west"} if axis == "lat" else {"n", "north", "s", "south"}
