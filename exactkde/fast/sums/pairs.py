@@ -49,7 +49,7 @@ def _pair_up(
     waiting: Integers,
 ) -> int:
     """Returns the count of pairs, of which only those that fit are written."""
-    _, links, balls = boxes
+    _, links, extents = boxes
     end = 0
     for target in range(len(targets)):
         x, y, z = targets[target, 0], targets[target, 1], targets[target, 2]
@@ -60,9 +60,9 @@ def _pair_up(
             box = waiting[count]
             first = before[links[box, 0]]
             size = before[links[box, 1]] - first
-            away = (balls[box, 0] - x) ** 2 + (balls[box, 1] - y) ** 2 + (balls[box, 2] - z) ** 2
+            away = (extents[box, 0] - x) ** 2 + (extents[box, 1] - y) ** 2 + (extents[box, 2] - z) ** 2
             stands_for = 1
-            if size > 1 and balls[box, 3] ** 2 < opening**2 * away:
+            if size > 1 and extents[box, 3] ** 2 < opening**2 * away:
                 first += _scrambled(box * _PICKS + target % _PICKS) % size
                 stands_for = size
                 size = 1

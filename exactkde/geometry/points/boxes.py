@@ -16,11 +16,14 @@ DEEPEST = 256  # boxes that may wait on the way down: one for each halving of a 
 
 
 class Boxes(NamedTuple):
-    """The places' `order`, and for each box its start and end in that and its first part, and a ball that holds it."""
+    """The places' `order`. A box's `links` are its start and end in that, and its first part.
+
+    Its `extents` are its middle's x, y and z, half of its diagonal, and half of each side.
+    """
 
     order: Integers
     links: Integers
-    balls: Floats
+    extents: Floats
 
     def having(self, masses: Floats) -> tuple[Integers, Integers]:
         """The places that have mass, in order, and how many of them come before each entry of `order`."""
@@ -29,7 +32,7 @@ class Boxes(NamedTuple):
 
 
 @loop
-def _sort(vectors: Floats, order: Integers, links: Integers, balls: Floats) -> int:
+def _sort(vectors: Floats, order: Integers, links: Integers, extents: Floats) -> int:
     links[0, 1] = len(order)
     count = 1
     box = 0
@@ -44,16 +47,17 @@ def _sort(vectors: Floats, order: Integers, links: Integers, balls: Floats) -> i
             for index in range(start, end):
                 low = min(low, vectors[index, axis])
                 high = max(high, vectors[index, axis])
-            balls[box, axis] = (low + high) / 2
+            extents[box, axis] = (low + high) / 2
+            extents[box, 4 + axis] = (high - low) / 2
             widths += (high - low) ** 2
             if high - low > widest:
                 widest = high - low
                 longest = axis
-        balls[box, 3] = math.sqrt(widths) / 2
+        extents[box, 3] = math.sqrt(widths) / 2
         if end - start > LEAF and widest > 1e-14:
             middle = start
             for index in range(start, end):
-                if vectors[index, longest] < balls[box, longest]:
+                if vectors[index, longest] < extents[box, longest]:
                     order[index], order[middle] = order[middle], order[index]
                     for axis in range(3):
                         vectors[index, axis], vectors[middle, axis] = vectors[middle, axis], vectors[index, axis]
@@ -77,6 +81,6 @@ def boxes_of(vectors: Floats) -> Boxes:
     """The tree for rows of x, y and z."""
     order = np.arange(len(vectors))
     links = np.zeros((2 * len(vectors), 3), dtype=np.int64)
-    balls = np.zeros((len(links), 4))
-    count = _sort(vectors.copy(), order, links, balls)
-    return Boxes(order, links[:count], balls[:count])
+    extents = np.zeros((len(links), 7))
+    count = _sort(vectors.copy(), order, links, extents)
+    return Boxes(order, links[:count], extents[:count])

@@ -11,13 +11,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...core.compiler import as_written, loop, step
+from ...core.compiler import as_written, formula, loop, step
 from ...core.threads import thread_map
 from ...core.types import Floats, Integers
 from .boxes import DEEPEST, Boxes, boxes_of, in_space
 from .distinct import Distinct
 
-_SCANNED = 48  # places in a box that is measured whole, and not opened. This and the next change only the speed
+_SCANNED = 32  # places in a box that is measured whole, and not opened. This and the next change only the speed
 _WORK = 2**17  # neighbours found in one task
 _SLACK = 1e-14  # on a chord: far more than the roundings of unit vectors add up to
 
@@ -25,6 +25,16 @@ _SLACK = 1e-14  # on a chord: far more than the roundings of unit vectors add up
 @as_written
 def _square(x: float, y: float, z: float) -> float:
     return x * x + y * y + z * z
+
+
+@formula
+def _to_box(extents: Floats, box: int, x: float, y: float, z: float) -> float:
+    """The squared distance."""
+    return _square(
+        max(abs(extents[box, 0] - x) - extents[box, 4], 0.0),
+        max(abs(extents[box, 1] - y) - extents[box, 5], 0.0),
+        max(abs(extents[box, 2] - z) - extents[box, 6], 0.0),
+    )
 
 
 @step
@@ -70,7 +80,7 @@ def _gather(
     waiting: Integers,
 ) -> int:
     """Put in `found` the squared chords of the `rank` nearest places, among others, and return how many there are."""
-    _, links, balls = boxes
+    _, links, extents = boxes
     x, y, z = target[0], target[1], target[2]
     most = reach * reach
     size = 0
@@ -79,17 +89,16 @@ def _gather(
     while count:
         count -= 1
         box = waiting[count]
-        if _square(balls[box, 0] - x, balls[box, 1] - y, balls[box, 2] - z) > (reach + balls[box, 3]) ** 2:
-            continue
         start = before[links[box, 0]]
         end = before[links[box, 1]]
         part = links[box, 2]
         if end - start > _SCANNED and part:
-            to_first = _square(balls[part, 0] - x, balls[part, 1] - y, balls[part, 2] - z)
-            to_second = _square(balls[part + 1, 0] - x, balls[part + 1, 1] - y, balls[part + 1, 2] - z)
+            to_first = _to_box(extents, part, x, y, z)
+            to_second = _to_box(extents, part + 1, x, y, z)
             waiting[count] = part + (to_first < to_second)
-            waiting[count + 1] = part + (to_first >= to_second)  # the nearer is next
-            count += 2
+            count += max(to_first, to_second) <= reach * reach
+            waiting[count] = part + (to_first >= to_second)  # the nearer is next
+            count += min(to_first, to_second) <= reach * reach
             continue
         for index in range(np.uint64(start), np.uint64(end)):
             square = _square(places[index, 0] - x, places[index, 1] - y, places[index, 2] - z)
@@ -154,7 +163,7 @@ def neighbor_distances(
         targets = wanted[rows]
         with_itself = np.column_stack([np.full(len(rows), deepest), falling + (masses[targets, None] > 0)])
         squares = np.empty(with_itself.shape)
-        found = np.empty(4 * deepest + 16)
+        found = np.empty(8 * deepest + 64)
         _nearest(tree, before, places, vectors[targets], with_itself, found, np.empty(DEEPEST, np.int64), squares)
         chords = np.sqrt(squares[:, 1:].T)
         angles = 2 * np.arcsin(np.minimum(chords / 2, 1))
