@@ -36,7 +36,7 @@ def yearly_of(fits: Fits, options: Options) -> Yearly:
         return Yearly({"": count / span.years}, span.years, f"{count:,} events in {span}")
     events = catalogue_of(cast(SpherePoints, fits.points), fits.rows, {"span": options["span"]})
     warn_of_weights(events)
-    coverage = coverage_in_time(in_order(events))
+    coverage = coverage_in_time(in_order(events), remedy="give the years to exactkde prob --per-year, with --span")
     groups = {"": np.arange(len(events.points))} if not options["by"] else groups_of(fits.rows)
     members = {name: events.take(rows).one_by_one() for name, rows in groups.items()}
     rates = {name: events_a_year(each, coverage) for name, each in members.items()}

@@ -212,6 +212,9 @@ def _given(events: Catalogue, table: object) -> tuple[Era, ...]:
     eras = [Era(Period.between(max(first, earliest), last), starts[first]) for first, last in ends if last > earliest]
     if all(era.lowest == math.inf for era in eras):
         raise InputError("completeness leaves no magnitude complete: give a finite one")
+    for period, lowest in eras:
+        if lowest < math.inf and period.last <= span.first:
+            warn(f"completeness counts {period}, but the file starts later, so the rate may be too low: drop that date")
     return _joined(eras)
 
 
@@ -275,7 +278,9 @@ def coverage_of(events: Catalogue, remedy: str = "", needs_span: bool = True) ->
     return Coverage(_overruled(events, span, _found(events, span)))
 
 
-def coverage_in_time(events: Catalogue, span: Period | None = None) -> Coverage:
+def coverage_in_time(
+    events: Catalogue, span: Period | None = None, remedy: str = "give the years with span= (--span)"
+) -> Coverage:
     """For a rate of the events as they are listed, whatever their sizes. It warns of any that it leaves out."""
     if events.options.get("completeness") is not None:
         return coverage_of(events)
@@ -286,7 +291,7 @@ def coverage_in_time(events: Catalogue, span: Period | None = None) -> Coverage:
     if outside:
         warn(
             f"{outside:,} event(s) are from years with far fewer on record, so the rate is that of the other "
-            f"{coverage}: to count them all, give the years with span= (--span)"
+            f"{coverage}: to count them all, {remedy}"
         )
     return coverage
 

@@ -71,6 +71,24 @@ class Law(NamedTuple):
         return float(sum(part.weights.sum() for part in parts) / exposure * self.ratio(edge, least))
 
 
+def _warn_of_uneven_bins(part: Part, b: float) -> None:
+    """Rounding a conversion to the same step puts two old values in some bins, or none: a fall of twice the law's."""
+    step = part.rounding.main.step
+    if len(part.rounding.lattices) > 1 or step < 0.05 or not len(part.magnitudes):
+        return
+    bins = np.rint((part.magnitudes - part.magnitudes.min()) / step).astype(np.int64)
+    counts = np.bincount(bins[bins < 20])
+    pairs = counts[:-1] + counts[1:]
+    share = 1 / (1 + 1.4 * 10 ** (b * step))  # the upper bin's, under a fall halfway to that
+    is_steep = counts[1:] < share * pairs - 3 * np.sqrt(share * (1 - share) * pairs)
+    if is_steep.any():
+        warn(
+            f"the counts fall abruptly after magnitude {part.magnitudes.min() + step * is_steep.argmax():.4g}, as when "
+            "magnitudes were converted and rounded again, so the b-value may be off by a tenth: use them as they were "
+            "before that rounding, or give b_value= (--b-value)"
+        )
+
+
 def fit_law(parts: Sequence[Part], corner: float = math.inf) -> Law:
     """By Weichert's (1980) maximum likelihood, with no largest magnitude and each event in the cell of its rounding."""
     from scipy.optimize import brentq
@@ -111,6 +129,7 @@ def fit_law(parts: Sequence[Part], corner: float = math.inf) -> Law:
             f"the b-value is {b:.2f}, far from the usual 1, as when a catalogue mixes local and distant events: keep "
             "one network's area with where= (--where), raise min_magnitude= (--min-magnitude), or give b_value="
         )
+    _warn_of_uneven_bins(max(parts, key=lambda part: len(part.magnitudes)), b)
     return Law(b, error, corner)
 
 

@@ -100,6 +100,21 @@ def _gains(counts: Floats, amounts: Floats, count: float, amount: float) -> Floa
     return before + after - _at_best_rate(count, amount)
 
 
+def _gap(counts: Floats, elapsed: Floats, count: float, length: float) -> Floats:
+    """For each cut, the log-likelihood gained if a stretch from there has a tenth of the rate.
+
+    No single cut shows a gap in the middle. The gain is 0 unless the best stretch is long and clear enough.
+    """
+    totals = 0.9 * count / length * elapsed - math.log(10) * counts
+    gains = np.maximum.accumulate(totals[::-1])[::-1] - totals
+    first = int(gains.argmax())
+    last = first + int(totals[first:].argmax())
+    days = elapsed[last] - elapsed[first]
+    inside = counts[last] - counts[first]
+    is_gap = days >= 365 and (count - inside) / (length - days) >= _RATE_CHANGE * inside / days
+    return np.asarray(gains * is_gap)
+
+
 def _change(period: Period, days: Floats, magnitudes: Floats | None) -> float | None:
     """The day on which the rate or the mean magnitude most clearly changes, a year or more from either end."""
     if len(days) < _FEWEST or period.years < 2:
@@ -122,6 +137,8 @@ def _change(period: Period, days: Floats, magnitudes: Floats | None) -> float | 
         sums = np.cumsum(np.append(0, magnitudes - magnitudes.min() + 0.05))  # above the edge of the usual rounding
         inner = (counts > 0) & (counts < len(days))
         gains[inner] += _gains(counts[inner], sums[counts[inner].astype(np.int64)], len(days), sums[-1])
+    if gains.max() < _EVIDENCE:
+        gains = _gap(counts, elapsed, len(days), length)
     if gains.max() < _EVIDENCE:
         return None
     return float(cuts[(gains + _NO_SURPRISE * np.isin(cuts, new_years)).argmax()])

@@ -10,7 +10,7 @@ from typing import NamedTuple, Unpack
 import numpy as np
 
 from ..core import arguments
-from ..core.errors import ExactKDEWarning, InputError
+from ..core.errors import ExactKDEWarning, InputError, warn
 from ..core.types import Floats, Integers, Mask, Number
 from ..estimator.classes import SphereKDE
 from ..estimator.fit import fit
@@ -184,6 +184,8 @@ def score(
         raise InputError(
             "the catalogue has no times to split it by: name their column with origin_time= (--origin-time-column)"
         )
+    if options.get("span") is not None:
+        warn("span= (--span) changes nothing in a score, which takes its years from the times: use start= and end=")
     events = replace(events, options={**options, "span": None})
     whole = span_of(events.listed_days, events.options)
     days = np.asarray(events.days)
@@ -193,7 +195,7 @@ def score(
     later = events.take(days >= day)
     after = Coverage((Era(Period.between(day, whole.last), -math.inf),))
     if options.get("completeness") is None:  # the later events have no say in it
-        before = coverage_in_time(earlier, Period.between(whole.first, day))
+        before = coverage_in_time(earlier, Period.between(whole.first, day), "give start= (--start)")
     else:
         given = coverage_in_time(events)
         before = _during(given, -math.inf, day)

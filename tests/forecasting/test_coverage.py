@@ -248,3 +248,25 @@ def test_only_the_large_events_are_scored():
     assert (found.events, found.kde.n) == (len(large), sum(ML.time < "2010"))
     assert found.gain == pytest.approx(4 * math.pi * math.exp(logs.mean()))
     assert found.expected == pytest.approx(sum(ML.mag > 3.95) - len(large), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "kept"), [(2008, 2012, 0), (2006, 2014, 0), (2010, 2011, 0), (2008, 2012, 0.1)]
+)
+def test_a_gap_in_the_middle_is_not_counted(first, last, kept):
+    is_inside = (ML.time >= str(first)) & (ML.time < str(last))
+    found = forecast(ML[~is_inside | (np.random.default_rng(2).random(len(ML)) < kept)])
+    assert found.completeness == {2000: 3, first: math.inf, last: 3}
+    assert found.rate == pytest.approx(forecast(ML).rate, rel=0.1)
+
+
+def test_a_conversion_that_is_rounded_to_its_old_step_warns():
+    with pytest.warns(ek.ExactKDEWarning, match="fall abruptly"):
+        forecast(converted(0.85, 1.03, 1))
+
+
+def test_years_that_the_file_cannot_have_warn():
+    with pytest.warns(ek.ExactKDEWarning, match="the file starts later"):
+        forecast(ML, completeness={1900: 5, 2000: 3})
+    with pytest.warns(ek.ExactKDEWarning, match="changes nothing in a score"):
+        ek.score(ML, split="2010-01-01", span=40, **FIXED)

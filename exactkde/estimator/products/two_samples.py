@@ -31,11 +31,15 @@ _REACH = 0.5
 
 
 class _Entries(NamedTuple):
-    """The rows of some units, numbered from 0: each one's unit, its place as a vector, and its weight."""
+    """The rows of some units, numbered from 0: each one's unit, its place as a vector, and its weight.
+
+    `lengths` has the number of observations in each unit.
+    """
 
     units: Integers
     vectors: Floats
     weights: Floats
+    lengths: Floats
 
 
 def _entries(sample: Sample) -> _Entries:
@@ -50,8 +54,10 @@ def _entries(sample: Sample) -> _Entries:
     total = int(sizes.sum())
     count = min(total, _MOST_UNITS)
     taken = ((np.arange(count) + 0.5) * (total / count)).astype(np.int64)  # they are in order of place: none is missed
-    by_unit = by_label[np.searchsorted(np.cumsum(sizes), taken, side="right")].tocoo()
-    return _Entries(by_unit.row, unit_vectors(sample.places[by_unit.col]), by_unit.data)
+    chosen = np.searchsorted(np.cumsum(sizes), taken, side="right")
+    by_unit = by_label[chosen].tocoo()
+    lengths = np.bincount(label_of, rows.counts) / sizes
+    return _Entries(by_unit.row, unit_vectors(sample.places[by_unit.col]), by_unit.data, lengths[chosen])
 
 
 class Pool:
@@ -74,6 +80,7 @@ class Pool:
         shape = units.max() + 1, len(nodes)
         self._units: Any = csr_array((np.append(a.weights, b.weights), (units, node_of)), shape=shape)
         self._weights: Floats = self._units.sum(axis=1)
+        self._lengths = np.append(a.lengths, b.lengths)
         self._is_first = np.arange(len(self._weights)) <= a.units.max()
         self._chords: Floats = cdist(ends, nodes).reshape(first.ends, len(nodes), -1).min(axis=0)
         self._nearest = np.argsort(self._chords, axis=1)
@@ -90,22 +97,20 @@ class Pool:
         widths = np.maximum(self._chords[nodes, self._nearest[nodes, ranks]], self._narrowest)
         return np.asarray(np.maximum(1 - self._chords / widths, 0))
 
-    def _signs(self, is_first: Any) -> Floats:
-        """For each arrangement, a factor for each unit that gives the first sample the mass 1 and the second -1."""
-        first = is_first @ self._weights
-        second = ~is_first @ self._weights
-        return np.asarray(np.where(is_first, 1 / first[..., None], -1 / second[..., None]))
-
     def p_value(self, rng: np.random.Generator) -> float:
-        """Of the mean lead that one sample has in the vote. The widths ignore which sample a unit is from."""
+        """Of the mean lead that one sample has in the vote. The widths ignore which sample a unit is from.
+
+        A burst weighs as one observation, so that units are exchangeable even if only one sample has bursts.
+        """
         votes = self._votes(np.ones(len(self._weights)))
-        masses = self._units.sum(axis=0)
+        weights = self._weights / self._lengths
+        masses = (1 / self._lengths) @ self._units
         importance = masses / (masses @ votes)
 
         def leads(is_first: Any) -> Floats:
-            signs = self._signs(is_first)
-            noise = np.sqrt(signs**2 @ self._weights**2)  # so that the samples may differ in their bursts and weights
-            return np.asarray(np.abs(signs @ self._units @ votes) @ importance / noise)
+            signs = _signs(is_first, weights)
+            noise = np.sqrt(signs**2 @ weights**2)  # so that the samples may differ in their weights
+            return np.asarray(np.abs((signs / self._lengths) @ self._units @ votes) @ importance / noise)
 
         seen = leads(self._is_first[None])[0] * (1 - 1e-9)  # equal arrangements differ by rounding
         reached = 0
@@ -116,7 +121,7 @@ class Pool:
 
     def _errors(self) -> Floats:
         """The weight of each unit that the vote gives to the wrong sample: with the unit's own say, and without it."""
-        signs = self._signs(self._is_first)
+        signs = _signs(self._is_first, self._weights)
         sides = np.sign(signs)
         votes = self._votes(np.where(self._is_first, 1 / self._is_first.sum(), 1 / (~self._is_first).sum()))
         first, second = (np.maximum(side * signs, 0) @ self._units @ votes for side in (1, -1))
@@ -155,6 +160,13 @@ class Pool:
         low = np.quantile(totals[:, 0], (1 - level) / 2)
         high = np.quantile(totals[:, 1], (1 + level) / 2)
         return Interval(min(float(low), 1.0), min(float(high), 1.0))
+
+
+def _signs(is_first: Any, weights: Floats) -> Floats:
+    """For each arrangement, a factor for each unit that gives the first sample the mass 1 and the second -1."""
+    first = is_first @ weights
+    second = ~is_first @ weights
+    return np.asarray(np.where(is_first, 1 / first[..., None], -1 / second[..., None]))
 
 
 def _portions(total: int, row_length: int) -> list[int]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -70,13 +71,21 @@ def _by_values(survey: Survey, found: dict[str, int]) -> Fields:
 def _half(survey: Survey, clock: int) -> Fields:
     """The column of AM and PM that is nearest to a clock, unless that runs past 12 by itself."""
     hours = (clock_hours(text) for text in survey.first(clock))
-    if any(each is not None and float(each) >= 13 for each in hours):
+    stamps = (times.by_format(text, survey.time_format) for text in survey.first(clock) if survey.time_format)
+    if any(each is not None and float(each) >= 13 for each in hours) or any(
+        each and each.hour >= 13 for each in stamps
+    ):
         return {}
     found = [i for i in survey.columns if survey.mostly(i, lambda text: times.half_of(text) is not None)]
     found = [i for i in found if i == clock + 1 or max(map(len, survey.first(i))) > 1]  # A and P may be anything
     if not found:
         return {}
-    return {"half": survey.field(min(found, key=lambda i: abs(i - clock - 0.6)), Basis.VALUES)}
+    half = survey.field(min(found, key=lambda i: abs(i - clock - 0.6)), Basis.VALUES)
+    is_named = re.search(r"^a\W?m?[\W_]?p\W?m?\W?$|merid|half", half.name.lower())
+    doubt = f"the letters in {shown(half.name)} are taken for AM and PM: if they are not, move or drop that column"
+    if max(map(len, survey.first(half.index))) == 1 and not is_named and doubt not in survey.doubts:
+        survey.doubts.append(doubt)
+    return {"half": half}
 
 
 def clocks(survey: Survey, used: Collection[int]) -> list[int]:

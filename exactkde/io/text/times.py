@@ -169,6 +169,8 @@ def check_format(pattern: object) -> None:
     example = 'give one of strptime\'s, like "%Y%m%d%H" or "%H.%M"'
     if not isinstance(pattern, str) or len(pattern) > 100 or not (format_has_date(pattern) or _has_hours(pattern)):
         raise InputError(f"time_format is {shown(pattern)}, which has neither a date nor an hour: {example}")
+    if "%M" in pattern and not _has_hours(pattern):
+        raise InputError(f"time_format is {shown(pattern)}, which has minutes but no hour: the month is %m")
     try:
         written = dt.datetime(2001, 2, 3, 4, 5, 6, tzinfo=dt.UTC).strftime(pattern)
     except ValueError:
@@ -192,13 +194,22 @@ def by_format(text: str, pattern: str) -> dt.datetime | None:
     try:
         if pattern == "%s":
             return dt.datetime(1970, 1, 1) + dt.timedelta(seconds=float(text))
-        if text.isdigit() and re.fullmatch("(?:%[HMS])+", pattern):  # as a number, it has lost its leading zeros
-            text = text.zfill(len(pattern))
-        if re.search("%[YyGcx]", pattern):
-            return dt.datetime.strptime(text, pattern)
-        return dt.datetime.strptime(f"2000 {text}", f"%Y {pattern}")
+        if text.isdigit() and re.fullmatch("(?:%[YymdjHMS]){2,}|%[HMS]", pattern):
+            width = len(pattern) + 2 * pattern.count("Y") + pattern.count("j")
+            if len(text) < width and pattern.startswith("%Y"):  # strptime would guess which part is short
+                return None
+            text = text.zfill(width)  # as a number, it has lost its leading zeros
+        if "%p" in pattern and "%H" in pattern:  # beside %H, strptime would ignore PM
+            return by_format(text, pattern.replace("%H", "%I")) or _parsed(text, pattern)
+        return _parsed(text, pattern)
     except (ValueError, OverflowError, re.error):
         return None
+
+
+def _parsed(text: str, pattern: str) -> dt.datetime:
+    if re.search("%[YyGcx]", pattern):
+        return dt.datetime.strptime(text, pattern)
+    return dt.datetime.strptime(f"2000 {text}", f"%Y {pattern}")
 
 
 def is_clock(text: str) -> bool:

@@ -273,3 +273,29 @@ def test_a_schema_travels_and_decides_for_another_table():
     (other,), _ = tables_for(io.StringIO("date\n02/03/2020\n"), request)
     _, dates = decode(Rows(other, pickle.loads(pickle.dumps(schema))))
     assert dates.days.tolist() == [dt.date(2020, 3, 2)]
+
+
+@pytest.mark.parametrize(
+    ("text", "pattern", "day"),
+    [("50112", "%y%m%d", "01-12"), ("1122020", "%d%m%Y", "12-01"), ("2012020", "%d%m%Y", "01-02")],
+)
+def test_a_date_that_lost_its_leading_zero(text, pattern, day):
+    assert read(f"date,x / {text},a", dates="date", time_format=pattern).month_days == [day]
+
+
+@pytest.mark.parametrize(("text", "pattern"), [("2020112", "%Y%m%d"), ("2020-05-01", "%Y-%M-%d")])
+def test_a_format_that_would_misread_is_refused(text, pattern):
+    with pytest.raises(ek.InputError, match=pattern):
+        read(f"date,x / {text},a", dates="date", time_format=pattern)
+
+
+def test_pm_counts_beside_the_24_hour_code():
+    content = "t,x / 01:30 PM,a / 12:10 AM,b / 14:00 PM,c"
+    assert read(content, times="t", time_format="%H:%M %p").times == ["13:30", "00:10", "14:00"]
+
+
+def test_the_letters_a_and_p_may_be_something_else():
+    with pytest.warns(ek.ExactKDEWarning, match="'age' are taken for AM and PM"):
+        read("time,age / 3:10,A / 6:30,P")
+    assert read("time,A/P / 3:10,A / 6:30,P").times == ["03:10", "18:30"]
+    assert read("t,age / 12.05,A / 23.45,P", times="t", time_format="%H.%M").times == ["12:05", "23:45"]
