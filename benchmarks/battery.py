@@ -252,6 +252,7 @@ SWEEPS = {
     "lattice._LEAST_SHARE": ([0.05, 0.2], ("heaped",)),
     "sample.follows_on": ([no_bursts], ("clustered", "ordered")),
     "bursts._ODDS": ([2, 8], ("clustered", "ordered")),
+    "bursts._MARGIN": ([1.001, 1.5, 3.5], ("clustered", "ordered")),
     "repeats._SPIKE": ([2, 6], ("stuck", "repeated", "rounded-1")),
     "repeats._BUMP": ([0.045, 0.18], ("rounded-10", "rounded-22.5")),
     "repeats._dispersion": ([once], ("repeated",)),

@@ -15,6 +15,9 @@ from ..geometry.spaces.locations import unit_vectors
 from .chance import beyond_luck, some_rows
 
 _ODDS = 4.0  # a step is within a burst if steps of its length are this many times as common as by chance
+# A burst that is split passes for two units at one place, which misleads far more than two that are merged. Not a whole
+# number, so that no step of a lattice lies on the border.
+_MARGIN = 2.5
 _ROWS = 2**12  # that are looked at, which gives a share to within 1%
 _LAGS = 8  # for each, so that chance is known better than what is seen
 _EVEN = 0.4  # among uniform points, a distance is under x times the mean with a chance of 0.41 x, or 0.44 x**2
@@ -52,7 +55,7 @@ def _reach(locations: Floats, ends: int) -> float:
     seen = np.arange(1, len(steps) + 1) / len(steps)
     best = int(np.argmax(seen - _ODDS * chance))
     if seen[best] > _ODDS * chance[best] and beyond_luck(seen[best], chance[best], len(steps), len(steps)):
-        return float(steps[best]) * (1 + 1e-6)  # steps of a lattice are equal only to within rounding
+        return float(steps[best]) * _MARGIN
     return 0.0
 
 
