@@ -24,6 +24,7 @@ ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/start/*.md"))]
 MOST_RATIO = 1.3
 MOST_ROUNDS = 4  # noise only adds time, so a suspect is listed only if its best of so many runs is still too slow
+STEADY_FROM = 1.4  # a peak of memory varies by a few percent, so such a ratio needs no second run
 MOST_WARM_UPS = 2
 REFUSED = 2  # the exit status for an unknown command or option, or a file that cannot be read
 
@@ -111,7 +112,8 @@ class Side:
         return self._run(command)
 
     def _cached(self):
-        return {*self.package.rglob("__pycache__/*"), *self.caches.rglob("*")}
+        paths = [*self.package.rglob("__pycache__/*"), *self.caches.rglob("*")]
+        return {(path, path.stat().st_mtime_ns) for path in paths if path.is_file()}
 
     def _run(self, command):
         arguments = [sys.executable, "-m", "exactkde", *shlex.split(command)]
@@ -207,7 +209,7 @@ def compare(command, here, there):
         now = best(ours)
         then = best(theirs)
         faults = growth(now, then)
-        if not faults:
+        if now.seconds <= MOST_RATIO * then.seconds and not MOST_RATIO < now.peak / then.peak < STEADY_FROM:
             break
     return f"{now}  {then}  {now.seconds / then.seconds:5.2f} {now.peak / then.peak:6.2f}", faults
 
