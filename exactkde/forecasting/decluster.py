@@ -15,7 +15,9 @@ from ..core.progress import stage
 from ..core.types import Floats
 from ..estimator.classes import SphereKDE
 from ..estimator.fit import FitOptions, fit
+from ..geometry.points.points import observations_of
 from ..geometry.spaces.angles import KILOMETRE
+from ..geometry.spaces.locations import unit_vectors
 from ..kernels import AUTO
 from .catalogue import Catalogue
 
@@ -48,9 +50,7 @@ class Map(NamedTuple):
 
 def _crowds(events: Catalogue, days: Floats, km: float) -> Floats:
     """1 + c for each event: those in its box of space and time, averaged over shifted grids, in n log n steps."""
-    lat = np.radians(events.points.lat)
-    lon = np.radians(events.points.lon)
-    vectors = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    vectors = unit_vectors(observations_of(events.points).locations()).T
     places = np.vstack([(vectors + 1) / (2 * km * float(KILOMETRE)), (days - days.min()) / (2 * _DAYS)])
     strides = 2 ** np.array([0, 13, 26, 39])  # the Earth is under 2^13 of the smallest boxes across
     total = np.zeros(len(days))

@@ -59,10 +59,11 @@ def _cell_means(density: Density, locations: Floats, pixel: float) -> Floats:
 
 
 def field_of(density: Density, view: View, inches: float) -> Field:
-    """For a map of this size."""
+    """For a map that is so many `inches` wide."""
     left, bottom = view.outline.min(axis=0)
     right, top = view.outline.max(axis=0)
-    pixel = view.width / np.clip(round(_PIXELS_AN_INCH * inches), _FEWEST_PIXELS, _PIXELS)
+    longer_side = inches * max(view.aspect, 1)
+    pixel = view.width / np.clip(round(_PIXELS_AN_INCH * longer_side), _FEWEST_PIXELS, _PIXELS)
     x = np.arange(left, right + pixel, pixel)
     y = np.arange(bottom, top + pixel, pixel)
     locations = view.projection.inverse(np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2))

@@ -21,7 +21,7 @@ from .contours import shade_shared_part
 from .dial import draw_dial
 from .field import field_of
 from .graticule import axis_names
-from .units import circle_unit
+from .units import Unit, circle_unit
 from .views import View, view_of
 
 T = TypeVar("T")
@@ -81,12 +81,9 @@ def _explain_panels(panels: list[Axes], title: str, names: tuple[str, str], entr
         figure.supxlabel(below, fontsize=style.TEXT)
 
 
-def _circles_together(fits: Mapping[str, CircleKDE], choices: Choices) -> Axes:
+def _circles_together(fits: Mapping[str, CircleKDE], curves: list[circle.Curve], choices: Choices, unit: Unit) -> Axes:
     first, *others = fits.values()
-    space = estimate_of(first).space
-    curves = [circle.curve_of(kde, choices) for kde in fits.values()]
     dial = curves[0].dial
-    unit = circle_unit(choices.unit, space, dial)
     heights = circle.heights_for(curves, bool(choices.log))
     ax = circle.new_circle_axes(circle.axes_kind(first, choices))
     tops = []
@@ -100,18 +97,15 @@ def _circles_together(fits: Mapping[str, CircleKDE], choices: Choices) -> Axes:
         base = heights.floor if heights.log else 0
         label = f"overlap {first.overlap(others[0]):.2f}"
         ax.fill_between(angles, base, np.maximum(lower, base), color=style.OVERLAP, lw=0, zorder=0.5, label=label)
-    draw_dial(ax, dial, heights._replace(top=max(tops)), unit, space.axial)
+    draw_dial(ax, dial, heights._replace(top=max(tops)), unit, estimate_of(first).space.axial)
     circle.explain(ax, dial, unit, is_shared=True)
     style.set_title(ax, printable(choices.title or ""), 6)
     return ax
 
 
-def _circles_apart(fits: Mapping[str, CircleKDE], choices: Choices) -> Axes:
+def _circles_apart(fits: Mapping[str, CircleKDE], curves: list[circle.Curve], choices: Choices, unit: Unit) -> Axes:
     first = next(iter(fits.values()))
-    space = estimate_of(first).space
-    curves = [circle.curve_of(kde, choices) for kde in fits.values()]
     dial = curves[0].dial
-    unit = circle_unit(choices.unit, space, dial)
     heights = circle.heights_for(curves, bool(choices.log))
     usual_top = circle.heights_for(_setting_the_scale(fits, curves), heights.log).top
     if heights.top > 2 * usual_top and not heights.log:
@@ -124,7 +118,7 @@ def _circles_apart(fits: Mapping[str, CircleKDE], choices: Choices) -> Axes:
     top = max(_setting_the_scale(fits, tops))
     entries = []
     for name, (ax, curve) in zip(fits, pairs, strict=True):
-        draw_dial(ax, dial, heights._replace(top=top), unit, space.axial)
+        draw_dial(ax, dial, heights._replace(top=top), unit, estimate_of(first).space.axial)
         _name_panel(ax, _name(name, curve.kde), 4)
         if curve.values.max() > top:
             _note_cut(ax, curve.values.max() * unit.factor)
@@ -138,8 +132,7 @@ def _maps_together(fits: Mapping[str, SphereKDE], view: View, choices: Choices) 
     if choices.levels is None and len(fits) > 2:
         choices = choices._replace(hdr=0.5)  # two contours each would tangle
     ax = sphere.new_map_axes(view, has_bar=False)
-    size = style.inches(ax) * max(view.aspect, 1)
-    fields = [field_of(estimate_of(kde).density, view, size) for kde in fits.values()]
+    fields = [field_of(estimate_of(kde).density, view, style.inches(ax)) for kde in fits.values()]
     levels = style.LEVELS if choices.levels is None else choices.levels
     entries = []
     if len(fits) == 2 and levels:
@@ -157,8 +150,7 @@ def _maps_apart(fits: Mapping[str, SphereKDE], view: View, choices: Choices, rat
     units = [sphere.unit_on(view, choices.unit, rates.get(name)) for name in fits]
     most_columns = (2 if len(fits) == 4 or (view.aspect < 0.7 and len(fits) <= 8) else 3) + (len(fits) > 12)
     panels = _panels(len(fits), most_columns, 0.85 * min(view.aspect, 1.6))
-    size = style.inches(panels[0]) * max(view.aspect, 1)
-    fields = [field_of(estimate_of(kde).density, view, size) for kde in fits.values()]
+    fields = [field_of(estimate_of(kde).density, view, style.inches(panels[0])) for kde in fits.values()]
     choices = choices._replace(hdr=choices.levels, points=bool(choices.points))  # unasked, they would hide a small map
     is_bare = not choices.hdr and not choices.points
     colours = colours_for(_setting_the_scale(fits, fields), _setting_the_scale(fits, units), choices.log, is_bare)
@@ -183,8 +175,11 @@ def draw_groups(
     first = next(iter(fits.values()))
     if isinstance(first, CircleKDE):
         choices.check(first)
+        circles = cast(Mapping[str, CircleKDE], fits)
+        curves = [circle.curve_of(kde, choices) for kde in circles.values()]
+        unit = circle_unit(choices.unit, estimate_of(first).space, curves[0].dial)
         draw = _circles_together if len(fits) <= _MOST_CURVES else _circles_apart
-        return draw(cast(Mapping[str, CircleKDE], fits), choices)
+        return draw(circles, curves, choices, unit)
     maps = cast(Mapping[str, SphereKDE], fits)
     if has_colours(len(fits), choices):
         choices.check(first)

@@ -127,7 +127,7 @@ def draw_map(ax: Any, kde: SphereKDE, view: View, choices: Choices, unit: Unit) 
     """One fit on plain axes: in colours with their bar, or only as contours if the `choices` are plain."""
     density = estimate_of(kde).density
     look = style.look_on(ax, choices.color, choices.label)
-    field = field_of(density, view, style.inches(ax) * max(view.aspect, 1))
+    field = field_of(density, view, style.inches(ax))
     entries = []
     if not look.is_shared:
         colours = colours_for([field], [unit], choices.log, is_sharp(density, view))
